@@ -1,0 +1,8 @@
+//! Frame field operators on triangle and tetrahedral meshes.
+
+mod error;
+mod runtime;
+
+pub use error::{Error, ErrorKind, Result, Warning};
+pub use ndarray;
+pub use runtime::{Progress, Runtime};

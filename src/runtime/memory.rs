@@ -1,0 +1,113 @@
+//! Asking whether memory is there before it is allocated, since a failed allocation aborts the host.
+
+use bytemuck::Zeroable;
+
+use crate::error::{Result, fail};
+
+pub(super) const STACK_BYTES: usize = 4 << 20;
+/// Address space that a thread may claim without touching it: an allocator arena, and faer's packing buffers.
+const THREAD_ADDRESS_SPACE: usize = 192 << 20;
+/// Requests below this are not worth asking the system's free memory for.
+const SMALL_BYTES: usize = 32 << 20;
+
+pub(super) fn check_room_for_threads(threads: usize) -> Result<()> {
+    let bytes = threads * (STACK_BYTES + THREAD_ADDRESS_SPACE);
+    if !can_map(bytes) {
+        fail!(
+            OutOfMemory,
+            "{threads} threads need about {} of address space, more than this process may have; \
+             use fewer threads or raise the process's memory limit",
+            readable(bytes as u64)
+        );
+    }
+    Ok(())
+}
+
+pub(super) fn check_room(what: &str, held: usize, more: usize, limit: u64, threads: usize) -> Result<()> {
+    let total = (held as u64).saturating_add(more as u64);
+    let need = format!("{what} needs about {} of memory", readable(total));
+    if limit > 0 && total > limit {
+        fail!(
+            OutOfMemory,
+            "{need}, but the limit is {}; raise the memory limit or use a coarser mesh",
+            readable(limit)
+        );
+    }
+    if limit == 0
+        && more > SMALL_BYTES
+        && let Some(free) = free_bytes().filter(|&free| more as u64 > free)
+    {
+        fail!(OutOfMemory, "{need}, but only {} is free; use a coarser mesh", readable(free + held as u64));
+    }
+    if !can_map(more.saturating_add(more / 8).saturating_add(threads * THREAD_ADDRESS_SPACE)) {
+        fail!(OutOfMemory, "{need}, more than this process may have; raise its memory limit or use a coarser mesh");
+    }
+    Ok(())
+}
+
+/// Tries the allocation without touching it, which finds limits on address space and on committed memory.
+fn can_map(bytes: usize) -> bool {
+    // In parts, since a system that overcommits refuses only single requests beyond its whole memory.
+    const PART: usize = 1 << 30;
+    const MOST_PARTS: usize = 1 << 16;
+    let reserve = |part: usize| {
+        let mut trial = Vec::<u8>::new();
+        trial.try_reserve_exact(PART.min(bytes - part * PART)).ok().map(|()| std::hint::black_box(trial))
+    };
+    let parts = bytes.div_ceil(PART);
+    parts <= MOST_PARTS && (0..parts).map(reserve).collect::<Option<Vec<_>>>().is_some()
+}
+
+/// Memory that can be had without swapping, within the control group's limit. `None` where the system does not say.
+fn free_bytes() -> Option<u64> {
+    let number = |path: &str, key: &str| -> Option<u64> {
+        let text = std::fs::read_to_string(path).ok()?;
+        text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
+    };
+    let Some(system) = number("/proc/meminfo", "MemAvailable:") else { return physical_bytes() };
+    let group = || {
+        let groups = std::fs::read_to_string("/proc/self/cgroup").ok()?;
+        let folder = format!("/sys/fs/cgroup{}", groups.lines().find_map(|line| line.strip_prefix("0::"))?);
+        let used = number(&format!("{folder}/memory.stat"), "anon ")?;
+        Some(number(&format!("{folder}/memory.max"), "")?.saturating_sub(used))
+    };
+    Some((system * 1024).min(group().unwrap_or(u64::MAX)))
+}
+
+#[cfg(unix)]
+fn physical_bytes() -> Option<u64> {
+    // SAFETY: sysconf takes no pointer and only reads system settings.
+    let (pages, size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+    Some(u64::try_from(pages).ok()? * u64::try_from(size).ok()?)
+}
+
+/// Windows does not overcommit, so the trial allocation is the whole check there.
+#[cfg(not(unix))]
+fn physical_bytes() -> Option<u64> {
+    None
+}
+
+fn readable(bytes: u64) -> String {
+    match bytes as f64 {
+        bytes if bytes >= 1e9 => format!("{:.1} GB", bytes / 1e9),
+        bytes if bytes >= 1e6 => format!("{:.0} MB", bytes / 1e6),
+        bytes => format!("{:.0} kB", (bytes / 1e3).ceil()),
+    }
+}
+
+/// A zeroed vector that the system is asked to back with huge pages, since faulting in small ones is slow.
+pub(crate) fn large_zeroed<T: Zeroable>(length: usize) -> Vec<T> {
+    let vector: Vec<T> = bytemuck::zeroed_vec(length);
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let start = vector.as_ptr().cast::<u8>();
+        let skip = start.align_offset(HUGE_PAGE);
+        let bytes = size_of_val(&vector[..]).saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
+        if bytes > 0 {
+            // SAFETY: the range lies inside the vector, and the advice changes no content. A refusal is harmless.
+            unsafe { libc::madvise(start.add(skip).cast_mut().cast(), bytes, libc::MADV_HUGEPAGE) };
+        }
+    }
+    vector
+}
