@@ -1,6 +1,7 @@
 //! Frame field operators on triangle and tetrahedral meshes.
 
 mod error;
+pub mod io;
 mod runtime;
 
 pub use error::{Error, ErrorKind, Result, Warning};

@@ -1,0 +1,185 @@
+//! Collecting vertices and cells as a reader finds them, in any order, and checking them once for every format.
+
+use ndarray::Array2;
+
+use super::{MeshData, polygon};
+use crate::error::{Result, Warning};
+use crate::io::scanner::Scanner;
+use crate::io::source::{Place, Source};
+
+/// A mesh being read. Its lists grow with the data, so a header's counts never decide an allocation.
+pub(super) struct Builder<'a> {
+    source: &'a Source,
+    /// The number that the format gives its first vertex.
+    base: usize,
+    pub columns: usize,
+    pub coordinates: Vec<f64>,
+    /// The corners of all faces, in the file's order.
+    corners: Vec<usize>,
+    /// The faces that are not triangles.
+    polygons: Vec<Polygon>,
+    tetrahedra: Vec<usize>,
+    /// The highest vertex used, and where. It is checked last, because cells may come before their vertices.
+    highest: Option<(usize, Place)>,
+    /// Whether a cell had more nodes than corners.
+    pub curved: bool,
+    pub warnings: Vec<Warning>,
+}
+
+/// A run of `Builder::corners`.
+#[derive(Clone, Copy)]
+struct Polygon {
+    start: usize,
+    end: usize,
+    place: Place,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(source: &'a Source, base: usize) -> Self {
+        Self {
+            source,
+            base,
+            columns: 3,
+            coordinates: Vec::new(),
+            corners: Vec::new(),
+            polygons: Vec::new(),
+            tetrahedra: Vec::new(),
+            highest: None,
+            curved: false,
+            warnings: Vec::new(),
+        }
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.coordinates.len() / self.columns
+    }
+
+    /// Adds the coordinate that `at` has just read.
+    #[inline]
+    pub fn coordinate(&mut self, value: f64, at: &Scanner) -> Result<()> {
+        if !value.is_finite() {
+            return Err(at.error(format_args!("a coordinate is {value}; all must be finite")));
+        }
+        self.source.extend(&mut self.coordinates, &[value])
+    }
+
+    /// Reads and adds a vertex that is written as text.
+    pub fn read_vertex(&mut self, text: &mut Scanner) -> Result<()> {
+        (0..self.columns).try_for_each(|_| self.coordinate(text.number("a coordinate")?, text))
+    }
+
+    /// Adds the triangle or polygon that `at` has just read, with corners in the file's base.
+    pub fn face(&mut self, corners: &[usize], at: &Scanner) -> Result<()> {
+        if corners.len() < 3 {
+            return Err(at.error(format_args!("a face needs at least 3 corners, but this has {}", corners.len())));
+        }
+        self.note_range(corners, at)?;
+        if corners.len() > 3 {
+            let start = self.corners.len();
+            self.source
+                .extend(&mut self.polygons, &[Polygon { start, end: start + corners.len(), place: at.place() }])?;
+        }
+        self.source.extend(&mut self.corners, corners)
+    }
+
+    /// Adds the cell that `at` has just read. Its corners come first among `nodes`, which are in the file's base.
+    pub fn cell(&mut self, shape: Shape, nodes: &[usize], at: &Scanner) -> Result<()> {
+        let corners = &nodes[..shape.corners()];
+        self.curved |= nodes.len() > corners.len();
+        if shape == Shape::Tetrahedron {
+            self.note_range(corners, at)?;
+            self.source.extend(&mut self.tetrahedra, corners)
+        } else {
+            self.face(corners, at)
+        }
+    }
+
+    fn note_range(&mut self, corners: &[usize], at: &Scanner) -> Result<()> {
+        for &corner in corners {
+            if corner < self.base {
+                return Err(at.error("vertex 0 is used, but this format counts from 1; are the indices 0-based?"));
+            }
+            if self.highest.is_none_or(|(highest, _)| corner > highest) {
+                self.highest = Some((corner, at.place()));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn has_tetrahedra(&self) -> bool {
+        !self.tetrahedra.is_empty()
+    }
+
+    pub fn finish(mut self) -> Result<MeshData> {
+        let count = self.vertex_count();
+        let Some((highest, place)) = self.highest else {
+            return Err(self.source.error(format_args!("found {count} vertices, but no faces or tetrahedra")));
+        };
+        if highest - self.base >= count {
+            let one_based = self.base == 0 && highest == count && !self.corners.contains(&0);
+            let hint = if one_based { "; this format counts from 0: are the indices 1-based?" } else { "" };
+            let cause = format!("vertex {highest} is used, but there are {count} vertices{hint}");
+            return Err(self.source.error_at(place, cause));
+        }
+        self.corners.iter_mut().chain(&mut self.tetrahedra).for_each(|corner| *corner -= self.base);
+        if self.curved {
+            self.warnings.push(self.source.warning("the elements are of higher order; only their corners are used"));
+        }
+        let elements = match (self.has_tetrahedra(), self.columns) {
+            (true, 2) => return Err(self.source.error("the file has tetrahedra, but only 2 coordinates per vertex")),
+            (true, _) => into_rows(self.tetrahedra, 4),
+            (false, _) => into_rows(self.triangles()?, 3),
+        };
+        Ok(MeshData { vertices: into_rows(self.coordinates, self.columns), elements, warnings: self.warnings })
+    }
+
+    /// All faces as triangles, each polygon's in its place.
+    fn triangles(&mut self) -> Result<Vec<usize>> {
+        if self.polygons.is_empty() {
+            return Ok(std::mem::take(&mut self.corners));
+        }
+        let position = |vertex: usize| {
+            let row = &self.coordinates[vertex * self.columns..][..self.columns];
+            [row[0], row[1], row.get(2).copied().unwrap_or(0.0)]
+        };
+        let mut cutter = polygon::Cutter::default();
+        let (mut triangles, mut done, mut tangled) = (Vec::new(), 0, None);
+        for &Polygon { start, end, place } in &self.polygons {
+            self.source.extend(&mut triangles, &self.corners[done..start])?;
+            let simple = cutter.cut(&self.corners[start..end], position, &mut triangles);
+            if !simple.map_err(|_| self.source.out_of_memory())? {
+                tangled.get_or_insert((place, 0)).1 += 1;
+            }
+            done = end;
+        }
+        self.source.extend(&mut triangles, &self.corners[done..])?;
+        if let Some((place, count)) = tangled {
+            let text = format!("a polygon crosses itself or has no area ({count} in all); its triangles may overlap");
+            self.warnings.push(self.source.warning_at(place, text));
+        }
+        Ok(triangles)
+    }
+}
+
+/// A cell that can be used.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shape {
+    Triangle,
+    Quadrilateral,
+    Tetrahedron,
+}
+
+impl Shape {
+    fn corners(self) -> usize {
+        if self == Self::Triangle { 3 } else { 4 }
+    }
+}
+
+/// Why a file with `solids` is refused: leaving them out would leave holes.
+pub(super) fn unusable(solids: &str) -> String {
+    format!("the mesh has {solids}, which cannot be used; mesh the volume with tetrahedra only")
+}
+
+fn into_rows<T>(values: Vec<T>, columns: usize) -> Array2<T> {
+    Array2::from_shape_vec((values.len() / columns, columns), values).expect("readers add whole rows")
+}

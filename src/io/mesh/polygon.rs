@@ -1,0 +1,162 @@
+//! Cutting a polygon into triangles by clipping ears, the best-shaped first.
+//!
+//! A polygon of k corners always gives k - 2 triangles with its winding. Corners on a straight side are kept, because
+//! the neighbouring faces use them. A polygon that is not flat is cut as seen along its mean normal.
+
+use std::collections::{BinaryHeap, TryReserveError};
+
+type Point = [f64; 2];
+
+/// A triangle of lower `quality` counts as having no area.
+const FLAT: f64 = 1e-12;
+
+/// Working storage, reused from polygon to polygon.
+#[derive(Default)]
+pub(super) struct Cutter {
+    ring: Vec<Corner>,
+    /// The corners that were not convex at the start. Only these can lie in an ear.
+    concave: Vec<usize>,
+    /// Candidates as (quality's bits, corner). Those whose corner has changed since are skipped.
+    ears: BinaryHeap<(u64, usize)>,
+}
+
+#[derive(Clone, Copy)]
+struct Corner {
+    point: Point,
+    before: usize,
+    after: usize,
+    /// The key under which the corner was last put among the ears, or `None` once it is clipped.
+    key: Option<u64>,
+}
+
+impl Cutter {
+    /// Appends the triangles of the polygon with these `vertices`. Returns false if some had to be flat or inverted.
+    pub fn cut(
+        &mut self,
+        vertices: &[usize],
+        position: impl Fn(usize) -> [f64; 3],
+        triangles: &mut Vec<usize>,
+    ) -> Result<bool, TryReserveError> {
+        let count = vertices.len();
+        self.ring.clear();
+        self.concave.clear();
+        self.ears.clear();
+        self.ring.try_reserve(count)?;
+        self.concave.try_reserve(count)?;
+        self.ears.try_reserve(3 * count)?;
+        triangles.try_reserve(3 * (count - 2))?;
+        self.ring.extend(flatten(vertices, position).enumerate().map(|(corner, point)| Corner {
+            point,
+            before: (corner + count - 1) % count,
+            after: (corner + 1) % count,
+            key: None,
+        }));
+        if let [a, b, c, d] = self.ring[..] {
+            let [a, b, c, d] = [a, b, c, d].map(|corner| corner.point);
+            let first = quality([a, b, c]).min(quality([a, c, d]));
+            let second = quality([a, b, d]).min(quality([b, c, d]));
+            // The margin keeps rounding from choosing the diagonals of a regular grid at random.
+            let order = if second > first + 0.1 * first.abs() { [0, 1, 3, 1, 2, 3] } else { [0, 1, 2, 0, 2, 3] };
+            triangles.extend(order.map(|corner| vertices[corner]));
+            return Ok(first.max(second) >= -FLAT);
+        }
+        Ok(self.clip_ears(|corners| triangles.extend(corners.map(|corner| vertices[corner]))))
+    }
+
+    fn clip_ears(&mut self, mut emit: impl FnMut([usize; 3])) -> bool {
+        let count = self.ring.len();
+        for corner in 0..count {
+            if quality(self.triangle(corner)) <= FLAT {
+                self.concave.push(corner);
+            }
+        }
+        (0..count).for_each(|corner| self.rate(corner));
+        let (mut left, mut simple) = (count, true);
+        while left > 2
+            && let Some((key, corner)) = self.ears.pop()
+        {
+            let Corner { before, after, key: current, .. } = self.ring[corner];
+            if current != Some(key) {
+                continue;
+            }
+            simple &= key > 0;
+            emit([before, corner, after]);
+            self.ring[corner].key = None;
+            self.ring[before].after = after;
+            self.ring[after].before = before;
+            self.rate(before);
+            self.rate(after);
+            left -= 1;
+        }
+        simple
+    }
+
+    fn triangle(&self, corner: usize) -> [Point; 3] {
+        let Corner { before, after, .. } = self.ring[corner];
+        [before, corner, after].map(|corner| self.ring[corner].point)
+    }
+
+    /// Queues a corner by its ear's quality. One that is no ear gets key 0, and is clipped only for want of better.
+    fn rate(&mut self, corner: usize) {
+        let [a, b, c] = self.triangle(corner);
+        // Corners that coincide with the ear's are its own, or the far side of a cut that leads to a hole.
+        let blocks = |&other: &usize| {
+            let p = self.ring[other].point;
+            ![a, b, c].contains(&p) && [[a, b, p], [b, c, p], [c, a, p]].into_iter().all(|side| quality(side) >= -FLAT)
+        };
+        let shape = quality([a, b, c]);
+        let key = if a == b || b == c {
+            // A repeated corner goes first: its triangle is empty, and the mesh drops it.
+            u64::MAX
+        } else if shape > FLAT && !self.concave.iter().any(blocks) {
+            shape.to_bits()
+        } else {
+            0
+        };
+        self.ring[corner].key = Some(key);
+        self.ears.push((key, corner));
+    }
+}
+
+/// Signed area over the sum of squared sides, up to a factor: greatest when equilateral, negative when clockwise.
+fn quality([a, b, c]: [Point; 3]) -> f64 {
+    let [u, v, w] = [(a, b), (b, c), (c, a)].map(|(from, to)| [to[0] - from[0], to[1] - from[1]]);
+    let squares: f64 = [u, v, w].iter().map(|side| side[0] * side[0] + side[1] * side[1]).sum();
+    (u[0] * v[1] - u[1] * v[0]) / squares.max(f64::MIN_POSITIVE)
+}
+
+/// The corners in the plane across the polygon's mean normal, scaled to about 1 and running counter-clockwise.
+fn flatten(vertices: &[usize], position: impl Fn(usize) -> [f64; 3]) -> impl Iterator<Item = Point> {
+    let origin = position(vertices[0]);
+    let offset = move |vertex: usize| -> [f64; 3] {
+        let point = position(vertex);
+        std::array::from_fn(|axis| point[axis] - origin[axis])
+    };
+    let size = vertices.iter().flat_map(|&vertex| offset(vertex)).fold(f64::MIN_POSITIVE, |size, x| size.max(x.abs()));
+    let scaled = move |vertex: usize| offset(vertex).map(|x| x / size);
+    let normal = vertices.windows(2).fold([0.0; 3], |sum, side| {
+        let area = cross(scaled(side[0]), scaled(side[1]));
+        std::array::from_fn(|axis| sum[axis] + area[axis])
+    });
+    let normal = unit(normal);
+    let across = unit(cross(if normal[0].abs() < 0.6 { [1.0, 0.0, 0.0] } else { [0.0, 1.0, 0.0] }, normal));
+    let axes = [across, cross(normal, across)];
+    vertices.iter().map(move |&vertex| {
+        let point = scaled(vertex);
+        axes.map(|axis| dot(axis, point))
+    })
+}
+
+fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+/// The direction of `vector`, or the z axis if it has none.
+fn unit(vector: [f64; 3]) -> [f64; 3] {
+    let length = dot(vector, vector).sqrt();
+    if length > 0.0 { vector.map(|x| x / length) } else { [0.0, 0.0, 1.0] }
+}

@@ -1,0 +1,13 @@
+//! Reading and writing meshes, fields and results.
+//!
+//! What cannot be read is refused with the file, the line (or byte) and the cause. Files appear whole or not at all.
+
+mod atomic;
+mod mesh;
+mod scanner;
+mod source;
+mod vtk;
+
+pub use atomic::write_atomically;
+pub use mesh::{MeshData, read_mesh};
+pub use vtk::write_vtk;

@@ -1,0 +1,143 @@
+//! A file held in memory: loading it, decoding its text, and naming a place in it.
+//!
+//! Text stays as bytes. Keywords and numbers are ASCII, so UTF-8 and the 8-bit code pages need no decoding; only
+//! UTF-16 and UTF-32 are converted.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use crate::error::{Error, ErrorKind, Result, Warning};
+
+/// A file's name and content.
+pub(super) struct Source {
+    name: String,
+    pub bytes: Vec<u8>,
+}
+
+impl Source {
+    /// Loads a file as it is.
+    pub fn load(path: &Path) -> Result<Self> {
+        let mut source = Self { name: path.display().to_string(), bytes: Vec::new() };
+        source.bytes = std::fs::read(path).map_err(|error| match error.kind() {
+            std::io::ErrorKind::OutOfMemory => source.out_of_memory(),
+            _ => Error::new(ErrorKind::Io, format!("cannot read {}: {error}", source.name)),
+        })?;
+        if source.bytes.is_empty() {
+            return Err(source.error("the file is empty"));
+        }
+        Ok(source)
+    }
+
+    /// Loads a file that is text, or that starts with a text header.
+    pub fn load_text(path: &Path) -> Result<Self> {
+        Self::load(path)?.decoded()
+    }
+
+    /// Converts UTF-16 and UTF-32 to UTF-8, and leaves any other content as it is.
+    pub fn decoded(mut self) -> Result<Self> {
+        if self.bytes.starts_with(b"\x1f\x8b") || self.bytes.starts_with(b"PK\x03\x04") {
+            return Err(self.error("the file is compressed; unpack it first"));
+        }
+        if self.bytes.starts_with(b"version https://git-lfs") {
+            return Err(self.error("this is a Git LFS pointer; fetch the file with `git lfs pull`"));
+        }
+        let Some((width, big_endian)) = wide_encoding(&self.bytes) else { return Ok(self) };
+        if !self.bytes.len().is_multiple_of(width) {
+            return Err(
+                self.error(format_args!("the UTF-{} text ends within a character; is it cut short?", 8 * width))
+            );
+        }
+        let mut text = Vec::new();
+        for unit in self.bytes.chunks_exact(width) {
+            // Surrogate pairs can only be in comments and names, which are not kept.
+            let character = char::from_u32(unsigned(unit, big_endian) as u32).unwrap_or(char::REPLACEMENT_CHARACTER);
+            self.extend(&mut text, character.encode_utf8(&mut [0; 4]).as_bytes())?;
+        }
+        self.bytes = text;
+        Ok(self)
+    }
+
+    /// Appends to a list that grows with the file, failing rather than aborting when memory runs out.
+    #[inline]
+    pub fn extend<T: Copy>(&self, list: &mut Vec<T>, items: &[T]) -> Result<()> {
+        self.reserve(list, items.len())?;
+        list.extend_from_slice(items);
+        Ok(())
+    }
+
+    /// Makes room for `more` items. `more` must come from data already read, never from a header.
+    #[inline]
+    pub fn reserve<T>(&self, list: &mut Vec<T>, more: usize) -> Result<()> {
+        list.try_reserve(more).map_err(|_| self.out_of_memory())
+    }
+
+    #[cold]
+    pub fn out_of_memory(&self) -> Error {
+        Error::new(ErrorKind::OutOfMemory, format!("{}: there is not enough memory to read this file", self.name))
+    }
+
+    /// A fault of the file as a whole.
+    #[cold]
+    pub fn error(&self, cause: impl Display) -> Error {
+        Error::new(ErrorKind::Format, format!("{}: {cause}", self.name))
+    }
+
+    /// A fault at one place.
+    #[cold]
+    pub fn error_at(&self, place: Place, cause: impl Display) -> Error {
+        Error::new(ErrorKind::Format, self.locate(place, cause))
+    }
+
+    pub fn warning(&self, text: impl Display) -> Warning {
+        Warning::new(format!("{}: {text}", self.name))
+    }
+
+    pub fn warning_at(&self, place: Place, text: impl Display) -> Warning {
+        Warning::new(self.locate(place, text))
+    }
+
+    /// Lines are counted only here, so reading a sound file never pays for it.
+    fn locate(&self, place: Place, text: impl Display) -> String {
+        match place {
+            Place::Binary(offset) => format!("{}, byte {offset}: {text}", self.name),
+            Place::Text(offset) => {
+                let ends_line = |&at: &usize| match self.bytes[at] {
+                    b'\r' => self.bytes.get(at + 1) != Some(&b'\n'),
+                    byte => byte == b'\n',
+                };
+                format!("{}, line {}: {text}", self.name, 1 + (0..offset).filter(ends_line).count())
+            }
+        }
+    }
+}
+
+/// A byte offset in a file, shown as a line in text and as itself in binary data.
+#[derive(Clone, Copy)]
+pub(super) enum Place {
+    Text(usize),
+    Binary(usize),
+}
+
+/// The number that up to eight bytes hold.
+#[inline]
+pub(super) fn unsigned(bytes: &[u8], big_endian: bool) -> u64 {
+    let append = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
+    if big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) }
+}
+
+/// The bytes per unit and the byte order of UTF-16 or UTF-32 text, known by its mark or by reading as mostly ASCII.
+fn wide_encoding(bytes: &[u8]) -> Option<(usize, bool)> {
+    let sample = &bytes[..bytes.len().min(4096)];
+    [(4, false), (4, true), (2, false), (2, true)].into_iter().find(|&(width, big_endian)| {
+        let units = || sample.chunks_exact(width).map(|unit| unsigned(unit, big_endian));
+        let ascii = units().filter(|unit| matches!(unit, 9..=13 | 32..=126)).count();
+        // An 8-bit header before binary data has no zero byte in its first line.
+        let starts_wide = sample.iter().take(8).any(|&byte| byte == 0);
+        units().next() == Some(0xfeff) || (starts_wide && 2 * ascii > units().len())
+    })
+}
+
+/// The extension of `path` in lower case, or nothing.
+pub(super) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}

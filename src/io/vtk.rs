@@ -1,0 +1,163 @@
+//! Writing a mesh and values on it for ParaView, as legacy VTK or as XML.
+//!
+//! Both are binary: it is exact, and it holds the infinite distances that VTK's text readers refuse.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use ndarray::ArrayView2;
+
+use super::source::extension;
+use super::write_atomically;
+use crate::error::{Ix, Result, fail};
+
+/// Writes a mesh with named arrays, as legacy VTK if `path` ends in `.vtk` and as XML if it ends in `.vtu`.
+///
+/// `vertices` is (n, 2 or 3) and `elements` is (m, 3 or 4), counted from 0. Each array is (n, components), with a row
+/// per vertex, or else (m, components), with a row per element.
+pub fn write_vtk(
+    path: impl AsRef<Path>,
+    vertices: ArrayView2<f64>,
+    elements: ArrayView2<usize>,
+    data: &[(&str, ArrayView2<f64>)],
+) -> Result<()> {
+    let path = path.as_ref();
+    let grid = Grid { vertices: vertices.view(), elements: elements.view(), data };
+    grid.check()?;
+    match extension(path).as_str() {
+        "vtk" if vertices.nrows().max(5 * elements.nrows()) > i32::MAX as usize => {
+            fail!(InvalidArgument, "{}: the mesh is too large for a .vtk file; write a .vtu file", path.display())
+        }
+        "vtk" => write_atomically(path, |out| grid.write_legacy(out)),
+        "vtu" => write_atomically(path, |out| grid.write_xml(out)),
+        _ => fail!(InvalidArgument, "{}: the name of a VTK file must end in .vtk or .vtu", path.display()),
+    }
+}
+
+struct Grid<'a, 'b> {
+    vertices: ArrayView2<'a, f64>,
+    elements: ArrayView2<'a, usize>,
+    data: &'a [(&'a str, ArrayView2<'b, f64>)],
+}
+
+impl<'a, 'b> Grid<'a, 'b> {
+    fn check(&self) -> Result<()> {
+        let ((n, columns), (m, corners)) = (self.vertices.dim(), self.elements.dim());
+        if !matches!((columns, corners), (2, 3) | (3, 3 | 4)) {
+            fail!(
+                InvalidArgument,
+                "cannot write elements with {corners} corners on vertices with {columns} coordinates"
+            );
+        }
+        if let Some(((element, _), &vertex)) = self.elements.indexed_iter().find(|&(_, &vertex)| vertex >= n) {
+            fail!(InvalidMesh, "element {} uses vertex {}, but there are {n} vertices", Ix(element), Ix(vertex));
+        }
+        for (position, (name, values)) in self.data.iter().enumerate() {
+            if name.is_empty() || name.contains(char::is_control) {
+                fail!(InvalidArgument, "{name:?} cannot name an array; use printable characters");
+            }
+            if self.data[..position].iter().any(|(earlier, _)| earlier == name) {
+                fail!(InvalidArgument, "two arrays are named {name:?}; give each its own name");
+            }
+            if values.ncols() == 0 || ![n, m].contains(&values.nrows()) {
+                let shape = values.dim();
+                fail!(
+                    InvalidArgument,
+                    "array {name:?} has shape {shape:?}; give a row per vertex ({n}) or element ({m})"
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// VTK's number for a triangle or a tetrahedron.
+    fn cell_type(&self) -> u8 {
+        if self.elements.ncols() == 3 { 5 } else { 10 }
+    }
+
+    /// Three coordinates for each vertex.
+    fn points(&self) -> impl Iterator<Item = f64> {
+        self.vertices.outer_iter().flat_map(|row| [row[0], row[1], row.get(2).copied().unwrap_or(0.0)])
+    }
+
+    fn arrays(&self, at_vertices: bool) -> impl Iterator<Item = &(&'a str, ArrayView2<'b, f64>)> {
+        self.data.iter().filter(move |(_, values)| (values.nrows() == self.vertices.nrows()) == at_vertices)
+    }
+
+    fn write_legacy(&self, out: &mut dyn Write) -> io::Result<()> {
+        let (n, (m, corners)) = (self.vertices.nrows(), self.elements.dim());
+        writeln!(out, "# vtk DataFile Version 3.0\nframeop\nBINARY\nDATASET UNSTRUCTURED_GRID\nPOINTS {n} double")?;
+        write_each(out, self.points().map(f64::to_be_bytes))?;
+        writeln!(out, "\nCELLS {m} {}", m * (corners + 1))?;
+        let cells = self.elements.outer_iter().flat_map(|row| [corners].into_iter().chain(row.into_iter().copied()));
+        write_each(out, cells.map(|value| (value as i32).to_be_bytes()))?;
+        writeln!(out, "\nCELL_TYPES {m}")?;
+        write_each(out, std::iter::repeat_n(i32::from(self.cell_type()).to_be_bytes(), m))?;
+        for (at_vertices, section, rows) in [(true, "POINT_DATA", n), (false, "CELL_DATA", m)] {
+            // Field arrays, because readers load only the first SCALARS section unless told otherwise.
+            match self.arrays(at_vertices).count() {
+                0 => continue,
+                count => write!(out, "\n{section} {rows}\nFIELD FieldData {count}")?,
+            }
+            for (name, values) in self.arrays(at_vertices) {
+                writeln!(out, "\n{} {} {rows} double", percent_encoded(name), values.ncols())?;
+                write_each(out, values.iter().map(|value| value.to_be_bytes()))?;
+            }
+        }
+        writeln!(out)
+    }
+
+    fn write_xml(&self, out: &mut dyn Write) -> io::Result<()> {
+        let (n, (m, corners)) = (self.vertices.nrows(), self.elements.dim());
+        writeln!(out, r#"<?xml version="1.0"?>"#)?;
+        writeln!(
+            out,
+            r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
+        )?;
+        writeln!(out, "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{n}\" NumberOfCells=\"{m}\">\n<Points>")?;
+        write_xml_array(out, "Float64", "Points", (n, 3), self.points().map(f64::to_le_bytes))?;
+        writeln!(out, "</Points>\n<Cells>")?;
+        let integer = |value: usize| (value as i64).to_le_bytes();
+        write_xml_array(out, "Int64", "connectivity", (m * corners, 1), self.elements.iter().copied().map(integer))?;
+        write_xml_array(out, "Int64", "offsets", (m, 1), (1..=m).map(|element| integer(element * corners)))?;
+        write_xml_array(out, "UInt8", "types", (m, 1), std::iter::repeat_n([self.cell_type()], m))?;
+        writeln!(out, "</Cells>")?;
+        for (at_vertices, section) in [(true, "PointData"), (false, "CellData")] {
+            writeln!(out, "<{section}>")?;
+            for (name, values) in self.arrays(at_vertices) {
+                write_xml_array(out, "Float64", name, values.dim(), values.iter().map(|value| value.to_le_bytes()))?;
+            }
+            writeln!(out, "</{section}>")?;
+        }
+        writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+    }
+}
+
+fn write_each<const N: usize>(out: &mut dyn Write, mut values: impl Iterator<Item = [u8; N]>) -> io::Result<()> {
+    values.try_for_each(|bytes| out.write_all(&bytes))
+}
+
+/// One array: its length in bytes and then its values, in one run of base64.
+fn write_xml_array<const N: usize>(
+    out: &mut dyn Write,
+    number_type: &str,
+    name: &str,
+    (rows, components): (usize, usize),
+    values: impl Iterator<Item = [u8; N]>,
+) -> io::Result<()> {
+    let name = name.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
+    write!(out, r#"<DataArray type="{number_type}" Name="{name}" NumberOfComponents="{components}" format="binary">"#)?;
+    let mut encoder = base64::write::EncoderWriter::new(out, &base64::engine::general_purpose::STANDARD);
+    encoder.write_all(&((rows * components * N) as u64).to_le_bytes())?;
+    write_each(&mut encoder, values)?;
+    writeln!(encoder.finish()?, "</DataArray>")
+}
+
+/// A name as one word of ASCII, which VTK's legacy reader decodes again.
+fn percent_encoded(name: &str) -> String {
+    let encode = |byte: u8| match byte {
+        b'!'..=b'~' if byte != b'%' && byte != b'"' => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    name.bytes().map(encode).collect()
+}
