@@ -6,8 +6,10 @@ mod atomic;
 mod mesh;
 mod scanner;
 mod source;
+mod table;
 mod vtk;
 
 pub use atomic::write_atomically;
 pub use mesh::{MeshData, read_mesh};
+pub use table::{read_table, write_table};
 pub use vtk::write_vtk;

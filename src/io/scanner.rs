@@ -113,8 +113,13 @@ impl<'a> Scanner<'a> {
         if (Self { bytes: &self.source.bytes, ..*self }).has_more() {
             self.error(format_args!("expected {what}, but the line ends"))
         } else {
-            self.error(format_args!("expected {what}, but the file ends; is it cut short?"))
+            self.cut_short(what)
         }
+    }
+
+    #[cold]
+    fn cut_short(&self, what: &str) -> Error {
+        self.error(format_args!("expected {what}, but the file ends; is it cut short?"))
     }
 
     /// The error for finding `word` in place of `what`.
@@ -141,6 +146,30 @@ impl<'a> Scanner<'a> {
     /// Fails if anything is left. `end` says what should have come.
     pub fn finish(&mut self, end: &str) -> Result<()> {
         self.word().map_or(Ok(()), |word| Err(self.unexpected(word, end)))
+    }
+
+    /// Moves past the end of the current line of text, to the binary data after it.
+    pub fn enter_binary(&mut self) {
+        // A first data byte may equal LF, so CR counts as half of CRLF only if the file's first line ends so too.
+        let crlf = |at: usize| self.bytes[at..].starts_with(b"\r\n");
+        let end = self.line_end(self.next);
+        self.next = self.bytes.len().min(end + if crlf(end) && crlf(self.line_end(0)) { 2 } else { 1 });
+    }
+
+    /// The next `count` bytes as they are.
+    #[inline]
+    pub fn take(&mut self, count: usize, what: &str) -> Result<&'a [u8]> {
+        self.place = Place::Binary(self.next);
+        let bytes = self.bytes[self.next..].get(..count).ok_or_else(|| self.cut_short(what))?;
+        self.next += count;
+        Ok(bytes)
+    }
+
+    /// Moves past the next occurrence of `marker`, through text and binary data alike.
+    pub fn skip_past(&mut self, marker: &str) -> Result<()> {
+        let found = self.bytes[self.next..].windows(marker.len()).position(|bytes| is(bytes, marker));
+        self.next += found.ok_or_else(|| self.cut_short(&quoted(marker.as_bytes())))? + marker.len();
+        Ok(())
     }
 
     /// The next number, which may be infinite or NaN.

@@ -6,6 +6,8 @@
 use std::fmt::Display;
 use std::path::Path;
 
+use ndarray::Array2;
+
 use crate::error::{Error, ErrorKind, Result, Warning};
 
 /// A file's name and content.
@@ -140,4 +142,10 @@ fn wide_encoding(bytes: &[u8]) -> Option<(usize, bool)> {
 /// The extension of `path` in lower case, or nothing.
 pub(super) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// The numbers that a reader has gathered, as an array. Nothing is copied.
+pub(super) fn into_rows<T>(mut values: Vec<T>, columns: usize) -> Array2<T> {
+    values.shrink_to_fit();
+    Array2::from_shape_vec((values.len() / columns, columns), values).expect("readers add whole rows")
 }

@@ -1,11 +1,9 @@
 //! Collecting vertices and cells as a reader finds them, in any order, and checking them once for every format.
 
-use ndarray::Array2;
-
 use super::{MeshData, polygon};
 use crate::error::{Result, Warning};
 use crate::io::scanner::Scanner;
-use crate::io::source::{Place, Source};
+use crate::io::source::{Place, Source, into_rows};
 
 /// A mesh being read. Its lists grow with the data, so a header's counts never decide an allocation.
 pub(super) struct Builder<'a> {
@@ -48,6 +46,15 @@ impl<'a> Builder<'a> {
             curved: false,
             warnings: Vec::new(),
         }
+    }
+
+    /// Takes the dimension that `at` has just read.
+    pub fn set_columns(&mut self, dimension: usize, at: &Scanner) -> Result<()> {
+        if !matches!(dimension, 2 | 3) {
+            return Err(at.error(format_args!("the dimension is {dimension}, but must be 2 or 3")));
+        }
+        self.columns = dimension;
+        Ok(())
     }
 
     pub fn vertex_count(&self) -> usize {
@@ -178,8 +185,4 @@ impl Shape {
 /// Why a file with `solids` is refused: leaving them out would leave holes.
 pub(super) fn unusable(solids: &str) -> String {
     format!("the mesh has {solids}, which cannot be used; mesh the volume with tetrahedra only")
-}
-
-fn into_rows<T>(values: Vec<T>, columns: usize) -> Array2<T> {
-    Array2::from_shape_vec((values.len() / columns, columns), values).expect("readers add whole rows")
 }

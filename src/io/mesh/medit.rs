@@ -9,7 +9,7 @@ use crate::io::source::Source;
 pub(super) fn read(source: &Source) -> Result<MeshData> {
     let mut text = Scanner::new(source);
     let mut mesh = Builder::new(source, 1);
-    mesh.columns = dimension(text.clone())?;
+    read_dimension(text.clone(), &mut mesh)?;
     let mut ended = false;
     while !ended && let Some(word) = text.word() {
         if parse_number(word).is_some() {
@@ -35,17 +35,14 @@ pub(super) fn read(source: &Source) -> Result<MeshData> {
 }
 
 /// Looks ahead for `Dimension`, without which no vertex can be read.
-fn dimension(mut text: Scanner) -> Result<usize> {
+fn read_dimension(mut text: Scanner, mesh: &mut Builder) -> Result<()> {
     if text.peek().is_some_and(|word| is(word, "MFEM")) {
         return Err(text.error("this is an MFEM mesh, not a Medit one; convert it to Medit or Gmsh"));
     }
     if !std::iter::from_fn(|| text.word()).any(|word| is(word, "Dimension")) {
         return Err(text.source.error("there is no `Dimension`; is this a Medit text file?"));
     }
-    match text.natural("the dimension")? {
-        columns @ (2 | 3) => Ok(columns),
-        other => Err(text.error(format_args!("the dimension is {other}, but must be 2 or 3"))),
-    }
+    mesh.set_columns(text.natural("the dimension")?, &text)
 }
 
 /// Reads a section of cells, or passes over any other.

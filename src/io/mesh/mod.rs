@@ -1,12 +1,17 @@
 //! Reading meshes: one module per format, all of which feed one [`builder::Builder`].
 
 mod builder;
+mod encoding;
+mod gmsh;
 mod medit;
 mod numbering;
 mod obj;
 mod off;
+mod ply;
 mod polygon;
+mod stl;
 mod tetgen;
+mod weld;
 
 use std::path::Path;
 
@@ -42,6 +47,9 @@ pub fn read_mesh(path: impl AsRef<Path>) -> Result<MeshData> {
     match extension(path).as_str() {
         "obj" => obj::read(&Source::load_text(path)?),
         "off" | "coff" | "noff" => off::read(&Source::load_text(path)?),
+        "ply" => ply::read(&Source::load_text(path)?),
+        "stl" => stl::read(Source::load(path)?),
+        "msh" | "msh2" | "msh4" => gmsh::read(&Source::load_text(path)?),
         "mesh" => medit::read(&Source::load_text(path)?),
         "node" | "ele" => tetgen::read(path),
         _ => fail!(

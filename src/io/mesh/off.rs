@@ -49,10 +49,7 @@ fn read_header(text: &mut Scanner, mesh: &mut Builder) -> Result<(usize, usize)>
         }
         // `N` announces normals and `n` a dimension: the one place where case matters.
         if prefix.ends_with('n') && word[prefix.len() - 1..].starts_with(b"nOFF") {
-            mesh.columns = match text.natural("the dimension")? {
-                columns @ (2 | 3) => columns,
-                other => return Err(text.error(format_args!("the dimension is {other}, but must be 2 or 3"))),
-            };
+            mesh.set_columns(text.natural("the dimension")?, text)?;
         }
     }
     let vertices = joined.map_or_else(|| text.natural("the number of vertices"), Ok)?;

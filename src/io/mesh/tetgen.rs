@@ -38,10 +38,7 @@ fn read_header(text: &mut Scanner, count: &str, detail: &str) -> Result<(usize, 
 
 fn read_nodes(mut text: Scanner, mesh: &mut Builder) -> Result<Numbering> {
     let (count, dimension) = read_header(&mut text, "the number of nodes", "the dimension")?;
-    mesh.columns = match dimension.unwrap_or(3) {
-        columns @ (2 | 3) => columns,
-        other => return Err(text.error(format_args!("the dimension is {other}, but must be 2 or 3"))),
-    };
+    mesh.set_columns(dimension.unwrap_or(3), &text)?;
     let mut numbers = Vec::new();
     for node in 0..count {
         let mut line = text.record(node, count, "nodes")?;
