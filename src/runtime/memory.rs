@@ -95,17 +95,31 @@ fn readable(bytes: u64) -> String {
     }
 }
 
-/// A zeroed vector that the system is asked to back with huge pages, since faulting in small ones is slow.
-pub(crate) fn large_zeroed<T: Zeroable>(length: usize) -> Vec<T> {
-    let vector: Vec<T> = bytemuck::zeroed_vec(length);
+/// A zeroed vector on huge pages where the system has them, since faulting in small ones is slow.
+pub(crate) fn large_zeroed<T: Zeroable + Copy>(length: usize) -> Vec<T> {
+    // The allocator hands out untouched zero pages only at its natural alignment.
+    if align_of::<T>() <= align_of::<f64>() {
+        return with_huge_pages(bytemuck::zeroed_vec(length));
+    }
+    let mut vector = large_empty(length);
+    vector.resize(length, T::zeroed());
+    vector
+}
+
+/// An empty vector with room on huge pages.
+pub(crate) fn large_empty<T>(capacity: usize) -> Vec<T> {
+    with_huge_pages(Vec::with_capacity(capacity))
+}
+
+fn with_huge_pages<T>(vector: Vec<T>) -> Vec<T> {
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;
         let start = vector.as_ptr().cast::<u8>();
         let skip = start.align_offset(HUGE_PAGE);
-        let bytes = size_of_val(&vector[..]).saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
+        let bytes = (vector.capacity() * size_of::<T>()).saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
         if bytes > 0 {
-            // SAFETY: the range lies inside the vector, and the advice changes no content. A refusal is harmless.
+            // SAFETY: the range lies inside the allocation, and the advice changes no content. A refusal is harmless.
             unsafe { libc::madvise(start.add(skip).cast_mut().cast(), bytes, libc::MADV_HUGEPAGE) };
         }
     }

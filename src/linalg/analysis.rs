@@ -1,0 +1,199 @@
+//! The symbolic analysis: an elimination order, and the tree of dense blocks (supernodes) in the factor.
+//!
+//! It depends on the pattern alone, so it serves every matrix whose terms stay within the same cliques. Unknowns are
+//! numbered in elimination order from here on, so that no solve has to permute.
+
+use std::ops::Range;
+
+use super::dissection::{Dissection, dissect};
+use super::kernel::{LANES, Row};
+use super::lists::{Lists, NONE};
+use crate::error::{Result, fail};
+use crate::runtime::Job;
+
+/// Subtrees with more rows of the factor than this are worth a task of their own.
+const PARALLEL_ROWS: usize = 1 << 14;
+
+pub(crate) struct Analysis {
+    first_unknown: Vec<u32>,
+    /// In postorder, so that each subtree's unknowns and factor rows are contiguous. The last is the root.
+    pub(super) supernodes: Vec<Supernode>,
+    pub(super) supernode_of: Vec<u32>,
+}
+
+/// Consecutive columns of the factor that share their pattern.
+pub(super) struct Supernode {
+    pub own: Range<usize>,
+    /// The later unknowns that these are coupled to, ascending.
+    pub boundary: Vec<u32>,
+    /// Where each of `boundary` is among the parent's slots.
+    pub parent_slots: Vec<u32>,
+    pub children: Vec<usize>,
+    /// The number of unknowns, and of factor rows, in the subtree.
+    pub subtree_unknowns: usize,
+    pub subtree_rows: usize,
+    /// Rows of work space that a solve needs for the subtree.
+    pub solve_rows: usize,
+}
+
+impl Supernode {
+    /// The supernode's front has a slot for each own unknown, padded to whole tiles, then one for each of `boundary`.
+    pub fn own_slots(&self) -> usize {
+        self.own.len().next_multiple_of(LANES)
+    }
+
+    pub fn slots(&self) -> usize {
+        self.own_slots() + self.boundary.len().next_multiple_of(LANES)
+    }
+
+    pub fn slot(&self, unknown: u32) -> usize {
+        if (unknown as usize) < self.own.end {
+            unknown as usize - self.own.start
+        } else {
+            self.own_slots() + self.boundary.binary_search(&unknown).expect("terms stay within the analysed cliques")
+        }
+    }
+
+    /// The factor is stored in strips of eight slots, with a [`Row`] for each column up to the diagonal.
+    pub fn strip_length(&self, strip: usize) -> usize {
+        self.own.len().min(LANES * (strip + 1))
+    }
+
+    pub fn factor_rows(&self) -> usize {
+        let full = (self.own_slots() / LANES).saturating_sub(1);
+        triangle_rows(full) + (self.slots() / LANES - full) * self.own.len()
+    }
+
+    /// Rows in the Schur complement that goes to the parent.
+    pub fn update_rows(&self) -> usize {
+        triangle_rows(self.boundary.len().div_ceil(LANES))
+    }
+
+    /// Whether the children run side by side.
+    pub fn forks(&self) -> bool {
+        self.subtree_rows > PARALLEL_ROWS
+    }
+}
+
+/// Rows in the first `strips` strips of a lower triangle.
+pub(super) fn triangle_rows(strips: usize) -> usize {
+    LANES * strips * (strips + 1) / 2
+}
+
+impl Analysis {
+    /// Analyses matrices on nodes at `points`, with `width(node)` unknowns each, that couple only nodes which share one
+    /// of `cliques`.
+    pub fn new(points: &[[f64; 3]], cliques: &Lists, width: impl Fn(usize) -> usize, job: &Job) -> Result<Self> {
+        job.report("ordering", 0.0)?;
+        let size: usize = (0..points.len()).map(&width).sum();
+        if size >= NONE as usize {
+            fail!(OutOfMemory, "the problem has {size} unknowns, more than can be indexed; use a coarser mesh");
+        }
+        job.check_memory("ordering the unknowns", 0, 24 * cliques.total() + 160 * size)?;
+        let tree = dissect(points, cliques, (size / points.len().max(1)).max(1), job)?;
+
+        let mut analysis =
+            Self { first_unknown: vec![0; points.len()], supernodes: Vec::new(), supernode_of: Vec::new() };
+        analysis.number(&tree, &width);
+        let first = |clique: &[u32]| clique.iter().map(|&v| analysis.first_unknown[v as usize]).min();
+        let homes = cliques.iter().enumerate().filter_map(|(c, clique)| Some((first(clique)? as usize, c)));
+        let homes = Lists::group(analysis.supernodes.len(), homes.map(|(i, c)| (analysis.supernode_of[i] as usize, c)));
+        let mut last_seen = vec![NONE; size];
+        for s in 0..analysis.supernodes.len() {
+            job.check()?;
+            let node = &analysis.supernodes[s];
+            let mut boundary = Vec::new();
+            let mut add = |i: u32| {
+                if i as usize >= node.own.end && std::mem::replace(&mut last_seen[i as usize], s as u32) != s as u32 {
+                    boundary.push(i);
+                }
+            };
+            node.children.iter().flat_map(|&child| &analysis.supernodes[child].boundary).for_each(|&i| add(i));
+            for &v in homes[s].iter().flat_map(|&c| &cliques[c as usize]) {
+                (0..width(v as usize) as u32).for_each(|k| add(analysis.first_unknown[v as usize] + k));
+            }
+            // The stable sort merges the children's ascending runs.
+            boundary.sort();
+            analysis.complete(s, boundary);
+        }
+        Ok(analysis)
+    }
+
+    /// Appends the subtree's supernodes in postorder and returns its root.
+    fn number(&mut self, tree: &Dissection, width: &impl Fn(usize) -> usize) -> usize {
+        let subtree_start = self.size();
+        let children = tree.children.iter().map(|child| self.number(child, width)).collect();
+        let (start, s) = (self.size(), self.supernodes.len());
+        for &node in &tree.nodes {
+            self.first_unknown[node as usize] = self.size() as u32;
+            self.supernode_of.extend(std::iter::repeat_n(s as u32, width(node as usize)));
+        }
+        self.supernodes.push(Supernode {
+            own: start..self.size(),
+            boundary: Vec::new(),
+            parent_slots: Vec::new(),
+            children,
+            subtree_unknowns: self.size() - subtree_start,
+            subtree_rows: 0,
+            solve_rows: 0,
+        });
+        s
+    }
+
+    fn complete(&mut self, s: usize, boundary: Vec<u32>) {
+        let (earlier, rest) = self.supernodes.split_at_mut(s);
+        let node = &mut rest[0];
+        node.boundary = boundary;
+        node.subtree_rows = node.factor_rows() + node.children.iter().map(|&c| earlier[c].subtree_rows).sum::<usize>();
+        let needs = node.children.iter().map(|&c| earlier[c].solve_rows);
+        node.solve_rows = node.slots() + if node.forks() { needs.sum() } else { needs.max().unwrap_or(0) };
+        for &c in &node.children {
+            let mut next = 0;
+            let mut slot = |&i: &u32| {
+                if (i as usize) < node.own.end {
+                    return i - node.own.start as u32;
+                }
+                while node.boundary[next] != i {
+                    next += 1;
+                }
+                (node.own_slots() + next) as u32
+            };
+            earlier[c].parent_slots = earlier[c].boundary.iter().map(&mut slot).collect();
+        }
+    }
+
+    /// The number of unknowns.
+    pub fn size(&self) -> usize {
+        self.supernode_of.len()
+    }
+
+    /// The first of a node's consecutive unknowns.
+    #[inline]
+    pub fn first_unknown(&self, node: usize) -> usize {
+        self.first_unknown[node] as usize
+    }
+
+    pub(super) fn root(&self) -> &Supernode {
+        self.supernodes.last().expect("there is a root")
+    }
+
+    /// The size of a finished factor.
+    pub fn factor_bytes(&self) -> usize {
+        size_of::<Row>() * self.root().subtree_rows + 24 * self.size()
+    }
+
+    /// An upper estimate of the temporary memory that factoring takes on `threads` threads.
+    pub(super) fn factoring_bytes(&self, threads: usize) -> usize {
+        let mut peaks = Vec::with_capacity(self.supernodes.len());
+        for node in &self.supernodes {
+            let (mut waiting, mut peak) = (0, 0);
+            for &child in &node.children {
+                peak = peak.max(waiting + peaks[child]);
+                waiting += self.supernodes[child].update_rows();
+            }
+            peaks.push(usize::max(peak, waiting + node.update_rows()));
+        }
+        // More threads work in smaller subtrees, so the total grows slowly with their number.
+        size_of::<Row>() * peaks.last().unwrap_or(&0) * (1 + threads.ilog2().min(2) as usize)
+    }
+}

@@ -1,0 +1,259 @@
+//! Block Lanczos with full reorthogonalisation and thick restarts, for a symmetric map given by its action.
+//!
+//! A random block of `b` vectors finds `min(b, multiplicity)` copies of each eigenvalue. So copies can be missing only
+//! where about `b` were found, and then the search is run again, wider and orthogonal to all that is known.
+
+use faer::Mat;
+
+use super::orthogonal::extend;
+use crate::error::{Result, fail};
+use crate::linalg::dense::symmetric_eigen;
+use crate::linalg::kernel::{LANES, Row};
+use crate::linalg::panel::{Panel, combine};
+use crate::runtime::Job;
+
+/// The residual of a converged pair, relative to its eigenvalue.
+const TOLERANCE: f64 = 1e-8;
+/// Eigenvalues this close may be copies of one that the iteration has not told apart.
+const CLUSTER: f64 = 1e-5;
+const MOST_RESTARTS: usize = 60;
+
+/// A symmetric map, and which of its eigenvalues are wanted.
+pub(super) trait Map {
+    /// The dimension of the space that the map acts on.
+    fn dimension(&self) -> usize;
+    fn apply(&self, x: &[Row]) -> Result<Panel>;
+    fn random(&self, seed: usize) -> Panel;
+    /// The eigenvalues with the least distance are wanted. They must lie at the ends of the spectrum.
+    fn distance(&self, value: f64) -> f64;
+    /// Whether these estimates of the wanted eigenvalues show that another map would do better.
+    fn is_unsuitable(&self, values: &[f64], stage: Stage) -> bool;
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stage {
+    Growing,
+    Restarting,
+    Converged,
+}
+
+/// Eigenvalues, the most wanted first, and their vectors in panels.
+#[derive(Default)]
+pub(super) struct Pairs {
+    pub values: Vec<f64>,
+    pub vectors: Vec<Panel>,
+}
+
+pub(super) enum Outcome {
+    Found(Pairs),
+    /// The map declared itself unsuitable on seeing these estimates.
+    Abandoned(Vec<f64>, Stage),
+}
+
+/// Panels in the basis before the first restart.
+pub(super) fn basis_panels(count: usize) -> usize {
+    (2 * count + 80).div_ceil(LANES)
+}
+
+/// The least dimension in which `count` pairs can be sought.
+pub(super) fn least_dimension(count: usize) -> usize {
+    4 * count + 160
+}
+
+pub(super) fn eigenpairs(map: &impl Map, count: usize, job: &Job) -> Result<Outcome> {
+    let (mut known, mut width, mut seed) = (Pairs::default(), 1, 0);
+    loop {
+        let locked = known.values.len();
+        let search = Search {
+            map,
+            count,
+            width,
+            job,
+            seed: &mut seed,
+            locked: &known.values,
+            basis: known.vectors,
+            projection: Mat::new(),
+            done: 0,
+        };
+        let all = match search.run()? {
+            Outcome::Found(all) => all,
+            abandoned => return Ok(abandoned),
+        };
+        let found = all.values[locked..].to_vec();
+        known = if locked == 0 { all } else { keep_best(map, all, locked, count, job)? };
+        let last = known.values[count - 1];
+        let is_crowded = |&value: &f64| {
+            found.iter().filter(|&&other| (other - value).abs() <= CLUSTER * value.abs()).count() + 1 >= LANES * width
+        };
+        if !found.iter().filter(|&&value| is_better(map, value, last)).any(is_crowded) {
+            return Ok(Outcome::Found(known));
+        }
+        width = (2 * width).min(count.div_ceil(2 * LANES));
+    }
+}
+
+/// Whether `value` is wanted more than `other`, by more than their error.
+fn is_better(map: &impl Map, value: f64, other: f64) -> bool {
+    map.distance(value) < map.distance(other) && (value - other).abs() > 0.1 * TOLERANCE * other.abs()
+}
+
+/// The best `count` of `all`, whose first `locked` fill whole panels of their own.
+fn keep_best(map: &impl Map, mut all: Pairs, locked: usize, count: usize, job: &Job) -> Result<Pairs> {
+    let order = by_distance(map, &all.values);
+    let column = |pair: usize| if pair < locked { pair } else { pair - locked + locked.next_multiple_of(LANES) };
+    let choice = Mat::from_fn(LANES * all.vectors.len(), count, |i, j| f64::from(i == column(order[j])));
+    combine(&mut all.vectors, choice.as_ref(), job)?;
+    all.vectors.truncate(count.div_ceil(LANES));
+    Ok(Pairs { values: order[..count].iter().map(|&pair| all.values[pair]).collect(), vectors: all.vectors })
+}
+
+fn by_distance(map: &impl Map, values: &[f64]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    order.sort_by(|&a, &b| map.distance(values[a]).total_cmp(&map.distance(values[b])));
+    order
+}
+
+/// One run of the iteration. Its basis holds the locked panels, then `done` panels whose images lie in the basis, then
+/// `width` panels that are still to be mapped.
+struct Search<'a, M> {
+    map: &'a M,
+    count: usize,
+    width: usize,
+    job: &'a Job,
+    seed: &'a mut usize,
+    locked: &'a [f64],
+    basis: Vec<Panel>,
+    /// The images of the done panels, in coordinates of the done and the waiting ones.
+    projection: Mat<f64>,
+    done: usize,
+}
+
+/// The Ritz pairs, the most wanted first.
+struct Ritz {
+    values: Vec<f64>,
+    /// Coordinates in the done panels, and those of the residuals in the waiting ones.
+    vectors: Mat<f64>,
+    residuals: Mat<f64>,
+}
+
+impl<M: Map> Search<'_, M> {
+    /// Returns the locked pairs and then the new ones that belong among the best.
+    fn run(mut self) -> Result<Outcome> {
+        let first = self.basis.len();
+        for _ in 0..self.width {
+            *self.seed += 1;
+            self.append(self.map.random(*self.seed), 0)?;
+        }
+        let most = self.map.dimension() / LANES - first - 2 * self.width - 1;
+        let mut limit = (basis_panels(self.count) + 4 * (self.width - 1)).min(most);
+        let mut next_check = if first == 0 { self.count.div_ceil(LANES) + 2 } else { 3 * self.width };
+        let mut restarts = 0;
+        loop {
+            while self.done < next_check.min(limit) {
+                let image = self.map.apply(&self.basis[first + self.done])?;
+                let coordinates = self.append(image, 2 * self.width)?;
+                self.done += 1;
+                self.projection.resize_with(LANES * (self.done + self.width), LANES * self.done, |_, _| 0.0);
+                let mut columns = self.projection.subcols_mut(LANES * (self.done - 1), LANES);
+                columns.copy_from(coordinates.get(LANES * first.., ..));
+                self.job.report(
+                    "finding eigenpairs",
+                    (restarts * limit + self.done) as f64 / ((restarts + 1) * limit + 1) as f64,
+                )?;
+            }
+            let ritz = self.ritz()?;
+            let (needed, unsettled) = self.assess(&ritz);
+            let stage = match (unsettled, self.done == limit) {
+                (0, _) => Stage::Converged,
+                (_, true) => Stage::Restarting,
+                (_, false) => Stage::Growing,
+            };
+            if first == 0 && self.map.is_unsuitable(&ritz.values[..needed], stage) {
+                return Ok(Outcome::Abandoned(ritz.values[..needed].to_vec(), stage));
+            }
+            match stage {
+                Stage::Converged => return self.finish(&ritz, needed, first).map(Outcome::Found),
+                Stage::Restarting if restarts == MOST_RESTARTS => {
+                    fail!(
+                        NotConverged,
+                        "{unsettled} of {} eigenpairs did not converge; try another count or target",
+                        self.count
+                    )
+                }
+                Stage::Restarting => {
+                    restarts += 1;
+                    let needed = needed.div_ceil(LANES).min(limit - 1);
+                    self.restart(&ritz, first, needed + (limit - needed) / 3)?;
+                    // Slow progress means a cluster wider than the basis.
+                    if restarts % 4 == 0 && restarts <= 16 {
+                        let grown = (limit + limit / 2).min(most);
+                        self.job.check_memory(
+                            "the eigensolver",
+                            0,
+                            (grown - self.done) * size_of_val(&self.basis[0][..]),
+                        )?;
+                        limit = grown;
+                    }
+                }
+                Stage::Growing => {}
+            }
+            // A step settles fewer than eight pairs, so looking sooner would only cost dense eigenproblems.
+            next_check = self.done + (unsettled / LANES).max(1);
+        }
+    }
+
+    fn append(&mut self, panel: Panel, recent: usize) -> Result<Mat<f64>> {
+        let fresh = || {
+            *self.seed += 1;
+            self.map.random(*self.seed)
+        };
+        extend(&mut self.basis, panel, recent, fresh, self.job)
+    }
+
+    fn ritz(&self) -> Result<Ritz> {
+        let size = LANES * self.done;
+        let (values, vectors) = symmetric_eigen(self.projection.get(..size, ..))?;
+        let order = by_distance(self.map, &values);
+        let vectors = Mat::from_fn(size, size, |i, j| vectors[(i, order[j])]);
+        let residuals = self.projection.get(size.., ..) * &vectors;
+        Ok(Ritz { values: order.iter().map(|&j| values[j]).collect(), vectors, residuals })
+    }
+
+    /// How many Ritz pairs belong among the best, and how many stand in the way of stopping.
+    fn assess(&self, ritz: &Ritz) -> (usize, usize) {
+        let belongs = |&(j, &value): &(usize, &f64)| {
+            j + self.locked.iter().filter(|&&old| !is_better(self.map, value, old)).count() < self.count
+        };
+        let needed = ritz.values.iter().enumerate().take_while(belongs).count();
+        let last = ritz.values[needed.max(1) - 1];
+        let is_unsettled = |&j: &usize| {
+            let (value, residual) = (ritz.values[j], ritz.residuals.col(j).norm_l2());
+            // The two ends of a spectrum converge apart, so a pair at the other end may yet overtake the last one.
+            let may_overtake = value * last < 0.0 && is_better(self.map, value + residual.copysign(value), last);
+            (j < needed.max(1) || may_overtake) && residual > TOLERANCE * value.abs()
+        };
+        (needed, (0..ritz.values.len()).filter(is_unsettled).count())
+    }
+
+    fn restart(&mut self, ritz: &Ritz, first: usize, keep: usize) -> Result<()> {
+        let kept = LANES * keep;
+        combine(&mut self.basis[first..first + self.done], ritz.vectors.get(.., ..kept), self.job)?;
+        self.basis.drain(first + keep..first + self.done);
+        let entry = |i: usize, j: usize| {
+            if i < kept { f64::from(i == j) * ritz.values[j] } else { ritz.residuals[(i - kept, j)] }
+        };
+        (self.projection, self.done) = (Mat::from_fn(kept + LANES * self.width, kept, entry), keep);
+        Ok(())
+    }
+
+    fn finish(mut self, ritz: &Ritz, needed: usize, first: usize) -> Result<Pairs> {
+        // Adding the residual applies the map once more for free, which removes the roughness of the random start.
+        let size = LANES * self.done;
+        let entry = |i: usize, j: usize| {
+            if i < size { ritz.vectors[(i, j)] } else { ritz.residuals[(i - size, j)] / ritz.values[j] }
+        };
+        combine(&mut self.basis[first..], Mat::from_fn(size + LANES * self.width, needed, entry).as_ref(), self.job)?;
+        self.basis.truncate(first + needed.div_ceil(LANES));
+        Ok(Pairs { values: [self.locked, &ritz.values[..needed]].concat(), vectors: self.basis })
+    }
+}

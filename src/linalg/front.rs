@@ -1,0 +1,192 @@
+//! Dense partial factoring `L D L'` of one frontal matrix, in the layout that the solves read.
+//!
+//! A front is a lower triangle cut into strips of eight rows. Each strip has a [`Row`] for each column: first the
+//! supernode's own columns, which become the factor, then those of the Schur complement.
+
+use pulp::Simd;
+use rayon::prelude::*;
+
+use super::analysis::Supernode;
+use super::kernel::{LANES, Row, subtract_inner};
+use crate::error::Result;
+use crate::runtime::Job;
+
+/// Columns that are eliminated before the rest of the front is updated; three strips of them fit the first-level cache.
+const BLOCK: usize = 128;
+/// Strips that one task updates. With 512-bit vectors the kernel takes three at a time.
+const GROUP: usize = 6;
+/// Fronts with more strips than this are shared among threads.
+const PARALLEL_STRIPS: usize = 48;
+
+/// Eight rows of a front.
+pub(super) struct Strip<'a> {
+    pub factor: &'a mut [Row],
+    pub update: &'a mut [Row],
+}
+
+pub(super) fn strips<'a>(node: &Supernode, mut factor: &'a mut [Row], mut update: &'a mut [Row]) -> Vec<Strip<'a>> {
+    let own_strips = node.own_slots() / LANES;
+    let strip = |t: usize| Strip {
+        factor: factor.split_off_mut(..node.strip_length(t)).expect("the factor has room"),
+        update: update.split_off_mut(..LANES * (t + 1).saturating_sub(own_strips)).expect("the update has room"),
+    };
+    (0..node.slots() / LANES).map(strip).collect()
+}
+
+/// Calls `work(index of the first strip, strips)` on groups of strips, in parallel where that pays.
+pub(super) fn for_groups<'a>(
+    strips: &mut [Strip<'a>],
+    job: &Job,
+    work: impl Fn(usize, &mut [Strip<'a>]) + Sync,
+) -> Result<()> {
+    if strips.len() <= PARALLEL_STRIPS {
+        work(0, strips);
+        return Ok(());
+    }
+    strips.par_chunks_mut(GROUP).enumerate().rev().with_max_len(4).try_for_each(|(group, strips)| {
+        work(group * GROUP, strips);
+        job.check()
+    })
+}
+
+/// Eliminates the front's own columns, leaving the strictly lower `L` in them and `1 / D` in `inverse_pivots`.
+pub(super) fn eliminate(
+    strips: &mut [Strip<'_>],
+    inverse_pivots: &mut [f64],
+    scaled: &mut Vec<Row>,
+    job: &Job,
+) -> Result<()> {
+    let own = inverse_pivots.len();
+    for (block, pivots) in inverse_pivots.chunks_mut(BLOCK).enumerate() {
+        let (first, width) = (block * BLOCK, pivots.len());
+        let rest = &mut strips[first / LANES..];
+        // `L D` for these columns, strip after strip.
+        if scaled.len() < rest.len() * width {
+            scaled.resize(rest.len() * width, Row::ZERO);
+        }
+        let (diagonal, below) = rest.split_at_mut(width.div_ceil(LANES));
+        let (scaled_diagonal, scaled_below) = scaled.split_at_mut(diagonal.len() * width);
+        factor_diagonal(diagonal, first, scaled_diagonal, pivots);
+        let solve = |(strips, scaled): (&mut [Strip<'_>], &mut [Row])| {
+            solve_below(strips, first, scaled, scaled_diagonal, pivots);
+        };
+        if below.len() > PARALLEL_STRIPS {
+            below.par_chunks_mut(GROUP).zip(scaled_below.par_chunks_mut(GROUP * width)).for_each(solve);
+        } else {
+            solve((below, scaled_below));
+        }
+        let block = Block { first, width, own, scaled: scaled_below };
+        for_groups(below, job, |start, strips| update_trailing(strips, start, &block))?;
+    }
+    Ok(())
+}
+
+/// A block of finished columns.
+struct Block<'a> {
+    first: usize,
+    width: usize,
+    own: usize,
+    /// `L D` in the strips below the block.
+    scaled: &'a [Row],
+}
+
+/// Finishes the columns of tile `u` in one strip's part `rows` of a block, given `L D` of the strip that holds the
+/// tile's diagonal. Writes the strip's own `L D` to `scaled`.
+#[inline(always)]
+fn solve_tile<S: Simd>(simd: S, rows: &mut [Row], scaled: &mut [Row], u: usize, pivot_strip: &[Row], pivots: &[f64]) {
+    let (done, tile) = rows.split_at_mut(LANES * u);
+    let count = tile.len().min(LANES);
+    subtract_inner(simd, [&mut tile[..count]], &pivot_strip[..done.len()], [done]);
+    for j in 0..count {
+        let mut column = tile[j];
+        for k in 0..j {
+            column.fused_add(simd, -pivot_strip[LANES * u + k][j], &tile[k]);
+        }
+        scaled[LANES * u + j] = column;
+        tile[j] = column.scaled(pivots[LANES * u + j]);
+    }
+}
+
+#[pulp::with_simd(factor_diagonal = pulp::Arch::new())]
+#[inline(always)]
+fn factor_diagonal_with<'a, 'b, S: Simd>(
+    simd: S,
+    strips: &'a mut [Strip<'b>],
+    first: usize,
+    scaled: &'a mut [Row],
+    pivots: &'a mut [f64],
+) {
+    let width = pivots.len();
+    for (t, strip) in strips.iter_mut().enumerate() {
+        let (earlier, scaled) = scaled.split_at_mut(t * width);
+        let rows = &mut strip.factor[first..];
+        for u in 0..t {
+            solve_tile(simd, rows, scaled, u, &earlier[u * width..], pivots);
+        }
+        let (done, tile) = rows.split_at_mut(LANES * t);
+        subtract_inner(simd, [&mut *tile], &scaled[..done.len()], [done]);
+        for j in 0..tile.len() {
+            let column = Row::from_fn(|i| if i > j { tile[j][i] } else { 0.0 });
+            pivots[LANES * t + j] = 1.0 / tile[j][j];
+            scaled[LANES * t + j] = column;
+            let multipliers = column.scaled(pivots[LANES * t + j]);
+            tile[j] = multipliers;
+            for k in j + 1..tile.len() {
+                tile[k].fused_add(simd, -column[k], &multipliers);
+            }
+        }
+    }
+}
+
+#[pulp::with_simd(solve_below = pulp::Arch::new())]
+#[inline(always)]
+fn solve_below_with<'a, 'b, S: Simd>(
+    simd: S,
+    strips: &'a mut [Strip<'b>],
+    first: usize,
+    scaled: &'a mut [Row],
+    diagonal: &'a [Row],
+    pivots: &'a [f64],
+) {
+    let width = pivots.len();
+    for (strip, scaled) in strips.iter_mut().zip(scaled.chunks_mut(width)) {
+        for (u, pivot_strip) in diagonal.chunks(width).enumerate() {
+            solve_tile(simd, &mut strip.factor[first..first + width], scaled, u, pivot_strip, pivots);
+        }
+    }
+}
+
+impl Strip<'_> {
+    /// The strip's part of `block`, and its `u`th tile to the right of the block.
+    #[inline(always)]
+    fn operands(&mut self, block: &Block<'_>, u: usize) -> (&[Row], &mut [Row]) {
+        let (left, right) = self.factor.split_at_mut(block.first + block.width);
+        let own_tiles = (block.own - block.first - block.width).div_ceil(LANES);
+        let tile = if u < own_tiles { &mut right[LANES * u..] } else { &mut self.update[LANES * (u - own_tiles)..] };
+        (&left[block.first..], tile)
+    }
+}
+
+/// Subtracts `L D L'` of `block` from `strips`, which begin `start` strips below it.
+#[pulp::with_simd(update_trailing = pulp::Arch::new())]
+#[inline(always)]
+fn update_trailing_with<'a, 'b, S: Simd>(simd: S, strips: &'a mut [Strip<'b>], start: usize, block: &'a Block<'a>) {
+    for (triple, strips) in strips.chunks_mut(3).enumerate() {
+        let top = start + 3 * triple;
+        let mut shared = 0;
+        // Only 512-bit processors have the registers for three tiles.
+        if let (true, [a, b, c]) = (S::F64_LANES == LANES, &mut *strips) {
+            shared = top + 1;
+            for u in 0..shared {
+                let (a, b, c) = (a.operands(block, u), b.operands(block, u), c.operands(block, u));
+                subtract_inner(simd, [a.1, b.1, c.1], &block.scaled[u * block.width..][..block.width], [a.0, b.0, c.0]);
+            }
+        }
+        for u in shared..top + strips.len() {
+            for strip in &mut strips[u.saturating_sub(top)..] {
+                let (multipliers, tile) = strip.operands(block, u);
+                subtract_inner(simd, [tile], &block.scaled[u * block.width..][..block.width], [multipliers]);
+            }
+        }
+    }
+}

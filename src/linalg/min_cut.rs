@@ -1,0 +1,178 @@
+//! The smallest separator within a band around a given one, as a maximum flow (Dinic's method).
+//!
+//! Each node of the band carries one unit of flow, from one of its cliques to another. Cliques carry any amount.
+
+use super::lists::{Lists, NONE};
+use crate::error::Result;
+use crate::runtime::Job;
+
+/// The band holds at most this many times the separator's nodes on each side.
+const BAND_WIDTH: usize = 3;
+/// Longer augmenting paths are not followed, which bounds the recursion.
+const LONGEST_PATH: u32 = 2000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Side {
+    Low,
+    High,
+    Separator,
+}
+
+/// Moves the separator in `sides` to the smallest one nearby.
+pub(super) fn tighten(cliques: &Lists, sides: &mut [Side], job: &Job) -> Result<()> {
+    let (band, mut network) = Network::around_separator(cliques, sides);
+    while network.label() {
+        job.check()?;
+        let mut augmented = false;
+        for s in 0..network.sources.len() {
+            while network.augment(network.sources[s] as usize) {
+                augmented = true;
+            }
+        }
+        if !augmented {
+            return Ok(());
+        }
+    }
+    for (v, &node) in band.iter().enumerate() {
+        sides[node as usize] = match (network.entry_level[v] != NONE, network.exit_level[v] != NONE) {
+            (_, true) => Side::Low,
+            (true, false) => Side::Separator,
+            (false, false) => Side::High,
+        };
+    }
+    Ok(())
+}
+
+struct Network {
+    members: Lists,
+    cliques_of: Lists,
+    sources: Vec<u32>,
+    is_sink: Vec<bool>,
+    /// The cliques that each node's flow comes from and goes to; `NONE` while it carries none.
+    flow: Vec<[u32; 2]>,
+    /// The distance from the sources, in cliques, to each clique and to the two ends of each node.
+    level: Vec<u32>,
+    entry_level: Vec<u32>,
+    exit_level: Vec<u32>,
+}
+
+impl Network {
+    fn around_separator(cliques: &Lists, sides: &[Side]) -> (Vec<u32>, Self) {
+        let cliques_of = cliques.transposed(sides.len());
+        let mut band: Vec<u32> = (0..sides.len() as u32).filter(|&v| sides[v as usize] == Side::Separator).collect();
+        let mut local = vec![NONE; sides.len()];
+        band.iter().enumerate().for_each(|(i, &v)| local[v as usize] = i as u32);
+        // A side gives up no more than keeps the cut balanced.
+        let spare = |side| sides.iter().filter(|&&s| s == side).count().saturating_sub((sides.len() - band.len()) / 3);
+        let mut room = [Side::Low, Side::High].map(|side| spare(side).min(BAND_WIDTH * band.len()));
+
+        let mut seen = vec![false; cliques.len()];
+        let (mut members, mut sources, mut is_sink) = (Lists::default(), Vec::new(), Vec::new());
+        let mut next = 0;
+        while next < band.len() {
+            for &c in &cliques_of[band[next] as usize] {
+                if std::mem::replace(&mut seen[c as usize], true) {
+                    continue;
+                }
+                let mut outside = [false; 2];
+                for &v in &cliques[c as usize] {
+                    let side = sides[v as usize] as usize;
+                    if local[v as usize] == NONE && room[side] > 0 {
+                        room[side] -= 1;
+                        local[v as usize] = band.len() as u32;
+                        band.push(v);
+                    } else if local[v as usize] == NONE {
+                        outside[side] = true;
+                    }
+                }
+                sources.extend(outside[0].then_some(members.len() as u32));
+                is_sink.push(outside[1]);
+                members.push(cliques[c as usize].iter().map(|&v| local[v as usize]).filter(|&v| v != NONE));
+            }
+            next += 1;
+        }
+        let network = Self {
+            cliques_of: members.transposed(band.len()),
+            level: vec![NONE; members.len()],
+            members,
+            sources,
+            is_sink,
+            flow: vec![[NONE; 2]; band.len()],
+            entry_level: vec![NONE; band.len()],
+            exit_level: vec![NONE; band.len()],
+        };
+        (band, network)
+    }
+
+    /// Finds the levels in the residual network, and whether a sink is still in reach.
+    fn label(&mut self) -> bool {
+        for levels in [&mut self.level, &mut self.entry_level, &mut self.exit_level] {
+            levels.fill(NONE);
+        }
+        let mut queue = self.sources.clone();
+        queue.iter().for_each(|&c| self.level[c as usize] = 0);
+        let (mut next, mut reached) = (0, false);
+        while let Some(&c) = queue.get(next) {
+            next += 1;
+            if self.is_sink[c as usize] {
+                reached = true;
+                continue;
+            }
+            let depth = self.level[c as usize];
+            let mut visit = |d: u32| {
+                if self.level[d as usize] == NONE {
+                    self.level[d as usize] = depth + 1;
+                    queue.push(d);
+                }
+            };
+            for v in self.members[c as usize].iter().map(|&v| v as usize) {
+                let [from, to] = self.flow[v];
+                if self.entry_level[v] == NONE {
+                    self.entry_level[v] = depth;
+                    if from != NONE {
+                        visit(from);
+                    }
+                }
+                if self.exit_level[v] == NONE && (from == NONE || to == c) {
+                    self.exit_level[v] = depth;
+                    self.cliques_of[v].iter().for_each(|&d| visit(d));
+                }
+            }
+        }
+        reached
+    }
+
+    /// Sends one unit from clique `c` to a sink along rising levels, if it can.
+    fn augment(&mut self, c: usize) -> bool {
+        if self.is_sink[c] {
+            return true;
+        }
+        let depth = self.level[c];
+        for slot in 0..if depth < LONGEST_PATH { self.members[c].len() } else { 0 } {
+            let v = self.members[c][slot] as usize;
+            let [from, to] = self.flow[v];
+            if self.exit_level[v] == depth && (from == NONE || to == c as u32) {
+                self.exit_level[v] = NONE;
+                for slot in 0..self.cliques_of[v].len() {
+                    let d = self.cliques_of[v][slot];
+                    if self.level[d as usize] == depth + 1 && self.augment(d as usize) {
+                        // The rest of the path may have rerouted this node's inflow, so read it afresh.
+                        let from = if from == NONE { c as u32 } else { self.flow[v][0] };
+                        self.flow[v] = if from == d { [NONE; 2] } else { [from, d] };
+                        return true;
+                    }
+                }
+            }
+            if self.entry_level[v] == depth && from != NONE {
+                self.entry_level[v] = NONE;
+                if self.level[from as usize] == depth + 1 && self.augment(from as usize) {
+                    let to = self.flow[v][1];
+                    self.flow[v] = if to == c as u32 || to == NONE { [NONE; 2] } else { [c as u32, to] };
+                    return true;
+                }
+            }
+        }
+        self.level[c] = NONE;
+        false
+    }
+}

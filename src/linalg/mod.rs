@@ -1,0 +1,33 @@
+//! Sparse symmetric systems, eigenproblems and bounded quadratic programs. It knows nothing of meshes.
+//!
+//! The caller names the cliques of its problem to get an [`Analysis`], writes its energy as [`Squares`] in the
+//! analysis's numbering, and takes a [`Factor`] of it. Vectors come eight at a time, in a [`Panel`].
+
+mod analysis;
+mod bounded;
+mod dense;
+mod dissection;
+mod eigen;
+mod factor;
+mod front;
+mod kernel;
+mod lists;
+mod min_cut;
+mod panel;
+mod solver;
+mod squares;
+mod substitution;
+mod system;
+
+pub(crate) use analysis::Analysis;
+pub(crate) use bounded::minimise_bounded;
+pub(crate) use dense::{jacobi_eigen, symmetric_eigen};
+pub(crate) use eigen::{Modes, Space, nearest_run};
+pub(crate) use factor::Factor;
+pub(crate) use kernel::{LANES, Row};
+pub(crate) use lists::{Lists, NONE, Sets};
+pub(crate) use panel::{Panel, noise, panel_from_fn, update, zeros};
+pub(crate) use solver::{Problem, Solver, SolverCache};
+pub use squares::SparseMatrix;
+pub(crate) use squares::{Squares, TermWriter};
+pub(crate) use system::System;

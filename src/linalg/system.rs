@@ -1,0 +1,110 @@
+//! An energy `A` with its diagonal mass `M`.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::analysis::Analysis;
+use super::kernel::Row;
+use super::lists::NONE;
+use super::panel::{SEGMENT, sum_rows, update};
+use super::squares::Squares;
+
+/// The pencil `(A, M)`. Unknowns with mass are *values*; the others are eliminated by minimising the energy.
+///
+/// The values fall into uncoupled pieces, and a constant on a piece is known to have no energy. Those modes are taken
+/// out of every shifted solve, so that rounding cannot move them.
+pub(crate) struct System {
+    pub analysis: Arc<Analysis>,
+    pub squares: Squares,
+    pub mass: Vec<f64>,
+    /// The piece of each value; `NONE` for the other unknowns.
+    pub piece: Vec<u32>,
+    pub piece_mass: Vec<f64>,
+    /// The diagonal of `A`.
+    pub(super) stiffness: Vec<f64>,
+}
+
+impl System {
+    /// `values` gives the unknown, the mass and the piece of each value.
+    pub fn new(analysis: Arc<Analysis>, squares: Squares, values: impl Iterator<Item = (usize, f64, u32)>) -> Self {
+        let (mut mass, mut piece, mut piece_mass) =
+            (vec![0.0; analysis.size()], vec![NONE; analysis.size()], Vec::new());
+        for (i, value_mass, value_piece) in values {
+            (mass[i], piece[i]) = (value_mass, value_piece);
+            piece_mass.resize(piece_mass.len().max(value_piece as usize + 1), 0.0);
+            piece_mass[value_piece as usize] += value_mass;
+        }
+        Self { stiffness: squares.diagonal(), analysis, squares, mass, piece, piece_mass }
+    }
+
+    pub fn size(&self) -> usize {
+        self.mass.len()
+    }
+
+    #[inline]
+    pub fn is_value(&self, i: usize) -> bool {
+        self.piece[i] != NONE
+    }
+
+    /// Whether there are unknowns without mass.
+    pub fn has_auxiliaries(&self) -> bool {
+        self.piece.contains(&NONE)
+    }
+
+    /// About the size of the large eigenvalues, ignoring a few tiny cells.
+    pub fn typical_top(&self) -> f64 {
+        let stride = self.size().div_ceil(1000) | 1;
+        let sample = (0..self.size()).filter(|&i| self.is_value(i) && self.stiffness[i] > 0.0).step_by(stride);
+        let mut ratios: Vec<f64> = sample.map(|i| self.stiffness[i] / self.mass[i]).collect();
+        ratios.sort_by(f64::total_cmp);
+        ratios.get(ratios.len() / 2).copied().unwrap_or(1.0)
+    }
+
+    /// For each lane, an energy that cannot be told from zero, since rounding `x` could change it by nearly as much.
+    pub(super) fn roundings(&self, x: &[Row]) -> Row {
+        sum_rows(x.len(), |i| Row::from_fn(|lane| self.stiffness[i] * x[i][lane] * x[i][lane])).scaled(1e-28)
+    }
+
+    /// Subtracts from `x` its mean on each piece, and returns the means.
+    pub fn remove_means(&self, x: &mut [Row]) -> Vec<Row> {
+        let means = self.means(|i| x[i].scaled(self.mass[i]));
+        self.add_constants(x, &means, |_| -1.0);
+        means
+    }
+
+    /// Subtracts from the load `b` what would move the means.
+    pub(super) fn balance(&self, b: &mut [Row]) {
+        let means = self.means(|i| b[i]);
+        self.add_constants(b, &means, |i| -self.mass[i]);
+    }
+
+    /// Adds `factor(i)` times its piece's constant to each value `i`.
+    pub fn add_constants(&self, x: &mut [Row], constants: &[Row], factor: impl Fn(usize) -> f64 + Sync) {
+        update(x, |i, row| {
+            if self.is_value(i) {
+                row.add_scaled(factor(i), &constants[self.piece[i] as usize]);
+            }
+        });
+    }
+
+    /// The sum of `weighted` over each piece, divided by the piece's mass.
+    fn means(&self, weighted: impl Fn(usize) -> Row + Sync) -> Vec<Row> {
+        let runs = |segment: usize| {
+            let mut runs: Vec<(u32, Row)> = Vec::new();
+            for i in (segment * SEGMENT..self.size().min((segment + 1) * SEGMENT)).filter(|&i| self.is_value(i)) {
+                match runs.last_mut() {
+                    Some((piece, sum)) if *piece == self.piece[i] => sum.add_scaled(1.0, &weighted(i)),
+                    _ => runs.push((self.piece[i], weighted(i))),
+                }
+            }
+            runs
+        };
+        let runs: Vec<_> = (0..self.size().div_ceil(SEGMENT)).into_par_iter().map(runs).collect();
+        let mut means = vec![Row::ZERO; self.piece_mass.len()];
+        for (piece, sum) in runs.into_iter().flatten() {
+            means[piece as usize].add_scaled(1.0 / self.piece_mass[piece as usize], &sum);
+        }
+        means
+    }
+}
