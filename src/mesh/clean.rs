@@ -1,0 +1,232 @@
+//! Takes flat and repeated elements out of a mesh without opening holes where they were, and numbers what is left.
+//!
+//! The ends of an edge of zero length are welded. A flat triangle whose tip lies on a neighbour's edge splits that
+//! neighbour. Flat tetrahedra are kept aside, since they may be what joins the cells on their two sides.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::input::{Input, bounds};
+use super::{MeshKind, Vec3};
+use crate::error::{Result, Warning, fail, list_indices};
+use crate::linalg::{NONE, Sets};
+use crate::runtime::Job;
+
+/// An element is flat when its least height is below this share of its longest edge. The operator's entries grow as
+/// the inverse square of that share, so flatter ones would drown their neighbours in rounding.
+const FLATNESS: f64 = 1e-7;
+
+/// A usable element, or part of one.
+#[derive(Clone, Copy)]
+pub(super) struct Cell {
+    pub nodes: [u32; 4],
+    pub element: u32,
+}
+
+/// The cells and their nodes, both numbered along a space-filling curve so that neighbours are near in memory.
+pub(super) struct Cleaned {
+    pub cells: Vec<Cell>,
+    pub flat_tetrahedra: Vec<[u32; 4]>,
+    pub node_of_vertex: Vec<u32>,
+    pub vertex_of_node: Vec<u32>,
+}
+
+pub(super) fn clean(input: &Input, job: &Job, warnings: &mut Vec<Warning>) -> Result<Cleaned> {
+    let shapes = Shapes { points: &input.points, corners: if input.kind == MeshKind::Volume { 4 } else { 3 } };
+    let all = input.elements.iter().enumerate().map(|(element, &nodes)| Cell { nodes, element: element as u32 });
+    let (mut flat, mut cells) = shapes.flat_and_sound(all.collect());
+    job.check()?;
+    let mut twin: Vec<u32> = (0..input.points.len() as u32).collect();
+    if !flat.is_empty() {
+        let elements: Vec<usize> = flat.iter().map(|cell| cell.element as usize).collect();
+        warnings.push(Warning::new(format!(
+            "{} degenerate elements of zero size were left out: {}",
+            flat.len(),
+            list_indices(&elements)
+        )));
+        twin = shapes.weld(&flat, &cells);
+        cells.append(&mut flat);
+        cells.iter_mut().for_each(|cell| cell.nodes = cell.nodes.map(|vertex| twin[vertex as usize]));
+        (flat, cells) = shapes.flat_and_sound(cells);
+        flat.retain(|cell| sorted(cell.nodes, shapes.corners)[..shapes.corners].is_sorted_by(|a, b| a < b));
+        if shapes.corners == 3 {
+            shapes.split_at_tips(std::mem::take(&mut flat), &mut cells);
+        }
+    }
+    if cells.is_empty() {
+        let hint = if shapes.corners == 4 { "; 4 columns mean tetrahedra, so split quads into triangles" } else { "" };
+        fail!(InvalidMesh, "every element has zero size{hint}");
+    }
+
+    let vertex_of_node = along_curve(&input.points, &cells);
+    let mut node_of_vertex = vec![NONE; input.points.len()];
+    vertex_of_node.iter().enumerate().for_each(|(node, &vertex)| node_of_vertex[vertex as usize] = node as u32);
+    let node_of_vertex: Vec<u32> = twin.iter().map(|&twin| node_of_vertex[twin as usize]).collect();
+    job.report("checking the mesh", 0.25)?;
+    let renumber = |nodes: [u32; 4]| nodes.map(|vertex| node_of_vertex[vertex as usize]);
+    let keyed = cells.into_par_iter().map(|cell| Cell { nodes: renumber(cell.nodes), ..cell });
+    let mut keyed: Vec<_> = keyed.map(|cell| (sorted(cell.nodes, shapes.corners), cell)).collect();
+    keyed.par_sort_unstable_by_key(|(key, cell)| (*key, cell.element));
+    let mut repeated: Vec<usize> =
+        keyed.windows(2).filter(|w| w[0].0 == w[1].0).map(|w| w[1].1.element as usize).collect();
+    keyed.dedup_by_key(|(key, _)| *key);
+
+    repeated.sort_unstable();
+    let unused: Vec<usize> = (0..twin.len()).filter(|&vertex| node_of_vertex[vertex] == NONE).collect();
+    let welded: Vec<usize> = (0..twin.len()).filter(|&vertex| twin[vertex] as usize != vertex).collect();
+    for (indices, what) in [
+        (repeated, "repeated elements were left out"),
+        (unused, "unreferenced vertices are in no usable element, and take no part"),
+        (welded, "vertices end an edge of zero length, and take the value of its other end"),
+    ] {
+        if !indices.is_empty() {
+            warnings.push(Warning::new(format!("{} {what}: {}", indices.len(), list_indices(&indices))));
+        }
+    }
+    let mut flat_tetrahedra: Vec<_> =
+        flat.iter().map(|cell| sorted(renumber(cell.nodes), 4)).filter(|n| n[3] != NONE).collect();
+    flat_tetrahedra.sort_unstable();
+    flat_tetrahedra.dedup();
+    Ok(Cleaned {
+        cells: keyed.into_iter().map(|(_, cell)| cell).collect(),
+        flat_tetrahedra,
+        node_of_vertex,
+        vertex_of_node,
+    })
+}
+
+/// The first `corners` of `nodes` in ascending order, then `NONE`.
+pub(super) fn sorted(mut nodes: [u32; 4], corners: usize) -> [u32; 4] {
+    nodes[corners..].fill(NONE);
+    for (a, b) in [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)] {
+        (nodes[a], nodes[b]) = (nodes[a].min(nodes[b]), nodes[a].max(nodes[b]));
+    }
+    nodes
+}
+
+/// The pairs of corners of a simplex.
+pub(crate) fn edges(corners: usize) -> &'static [(usize, usize)] {
+    &[(0, 1), (0, 2), (1, 2), (0, 3), (1, 3), (2, 3)][..corners * (corners - 1) / 2]
+}
+
+struct Shapes<'a> {
+    points: &'a [Vec3],
+    corners: usize,
+}
+
+impl Shapes<'_> {
+    fn edge(&self, cell: &Cell, (a, b): (usize, usize)) -> Vec3 {
+        self.points[cell.nodes[b] as usize] - self.points[cell.nodes[a] as usize]
+    }
+
+    fn longest_edge(&self, cell: &Cell) -> ((usize, usize), f64) {
+        let lengths = edges(self.corners).iter().map(|&ends| (ends, self.edge(cell, ends).norm()));
+        lengths.fold(((0, 1), 0.0), |best, edge| if edge.1 > best.1 { edge } else { best })
+    }
+
+    /// The length below which the cell's heights and edges count as zero, by its shape or by the coordinates' rounding.
+    fn negligible(&self, cell: &Cell) -> f64 {
+        let rounding = 2.0 * f64::EPSILON * self.points[cell.nodes[0] as usize].norm();
+        (FLATNESS * self.longest_edge(cell).1).max(rounding).max(1e-30)
+    }
+
+    fn is_flat(&self, cell: &Cell) -> bool {
+        let [a, b, c] = [1, 2, 3].map(|k| self.edge(cell, (0, k)));
+        let negligible = self.negligible(cell);
+        let thin = |area: f64| area <= negligible * self.longest_edge(cell).1;
+        if self.corners == 3 {
+            return thin(a.cross(b).norm());
+        }
+        let facets = [a.cross(b), b.cross(c), c.cross(a), (b - a).cross(c - a)];
+        let largest = facets.into_iter().map(Vec3::norm).fold(0.0, f64::max);
+        thin(largest) || facets[0].dot(c).abs() <= negligible * largest
+    }
+
+    fn flat_and_sound(&self, mut cells: Vec<Cell>) -> (Vec<Cell>, Vec<Cell>) {
+        let is_flat: Vec<bool> = cells.par_iter().map(|cell| self.is_flat(cell)).collect();
+        let mut is_flat = is_flat.into_iter();
+        (cells.extract_if(.., |_| is_flat.next() == Some(true)).collect(), cells)
+    }
+
+    /// For each vertex of a sound cell, the first such vertex that edges of zero length lead to.
+    fn weld(&self, flat: &[Cell], sound: &[Cell]) -> Vec<u32> {
+        let mut sets = Sets::new(self.points.len());
+        for cell in flat {
+            for &(a, b) in
+                edges(self.corners).iter().filter(|&&ends| self.edge(cell, ends).norm() <= self.negligible(cell))
+            {
+                sets.join(cell.nodes[a] as usize, cell.nodes[b] as usize);
+            }
+        }
+        let (used, mut first) = (used_vertices(self.points.len(), sound), vec![NONE; self.points.len()]);
+        let twin = |vertex: usize| {
+            if !used[vertex] {
+                return vertex as u32;
+            }
+            let first = &mut first[sets.find(vertex)];
+            *first = (vertex as u32).min(*first);
+            *first
+        };
+        (0..self.points.len()).map(twin).collect()
+    }
+
+    /// Where a flat triangle closes the gap between one long edge and two short ones, splits the long edge's triangle.
+    fn split_at_tips(&self, mut flat: Vec<Cell>, cells: &mut Vec<Cell>) {
+        let key = |a: u32, b: u32| (a.min(b), a.max(b));
+        let keys = |cell: Cell| edges(3).iter().map(move |&(a, b)| key(cell.nodes[a], cell.nodes[b]));
+        // For each edge of a flat triangle: how many flat triangles have it, and which sound ones.
+        let mut users: HashMap<(u32, u32), (usize, Vec<usize>)> = HashMap::new();
+        flat.iter().flat_map(|&cell| keys(cell)).for_each(|edge| users.entry(edge).or_default().0 += 1);
+        let enter = |users: &mut HashMap<_, (usize, Vec<usize>)>, cell: Cell, c: usize| {
+            keys(cell).for_each(|edge| users.get_mut(&edge).into_iter().for_each(|users| users.1.push(c)));
+        };
+        cells.iter().enumerate().for_each(|(c, &cell)| enter(&mut users, cell, c));
+        let mut waiting = usize::MAX;
+        while flat.len() < waiting {
+            waiting = flat.len();
+            flat.retain(|cap| {
+                let (i, j) = self.longest_edge(cap).0;
+                let [a, b, tip] = [i, j, 3 - i - j].map(|k| cap.nodes[k]);
+                let shared = |end: u32| users[&key(end, tip)].0 + users[&key(end, tip)].1.len() > 1;
+                let [c] = users[&key(a, b)].1[..] else { return true };
+                let whole = cells[c];
+                let halves =
+                    [a, b].map(|end| Cell { nodes: whole.nodes.map(|v| if v == end { tip } else { v }), ..whole });
+                if !shared(a) || !shared(b) || halves.iter().any(|half| self.is_flat(half)) {
+                    return true;
+                }
+                keys(whole)
+                    .for_each(|edge| users.get_mut(&edge).into_iter().for_each(|users| users.1.retain(|&d| d != c)));
+                cells[c] = halves[0];
+                cells.push(halves[1]);
+                enter(&mut users, halves[0], c);
+                enter(&mut users, halves[1], cells.len() - 1);
+                false
+            });
+        }
+    }
+}
+
+fn used_vertices(count: usize, cells: &[Cell]) -> Vec<bool> {
+    let mut used = vec![false; count];
+    cells.iter().flat_map(|cell| cell.nodes).for_each(|vertex| used[vertex as usize] = true);
+    used
+}
+
+/// The vertices of `cells` in Morton's order.
+fn along_curve(points: &[Vec3], cells: &[Cell]) -> Vec<u32> {
+    const BITS: u32 = 21;
+    let used = used_vertices(points.len(), cells);
+    let used: Vec<u32> = (0..points.len() as u32).filter(|&vertex| used[vertex as usize]).collect();
+    let (low, high) = bounds(used.iter().map(|&vertex| points[vertex as usize]));
+    let steps = f64::from((1 << BITS) - 1) / (high - low).0.into_iter().fold(0.0, f64::max);
+    let spread = |x: u64| (0..BITS).fold(0, |spread, bit| spread | (x >> bit & 1) << (3 * bit));
+    let code = |vertex: u32| {
+        let grid = (points[vertex as usize] - low) * steps;
+        (0..3).fold(0, |code, a| code | spread(grid[a] as u64) << a)
+    };
+    let mut coded: Vec<(u64, u32)> = used.into_par_iter().map(|vertex| (code(vertex), vertex)).collect();
+    coded.par_sort_unstable();
+    coded.into_iter().map(|(_, vertex)| vertex).collect()
+}

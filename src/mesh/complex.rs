@@ -1,0 +1,308 @@
+//! The cleaned mesh that the rest of the library computes on.
+//!
+//! Callers speak of *vertices* and *elements*. Here they are *nodes* and *cells*: those that take part, renumbered, in
+//! coordinates divided by `scale`. A quantity with a direction is held in the frame of a cell or of a *fan* of cells
+//! around a node. On planar meshes and in volumes all those frames are the coordinate axes.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::clean::clean;
+use super::facets::{BRANCHING, OPEN, SEAM, mark_seams, neighbours};
+use super::fans::{Fans, polar_coordinates};
+use super::input::Input;
+use super::{Frame, MeshKind, Turn, Vec3};
+use crate::error::{Result, Warning, list_indices};
+use crate::linalg::{NONE, Sets};
+use crate::runtime::Job;
+
+pub(crate) struct Complex {
+    pub kind: MeshKind,
+    /// 2 for triangles, 3 for tetrahedra.
+    pub dimension: usize,
+    /// The caller's length of one unit here; a power of two.
+    pub scale: f64,
+    pub points: Vec<Vec3>,
+    /// The area or volume of each cell, and its barycentric lumping to nodes.
+    pub volumes: Vec<f64>,
+    pub lumped_mass: Vec<f64>,
+    /// The connected piece of each node. Pieces are numbered by their first vertex.
+    pub piece_of_node: Vec<u32>,
+    pub piece_count: usize,
+    cells: Vec<[u32; 4]>,
+    element_of_cell: Vec<u32>,
+    node_of_vertex: Vec<u32>,
+    vertex_of_node: Vec<u32>,
+    pub(super) neighbours: Vec<[u32; 4]>,
+    pub(super) fans: Fans,
+}
+
+/// Corner `k` of a cell.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Corner {
+    pub cell: usize,
+    pub k: usize,
+}
+
+impl Corner {
+    pub(super) fn id(self) -> usize {
+        4 * self.cell + self.k
+    }
+
+    pub(super) fn from_id(id: u32) -> Self {
+        Self { cell: id as usize / 4, k: id as usize % 4 }
+    }
+}
+
+/// A cell laid out in its own frame. Entries past its last corner are zero.
+pub(crate) struct Shape {
+    /// The corners, with the first at the origin.
+    pub corners: [Vec3; 4],
+    /// The gradient of each corner's hat function.
+    pub gradients: [Vec3; 4],
+    pub volume: f64,
+}
+
+impl Complex {
+    pub(super) fn new(input: Input, job: &Job, warnings: &mut Vec<Warning>) -> Result<Self> {
+        let cleaned = clean(&input, job, warnings)?;
+        job.report("checking the mesh", 0.4)?;
+        let dimension = if input.kind == MeshKind::Volume { 3 } else { 2 };
+        let cells: Vec<[u32; 4]> = cleaned.cells.iter().map(|cell| cell.nodes).collect();
+        let mut neighbours = neighbours(&cells, dimension + 1, cleaned.vertex_of_node.len(), job)?;
+        mark_seams(&cells, &mut neighbours, cleaned.flat_tetrahedra);
+        let mut mesh = Self {
+            kind: input.kind,
+            dimension,
+            scale: input.scale,
+            points: cleaned.vertex_of_node.iter().map(|&vertex| input.points[vertex as usize]).collect(),
+            volumes: Vec::new(),
+            lumped_mass: vec![0.0; cleaned.vertex_of_node.len()],
+            piece_of_node: Vec::new(),
+            piece_count: 0,
+            cells,
+            element_of_cell: cleaned.cells.iter().map(|cell| cell.element).collect(),
+            node_of_vertex: cleaned.node_of_vertex,
+            vertex_of_node: cleaned.vertex_of_node,
+            neighbours,
+            fans: Fans::default(),
+        };
+        job.report("checking the mesh", 0.6)?;
+        let (fans, volumes) = rayon::join(
+            || Fans::new(&mesh, job),
+            || (0..mesh.cell_count()).into_par_iter().map(|cell| mesh.shape(cell).volume).collect(),
+        );
+        (mesh.fans, mesh.volumes) = (fans?, volumes);
+        if mesh.kind == MeshKind::Surface {
+            (mesh.fans.turns, mesh.fans.frames) = polar_coordinates(&mesh, job)?;
+        }
+        job.report("checking the mesh", 0.9)?;
+        mesh.lump_and_find_pieces();
+        mesh.warn_of_topology(warnings);
+        Ok(mesh)
+    }
+
+    fn lump_and_find_pieces(&mut self) {
+        let mut sets = Sets::new(self.node_count());
+        for (nodes, volume) in self.cells.iter().zip(&self.volumes) {
+            for &node in &nodes[..=self.dimension] {
+                self.lumped_mass[node as usize] += volume / (self.dimension + 1) as f64;
+                sets.join(nodes[0] as usize, node as usize);
+            }
+        }
+        self.piece_of_node = vec![NONE; self.node_count()];
+        for &node in self.node_of_vertex.iter().filter(|&&node| node != NONE) {
+            let root = sets.find(node as usize);
+            if self.piece_of_node[root] == NONE {
+                self.piece_of_node[root] = self.piece_count as u32;
+                self.piece_count += 1;
+            }
+            self.piece_of_node[node as usize] = self.piece_of_node[root];
+        }
+    }
+
+    fn warn_of_topology(&self, warnings: &mut Vec<Warning>) {
+        if self.piece_count > 1 {
+            let count = self.piece_count;
+            warnings
+                .push(Warning::new(format!("the mesh has {count} connected pieces; each has zero modes of its own")));
+        }
+        let branching = (0..self.cell_count()).filter(|&cell| self.neighbours[cell].contains(&BRANCHING));
+        let facets = if self.dimension == 2 { "edges" } else { "faces" };
+        let pinched = (0..self.node_count()).filter(|&node| self.node_fans(node).len() > 1);
+        for (mut indices, what) in [
+            (
+                branching.map(|cell| self.element(cell)).collect::<Vec<_>>(),
+                format!("elements meet at non-manifold {facets}, which count as boundary"),
+            ),
+            (
+                pinched.map(|node| self.vertex(node)).collect(),
+                "vertices are non-manifold, and the elements that meet there share only the value".into(),
+            ),
+        ] {
+            indices.sort_unstable();
+            if !indices.is_empty() {
+                warnings.push(Warning::new(format!("{} {what}: {}", indices.len(), list_indices(&indices))));
+            }
+        }
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.points.len()
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub fn fan_count(&self) -> usize {
+        self.fans.node.len()
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.node_of_vertex.len()
+    }
+
+    /// The caller's vertex for a node: the first, where several were welded.
+    #[inline]
+    pub fn vertex(&self, node: usize) -> usize {
+        self.vertex_of_node[node] as usize
+    }
+
+    /// The node of a caller's vertex, unless it is in no cell.
+    #[inline]
+    pub fn node_of_vertex(&self, vertex: usize) -> Option<usize> {
+        Some(self.node_of_vertex[vertex]).filter(|&node| node != NONE).map(|node| node as usize)
+    }
+
+    /// The caller's element that a cell is, or is part of.
+    #[inline]
+    pub fn element(&self, cell: usize) -> usize {
+        self.element_of_cell[cell] as usize
+    }
+
+    /// A cell's nodes, in the caller's winding.
+    #[inline]
+    pub fn cell(&self, cell: usize) -> &[u32] {
+        &self.cells[cell][..=self.dimension]
+    }
+
+    #[inline]
+    pub fn node(&self, corner: Corner) -> usize {
+        self.cells[corner.cell][corner.k] as usize
+    }
+
+    /// The corner of `cell` at `node`, which must be one of its nodes.
+    #[inline]
+    pub fn corner_at(&self, cell: usize, node: usize) -> Corner {
+        Corner { cell, k: self.cells[cell].iter().position(|&n| n as usize == node).expect("the cell has this node") }
+    }
+
+    /// The one cell across the facet opposite corner `k`.
+    #[inline]
+    pub fn neighbour(&self, cell: usize, k: usize) -> Option<usize> {
+        Some(self.neighbours[cell][k]).filter(|&across| across < SEAM).map(|across| across as usize)
+    }
+
+    /// Whether the facet opposite corner `k` has one cell, or more than two.
+    #[inline]
+    pub fn is_boundary(&self, cell: usize, k: usize) -> bool {
+        matches!(self.neighbours[cell][k], OPEN | BRANCHING)
+    }
+
+    /// Whether the facet opposite corner `k` lies against flat tetrahedra: inside the mesh, yet without a neighbour.
+    #[inline]
+    pub fn is_seam(&self, cell: usize, k: usize) -> bool {
+        self.neighbours[cell][k] == SEAM
+    }
+
+    #[inline]
+    pub fn fan(&self, corner: Corner) -> usize {
+        self.fans.of_corner[corner.id()] as usize
+    }
+
+    #[inline]
+    pub fn fan_node(&self, fan: usize) -> usize {
+        self.fans.node[fan] as usize
+    }
+
+    #[inline]
+    pub fn node_fans(&self, node: usize) -> Range<usize> {
+        self.fans.starts[node] as usize..self.fans.starts[node + 1] as usize
+    }
+
+    #[inline]
+    pub fn fan_corners(&self, fan: usize) -> impl Iterator<Item = Corner> + Clone {
+        self.fans.corners[fan].iter().map(|&id| Corner::from_id(id))
+    }
+
+    /// The boundary facets at a fan: the fan's corner in the facet's cell, and the corner opposite the facet.
+    pub fn boundary_facets(&self, fan: usize) -> impl Iterator<Item = (Corner, usize)> + Clone {
+        self.fan_corners(fan).flat_map(move |corner| {
+            (0..=self.dimension)
+                .filter(move |&k| k != corner.k && self.is_boundary(corner.cell, k))
+                .map(move |k| (corner, k))
+        })
+    }
+
+    /// The outward unit normals of the boundary facets at a fan, in the fan's coordinates.
+    pub fn boundary_normals(&self, fan: usize) -> impl Iterator<Item = Vec3> + Clone {
+        self.boundary_facets(fan)
+            .map(|(corner, k)| self.turn(corner).inverse().apply(-self.shape(corner.cell).gradients[k].unit()))
+    }
+
+    /// The sum of `n n'` over a fan's boundary normals.
+    pub fn normal_moments(&self, fan: usize) -> [[f64; 3]; 3] {
+        let add = |sum: [Vec3; 3], normal: Vec3| std::array::from_fn(|a| sum[a] + normal * normal[a]);
+        self.boundary_normals(fan).fold([Vec3::ZERO; 3], add).map(|row| row.0)
+    }
+
+    /// The map from the coordinates of a corner's fan to those of its cell.
+    #[inline]
+    pub fn turn(&self, corner: Corner) -> Turn {
+        self.fans.turns.get(corner.id()).copied().unwrap_or(Turn::IDENTITY)
+    }
+
+    #[inline]
+    pub fn fan_frame(&self, fan: usize) -> Frame {
+        self.fans.frames.get(fan).copied().unwrap_or(Frame::IDENTITY)
+    }
+
+    /// On a curved surface the first axis runs along the cell's first edge, and the corners wind counter-clockwise.
+    #[inline]
+    pub fn cell_frame(&self, cell: usize) -> Frame {
+        if self.kind != MeshKind::Surface {
+            return Frame::IDENTITY;
+        }
+        let [_, a, b, _] = self.offsets(cell);
+        let along = a.unit();
+        let across = b.without(along).without(along).unit();
+        Frame([along, across, along.cross(across)])
+    }
+
+    #[inline]
+    fn offsets(&self, cell: usize) -> [Vec3; 4] {
+        let [p, a, b, c] = self.cells[cell];
+        let offset = |node: u32| self.points[node as usize] - self.points[p as usize];
+        [Vec3::ZERO, offset(a), offset(b), offset(c)]
+    }
+
+    #[inline]
+    pub fn shape(&self, cell: usize) -> Shape {
+        let mut corners = self.offsets(cell);
+        if self.dimension == 2 {
+            let [x, y, _] = self.cell_frame(cell).0;
+            let flat = |offset: Vec3| Vec3([x.dot(offset), y.dot(offset), 0.0]);
+            corners = [Vec3::ZERO, flat(corners[1]), flat(corners[2]), Vec3::ZERO];
+        }
+        // A triangle is treated as a prism of unit height.
+        let (a, b, c) = (corners[1], corners[2], if self.dimension == 2 { Vec3::AXES[2] } else { corners[3] });
+        let determinant = a.cross(b).dot(c);
+        let inverse = 1.0 / determinant;
+        let last = if self.dimension == 2 { Vec3::ZERO } else { a.cross(b) * inverse };
+        let (first, second) = (b.cross(c) * inverse, c.cross(a) * inverse);
+        let volume = determinant.abs() / (self.dimension * (self.dimension - 1)) as f64;
+        Shape { corners, gradients: [-(first + second + last), first, second, last], volume }
+    }
+}

@@ -1,0 +1,131 @@
+//! Fans: the corners at one node that are joined through facets. On a manifold each node has exactly one.
+//!
+//! On a curved surface each fan gets polar coordinates, by scaling its angles to a full turn, and a tangent frame in
+//! space that agrees with them as well as a plane can.
+
+use std::f64::consts::TAU;
+
+use rayon::prelude::*;
+
+use super::facets::SEAM;
+use super::{Complex, Corner, Frame, Turn, Vec3};
+use crate::error::Result;
+use crate::linalg::{Lists, NONE, Sets};
+use crate::runtime::Job;
+
+#[derive(Default)]
+pub(super) struct Fans {
+    /// Each node's fans are numbered from `starts[node]` to `starts[node + 1]`.
+    pub starts: Vec<u32>,
+    pub node: Vec<u32>,
+    pub of_corner: Vec<u32>,
+    pub corners: Lists,
+    /// On a curved surface only: for each corner the map from fan to cell coordinates, and each fan's frame.
+    pub turns: Vec<Turn>,
+    pub frames: Vec<Frame>,
+}
+
+impl Fans {
+    pub fn new(mesh: &Complex, job: &Job) -> Result<Self> {
+        let corners = (0..mesh.cell_count()).flat_map(|cell| (0..=mesh.dimension).map(move |k| Corner { cell, k }));
+        let mut sets = Sets::new(4 * mesh.cell_count());
+        let mut on_seam = vec![false; mesh.node_count()];
+        for cell in 0..mesh.cell_count() {
+            job.check()?;
+            for facet in 0..=mesh.dimension {
+                let others = (0..=mesh.dimension).filter(|&k| k != facet).map(|k| Corner { cell, k });
+                if let Some(across) = mesh.neighbour(cell, facet).filter(|&across| across < cell) {
+                    others.for_each(|corner| sets.join(corner.id(), mesh.corner_at(across, mesh.node(corner)).id()));
+                } else if mesh.neighbours[cell][facet] == SEAM {
+                    others.for_each(|corner| on_seam[mesh.node(corner)] = true);
+                }
+            }
+        }
+        let by_node = Lists::group(mesh.node_count(), corners.clone().map(|corner| (mesh.node(corner), corner.id())));
+        let mut fans = Self { starts: vec![0], of_corner: vec![NONE; 4 * mesh.cell_count()], ..Self::default() };
+        for (node, ids) in by_node.iter().enumerate() {
+            job.check()?;
+            for &id in ids {
+                let first = if on_seam[node] { ids[0] as usize } else { sets.find(id as usize) };
+                if first == id as usize {
+                    fans.of_corner[first] = fans.node.len() as u32;
+                    fans.node.push(node as u32);
+                }
+                fans.of_corner[id as usize] = fans.of_corner[first];
+            }
+            fans.starts.push(fans.node.len() as u32);
+        }
+        fans.corners = if fans.node.len() == mesh.node_count() {
+            by_node
+        } else {
+            Lists::group(fans.node.len(), corners.map(|corner| (fans.of_corner[corner.id()] as usize, corner.id())))
+        };
+        Ok(fans)
+    }
+}
+
+/// The turns of all corners and the frames of all fans of a curved surface.
+pub(super) fn polar_coordinates(mesh: &Complex, job: &Job) -> Result<(Vec<Turn>, Vec<Frame>)> {
+    let unrolled = (0..mesh.fan_count()).into_par_iter().map(|fan| job.check().map(|()| unroll(mesh, fan)));
+    let unrolled: Vec<_> = unrolled.collect::<Result<_>>()?;
+    let mut turns = vec![Turn::IDENTITY; 4 * mesh.cell_count()];
+    unrolled.iter().flat_map(|(corners, _)| corners).for_each(|&(id, turn)| turns[id] = turn);
+    Ok((turns, unrolled.into_iter().map(|(_, frame)| frame).collect()))
+}
+
+/// A corner as the walk around its fan meets it.
+struct Wedge {
+    corner: Corner,
+    /// 1 if the walk follows the cell's winding, else -1.
+    sign: f64,
+    angle: f64,
+    frame: Frame,
+    /// The angle of the corner's bisector in the cell's frame.
+    bisector: f64,
+}
+
+/// The fan's corners in order, and whether they close up.
+fn walk(mesh: &Complex, fan: usize) -> (Vec<Wedge>, bool) {
+    // Stepping by 1 enters a corner along its edge to corner k + 1; by 2, along the other.
+    let end = |step: usize| {
+        let mut corners = mesh.fan_corners(fan);
+        corners.find(|c| mesh.neighbour(c.cell, (c.k + 3 - step) % 3).is_none()).map(|corner| (corner, step))
+    };
+    let open = end(1).or_else(|| end(2));
+    let (mut corner, mut step) = open.unwrap_or((Corner::from_id(mesh.fans.corners[fan][0]), 1));
+    let mut wedges = Vec::with_capacity(mesh.fans.corners[fan].len());
+    for _ in mesh.fan_corners(fan) {
+        let (cell, entry, exit) = (corner.cell, (corner.k + step) % 3, (corner.k + 3 - step) % 3);
+        let edge = |k: usize| mesh.points[mesh.node(Corner { cell, k })] - mesh.points[mesh.node(corner)];
+        let (frame, sign) = (mesh.cell_frame(cell), if step == 1 { 1.0 } else { -1.0 });
+        let (angle, first) = (edge(entry).angle_to(edge(exit)), frame.coordinates(edge(entry)));
+        wedges.push(Wedge { corner, sign, angle, frame, bisector: first[1].atan2(first[0]) + sign * angle / 2.0 });
+        let Some(next) = mesh.neighbour(cell, entry) else { break };
+        corner = mesh.corner_at(next, mesh.node(corner));
+        step = (mesh.corner_at(next, mesh.node(Corner { cell, k: exit })).k + 3 - corner.k) % 3;
+    }
+    (wedges, open.is_none())
+}
+
+fn unroll(mesh: &Complex, fan: usize) -> (Vec<(usize, Turn)>, Frame) {
+    let (wedges, closed) = walk(mesh, fan);
+    let total: f64 = wedges.iter().map(|wedge| wedge.angle).sum();
+    let stretch = if closed { TAU / total } else { 1.0 };
+    let normal: Vec3 = wedges.iter().map(|wedge| wedge.frame.0[2] * (wedge.sign * wedge.angle)).sum();
+    let normal = if normal.norm() > 1e-6 * total { normal.unit() } else { wedges[0].frame.0[2] * wedges[0].sign };
+
+    let (mut passed, mut tangent) = (0.0, Vec3::ZERO);
+    let mut turn = |wedge: &Wedge| {
+        let (sin, cos) = (wedge.bisector - wedge.sign * stretch * (passed + wedge.angle / 2.0)).sin_cos();
+        passed += wedge.angle;
+        // The fan's first axis as this cell sees it, carried to the tangent plane by the least rotation.
+        let (seen, own_normal) = (wedge.frame.vector(Vec3([cos, sin, 0.0])), wedge.frame.0[2] * wedge.sign);
+        let halfway = (own_normal + normal).unit();
+        tangent += (seen - halfway * (2.0 * seen.dot(halfway))) * wedge.angle;
+        (wedge.corner.id(), Turn { cos, sin, sign: wedge.sign })
+    };
+    let turns = wedges.iter().map(&mut turn).collect();
+    let tangent = tangent.without(normal);
+    let tangent = if tangent.norm() > 1e-6 * total { tangent.unit() } else { normal.perpendicular() };
+    (turns, Frame([tangent, normal.cross(tangent), normal]))
+}

@@ -1,0 +1,97 @@
+//! Checks the caller's arrays, and brings the vertices to about unit size.
+
+use ndarray::ArrayView2;
+
+use super::{MeshKind, Vec3};
+use crate::error::{Ix, Result, fail};
+
+/// Eigenvalues go as length^-4 and distances as length^4, and their squares must stay within double precision.
+const SIZES: std::ops::RangeInclusive<f64> = 1e-35..=1e35;
+/// Indices of corners, and of entries in lists of stars, must fit 32 bits.
+const MOST_ITEMS: usize = 1 << 28;
+
+/// The caller's mesh, checked, in the caller's numbering.
+pub(super) struct Input {
+    pub kind: MeshKind,
+    /// Positions divided by `scale`, a power of two, so that no digit is lost.
+    pub points: Vec<Vec3>,
+    pub scale: f64,
+    /// A triangle repeats its last vertex in the fourth place.
+    pub elements: Vec<[u32; 4]>,
+}
+
+pub(super) fn check_shapes(vertices: ArrayView2<'_, f64>, elements: ArrayView2<'_, usize>) -> Result<()> {
+    let ((n, columns), (m, corners)) = (vertices.dim(), elements.dim());
+    let hint = |rows: usize| if (2..=4).contains(&rows) { "; is the array transposed?" } else { "" };
+    if !(2..=3).contains(&columns) {
+        fail!(InvalidMesh, "vertices must have 2 or 3 columns, but the shape is {n} x {columns}{}", hint(n));
+    }
+    if !(3..=4).contains(&corners) {
+        fail!(
+            InvalidMesh,
+            "elements must have 3 columns (triangles) or 4 (tetrahedra), but the shape is {m} x {corners}{}",
+            hint(m)
+        );
+    }
+    if corners == 4 && columns == 2 {
+        fail!(
+            InvalidMesh,
+            "elements with 4 columns are tetrahedra and need vertices with 3; split quads into triangles"
+        );
+    }
+    if n == 0 || m == 0 {
+        fail!(InvalidMesh, "the mesh is empty: it has {n} vertices and {m} elements");
+    }
+    if n.max(m) > MOST_ITEMS {
+        fail!(InvalidMesh, "the mesh has {n} vertices and {m} elements; at most {MOST_ITEMS} of each can be indexed");
+    }
+    Ok(())
+}
+
+impl Input {
+    pub fn new(vertices: ArrayView2<'_, f64>, elements: ArrayView2<'_, usize>) -> Result<Self> {
+        let n = vertices.nrows();
+        if let Some(((vertex, _), value)) = vertices.indexed_iter().find(|(_, value)| !value.is_finite()) {
+            fail!(InvalidMesh, "vertex {} has the coordinate {value}; coordinates must be finite", Ix(vertex));
+        }
+        if let Some(((element, _), &vertex)) = elements.indexed_iter().find(|&(_, &vertex)| vertex >= n) {
+            let shifted = elements.iter().all(|vertex| (1..=n).contains(vertex));
+            let hint = if shifted { "; are the indices 1-based?" } else { "" };
+            fail!(InvalidMesh, "element {} uses vertex {}, but there are {n} vertices{hint}", Ix(element), Ix(vertex));
+        }
+        let last = elements.ncols() - 1;
+        let elements: Vec<[u32; 4]> =
+            elements.outer_iter().map(|row| std::array::from_fn(|k| row[k.min(last)] as u32)).collect();
+        let mut points: Vec<Vec3> = vertices.outer_iter().map(Vec3::padded).collect();
+
+        let (low, high) = bounds(elements.as_flattened().iter().map(|&vertex| points[vertex as usize]));
+        let extent = (high - low).0.into_iter().fold(0.0, f64::max);
+        if extent == 0.0 {
+            fail!(InvalidMesh, "every element has zero size: all their vertices are at one point");
+        }
+        if !SIZES.contains(&extent) {
+            fail!(
+                InvalidMesh,
+                "the mesh is {extent:e} across; scale it to between {:e} and {:e}",
+                SIZES.start(),
+                SIZES.end()
+            );
+        }
+        let level = high[2] - low[2] <= 1e-14 * extent;
+        let kind = match (last, level) {
+            (3, _) => MeshKind::Volume,
+            (_, true) => MeshKind::Planar,
+            (_, false) => MeshKind::Surface,
+        };
+        let scale = 2f64.powi(extent.log2().round() as i32);
+        points.iter_mut().for_each(|point| *point = *point * (1.0 / scale));
+        Ok(Self { kind, points, scale, elements })
+    }
+}
+
+/// The least and the greatest corner of the box around `points`.
+pub(crate) fn bounds(points: impl Iterator<Item = Vec3>) -> (Vec3, Vec3) {
+    points.fold((Vec3([f64::INFINITY; 3]), Vec3([f64::NEG_INFINITY; 3])), |(low, high), point| {
+        (Vec3(std::array::from_fn(|a| low[a].min(point[a]))), Vec3(std::array::from_fn(|a| high[a].max(point[a]))))
+    })
+}

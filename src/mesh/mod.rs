@@ -1,0 +1,127 @@
+//! Checked triangle and tetrahedral meshes, with their boundary and tangent frames.
+
+mod clean;
+mod complex;
+mod facets;
+mod fans;
+mod input;
+mod vector;
+
+use std::fmt;
+use std::sync::Arc;
+
+use ndarray::{Array1, ArrayView2};
+
+use crate::error::{Result, Warning};
+use crate::runtime::Runtime;
+pub(crate) use clean::edges;
+pub(crate) use complex::{Complex, Corner};
+pub(crate) use input::bounds;
+pub(crate) use vector::{Frame, Turn, Vec3};
+
+/// Building a mesh takes at most about this many bytes for each vertex and each element.
+const BYTES_PER_ITEM: usize = 300;
+
+/// What a mesh covers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MeshKind {
+    /// Triangles with two coordinates, or with constant z.
+    Planar,
+    /// Triangles anywhere in space.
+    Surface,
+    /// Tetrahedra.
+    Volume,
+}
+
+/// A checked mesh of triangles or tetrahedra. Cloning it is cheap.
+///
+/// Winding need not be consistent. Flat and repeated elements and unreferenced vertices are left out with a
+/// [warning](Self::warnings), and all results keep the caller's numbering.
+#[derive(Clone)]
+pub struct Mesh {
+    complex: Arc<Complex>,
+    warnings: Arc<[Warning]>,
+    columns: usize,
+    element_count: usize,
+}
+
+impl Mesh {
+    /// A mesh of `vertices` (n x 2 or n x 3) and `elements` (m x 3 triangles or m x 4 tetrahedra, counted from 0).
+    pub fn new(vertices: ArrayView2<'_, f64>, elements: ArrayView2<'_, usize>) -> Result<Self> {
+        Self::with_runtime(vertices, elements, &Runtime::default())
+    }
+
+    /// As [`new`](Self::new), with the threads, memory limit and progress callback of `runtime`.
+    pub fn with_runtime(
+        vertices: ArrayView2<'_, f64>,
+        elements: ArrayView2<'_, usize>,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        input::check_shapes(vertices, elements)?;
+        runtime.run(elements.nrows(), |job| {
+            job.report("checking the mesh", 0.0)?;
+            job.check_memory("the mesh", 0, BYTES_PER_ITEM.saturating_mul(vertices.nrows() + elements.nrows()))?;
+            let mut warnings = Vec::new();
+            let complex = Arc::new(Complex::new(input::Input::new(vertices, elements)?, job, &mut warnings)?);
+            Ok(Self { complex, warnings: warnings.into(), columns: vertices.ncols(), element_count: elements.nrows() })
+        })
+    }
+
+    /// Whether the mesh is planar, a curved surface or a volume.
+    pub fn kind(&self) -> MeshKind {
+        self.complex.kind
+    }
+
+    /// The number of vertices that were given.
+    pub fn vertex_count(&self) -> usize {
+        self.complex.vertex_count()
+    }
+
+    /// The number of elements that were given.
+    pub fn element_count(&self) -> usize {
+        self.element_count
+    }
+
+    /// The number of coordinates that each vertex was given with.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// 2 for triangles, 3 for tetrahedra.
+    pub fn dimension(&self) -> usize {
+        self.complex.dimension
+    }
+
+    /// The vertices on the boundary, ascending. A facet with more than two elements counts as boundary.
+    pub fn boundary_vertices(&self) -> Vec<usize> {
+        let mesh = self.complex();
+        let on_boundary = |node: usize| mesh.node_fans(node).any(|fan| mesh.boundary_facets(fan).next().is_some());
+        (0..self.vertex_count()).filter(|&vertex| mesh.node_of_vertex(vertex).is_some_and(on_boundary)).collect()
+    }
+
+    /// The lumped mass of each vertex: its share of the area or volume of its elements. It is zero for an unreferenced
+    /// vertex, and of welded vertices the first has it all.
+    pub fn mass(&self) -> Array1<f64> {
+        let mesh = self.complex();
+        let unit = mesh.scale.powi(mesh.dimension as i32);
+        let mut mass = Array1::zeros(self.vertex_count());
+        mesh.lumped_mass.iter().enumerate().for_each(|(node, lumped)| mass[mesh.vertex(node)] = unit * lumped);
+        mass
+    }
+
+    /// What was found in the mesh and worked around.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    pub(crate) fn complex(&self) -> &Complex {
+        &self.complex
+    }
+}
+
+impl fmt::Debug for Mesh {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?} mesh of {} vertices and {} elements", self.kind(), self.vertex_count(), self.element_count)
+    }
+}
