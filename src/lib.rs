@@ -1,9 +1,19 @@
 //! Frame field operators on triangle and tetrahedral meshes.
 
 mod error;
+mod field;
 pub mod io;
+mod linalg;
+mod mesh;
+mod operator;
 mod runtime;
+mod scheme;
 
 pub use error::{Error, ErrorKind, Result, Warning};
+pub use field::{Field, Form, Location};
+pub use linalg::SparseMatrix;
+pub use mesh::{Mesh, MeshKind};
 pub use ndarray;
+pub use operator::{Eigenpairs, Operator, Options};
 pub use runtime::{Progress, Runtime};
+pub use scheme::{Boundary, Scheme};

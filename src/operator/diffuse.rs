@@ -1,0 +1,76 @@
+//! Implicit steps of `du/dt = -M^-1 A u`, and the product `A u`.
+
+use ndarray::{Array2, ArrayView2};
+
+use super::Operator;
+use super::session::{check_per_vertex, finite};
+use crate::error::{Result, fail};
+use crate::linalg::{LANES, Problem, update};
+
+/// The relative accuracy of each step.
+const TOLERANCE: f64 = 1e-9;
+
+impl Operator {
+    /// Diffuses each column of `values` (n x channels) for `time` in all, by `steps` equal implicit steps
+    /// `(M + tau A) u = M u0`.
+    ///
+    /// Time has the unit length^4. The mean on each connected piece is kept, and so is the value of an unreferenced
+    /// vertex. Another call with the same `time / steps` reuses the factor.
+    pub fn diffuse(&mut self, values: ArrayView2<'_, f64>, time: f64, steps: usize) -> Result<Array2<f64>> {
+        check_per_vertex("the array to diffuse", values, &self.mesh)?;
+        if !(time >= 0.0 && time.is_finite()) {
+            fail!(InvalidArgument, "the diffusion time is {time}, but must be finite and not negative");
+        }
+        if steps == 0 {
+            fail!(InvalidArgument, "the number of steps is 0, but must be at least 1");
+        }
+        self.run(|session| {
+            let (system, job) = (session.system, session.job);
+            let mut output = session.output(values.ncols())?;
+            output.assign(&values);
+            // Steps beyond these bounds change nothing, or nothing more, in double precision.
+            let top = system.typical_top();
+            let rate = (steps as f64 / time / session.eigenvalue_unit()).max(1e-22 * top);
+            if rate > 1e100 * top {
+                return Ok(output);
+            }
+            for first in (0..values.ncols()).step_by(LANES) {
+                let mut channels = session.load_vertices(values, first);
+                let solver = session.solvers.get(system, Problem::Shifted(rate), job)?;
+                let means = system.remove_means(&mut channels.panel);
+                for step in 0..steps {
+                    let done = (first / LANES) as f64 + step as f64 / steps as f64;
+                    job.report("diffusing", done / values.ncols().div_ceil(LANES) as f64)?;
+                    update(&mut channels.panel, |i, row| *row = row.scaled(rate * system.mass[i]));
+                    channels.panel = solver.solve(system, channels.panel, TOLERANCE, job)?;
+                }
+                system.add_constants(&mut channels.panel, &means, |_| 1.0);
+                session.store(&channels, &mut output);
+            }
+            finite(output)
+        })
+    }
+
+    /// `A u` for each column of `values` (n x channels). With the Hermite scheme the gradients are eliminated.
+    pub fn apply(&mut self, values: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
+        check_per_vertex("the array to apply the operator to", values, &self.mesh)?;
+        self.run(|session| {
+            let (system, job, mesh) = (session.system, session.job, session.energy.mesh);
+            let mut output = session.output(values.ncols())?;
+            for first in (0..values.ncols()).step_by(LANES) {
+                let mut channels = session.load_vertices(values, first);
+                if system.has_auxiliaries() {
+                    session.solvers.for_auxiliaries(system, job)?.minimise(system, &mut channels.panel, job)?;
+                }
+                job.report("applying", first as f64 / values.ncols() as f64)?;
+                channels.panel = system.squares.apply(&channels.panel, job)?;
+                channels.scales = channels.scales.scaled(session.eigenvalue_unit() * session.mass_unit());
+                session.store(&channels, &mut output);
+            }
+            // Of welded vertices the first has the whole row, as it has the whole mass.
+            let is_twin = |&vertex: &usize| mesh.node_of_vertex(vertex).is_some_and(|node| mesh.vertex(node) != vertex);
+            (0..mesh.vertex_count()).filter(is_twin).for_each(|vertex| output.row_mut(vertex).fill(0.0));
+            finite(output)
+        })
+    }
+}

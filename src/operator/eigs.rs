@@ -1,0 +1,156 @@
+//! Eigenpairs in the caller's numbering and units.
+
+use std::f64::consts::PI;
+
+use ndarray::{Array1, Array2};
+use rayon::prelude::*;
+
+use super::{Operator, Session};
+use crate::error::{Result, Warning, fail, list_indices};
+use crate::linalg::{LANES, Modes, Row, Space, nearest_run};
+use crate::mesh::bounds;
+use crate::scheme::{Boundary, Scheme};
+
+/// Solutions of `A u = lambda M u`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Eigenpairs {
+    /// The eigenvalues, ascending, in units of the field's weight over length^4. Zero modes have exactly zero.
+    pub values: Array1<f64>,
+    /// The `M`-orthonormal eigenvectors, a column each. The first of a column's largest entries is positive.
+    pub vectors: Array2<f64>,
+}
+
+#[derive(Clone, Copy)]
+enum Mode {
+    /// The constant on a piece.
+    Constant(usize),
+    Computed(usize),
+}
+
+impl Operator {
+    /// The `count` smallest eigenpairs, with every repeated and zero eigenvalue.
+    pub fn eigs(&mut self, count: usize) -> Result<Eigenpairs> {
+        self.eigs_near(count, 0.0)
+    }
+
+    /// The `count` eigenpairs nearest to `value`, ascending.
+    pub fn eigs_near(&mut self, count: usize, value: f64) -> Result<Eigenpairs> {
+        let available = self.mesh.complex().node_count();
+        if !(1..=available).contains(&count) {
+            fail!(
+                InvalidArgument,
+                "{count} eigenpairs were asked for, but the number must be from 1 to {available}, the vertices in use"
+            );
+        }
+        if !value.is_finite() {
+            fail!(InvalidArgument, "the value to find eigenpairs near is {value}, but must be finite");
+        }
+        self.run(|session| session.eigenpairs(count, (value / session.eigenvalue_unit()).min(1e300)))
+    }
+}
+
+impl Session<'_> {
+    fn eigenpairs(&mut self, count: usize, target: f64) -> Result<Eigenpairs> {
+        let (space, pieces) = (Space::new(self.system, None), self.energy.mesh.piece_count);
+        let wanted = if target > 0.0 { count.min(space.dimension) } else { count.saturating_sub(pieces) };
+        let modes = space.eigenpairs(
+            wanted,
+            Some(target).filter(|&t| t > 0.0),
+            self.estimate(wanted, None),
+            self.solvers,
+            self.job,
+        )?;
+        self.warn_of_zero_modes(&modes, pieces);
+
+        let mut all: Vec<(f64, Mode)> = (0..pieces).map(|piece| (0.0, Mode::Constant(piece))).collect();
+        all.extend(modes.values.iter().enumerate().map(|(j, &value)| (value, Mode::Computed(j))));
+        all.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let values: Vec<f64> = all.iter().map(|mode| mode.0).collect();
+        let zeros = values.partition_point(|&value| value == 0.0);
+        // Among zero modes the constants come first, however near the target is to the others.
+        let first = nearest_run(&values, count, target);
+        let chosen: Vec<_> = (first..first + count).map(|j| all[if j < zeros { j - first } else { j }]).collect();
+
+        let unit = self.mass_unit().sqrt().recip();
+        let signs: Vec<Row> = modes.vectors.par_iter().map(|panel| self.signs(panel).scaled(unit)).collect();
+        let mut vectors = self.output(count)?;
+        self.fill(&mut vectors, |_, unknown, row| {
+            for (entry, &(_, mode)) in row.iter_mut().zip(&chosen) {
+                *entry = match mode {
+                    Mode::Constant(piece) if self.system.piece[unknown] as usize != piece => 0.0,
+                    Mode::Constant(piece) => unit / self.system.piece_mass[piece].sqrt(),
+                    Mode::Computed(j) => modes.vectors[j / LANES][unknown][j % LANES] * signs[j / LANES][j % LANES],
+                };
+            }
+        });
+        Ok(Eigenpairs { values: chosen.iter().map(|mode| mode.0 * self.eigenvalue_unit()).collect(), vectors })
+    }
+
+    /// The sign of each lane at the first vertex where it is largest. Near ties count, so rounding does not decide.
+    fn signs(&self, panel: &[Row]) -> Row {
+        let values = panel.iter().enumerate().filter(|&(i, _)| self.system.is_value(i));
+        let largest = values.fold(Row::ZERO, |most, (_, row)| Row::from_fn(|lane| most[lane].max(row[lane].abs())));
+        let mut signs = Row::ZERO;
+        for row in (0..self.energy.mesh.vertex_count()).filter_map(|vertex| self.unknown(vertex)).map(|i| &panel[i]) {
+            let decides = |lane: usize| signs[lane] == 0.0 && row[lane].abs() >= (1.0 - 1e-6) * largest[lane];
+            signs = Row::from_fn(|lane| if decides(lane) { row[lane].signum() } else { signs[lane] });
+        }
+        signs
+    }
+
+    /// A rough `count`th eigenvalue of one piece or of all: by Weyl's law, or that of a rod where the shape is thin.
+    pub(super) fn estimate(&self, count: usize, piece: Option<u32>) -> f64 {
+        let (mesh, count) = (self.energy.mesh, (count + LANES) as f64);
+        let nodes = (0..mesh.node_count()).filter(|&node| piece.is_none_or(|piece| piece == mesh.piece_of_node[node]));
+        let volume: f64 = nodes.clone().map(|node| mesh.lumped_mass[node]).sum();
+        let weighted =
+            nodes.clone().map(|node| mesh.lumped_mass[node] * self.energy.field.norm(mesh.node_fans(node).start));
+        let weight = (weighted.sum::<f64>() / volume).max(1e-100);
+        let (low, high) = bounds(nodes.map(|node| mesh.points[node]));
+        let bulk = if mesh.dimension == 2 {
+            (4.0 * PI * count / volume).sqrt()
+        } else {
+            (6.0 * PI * PI * count / volume).cbrt()
+        };
+        let bulk = self.energy.epsilon.sqrt() * bulk.powi(4);
+        // The box around several pieces says little of their length.
+        let rod = self.energy.epsilon * (PI * count / (high - low).norm()).powi(4);
+        weight * if piece.is_none() && mesh.piece_count > 1 { bulk.min(rod.max(1e-4 * bulk)) } else { bulk.min(rod) }
+    }
+
+    /// Warns if `modes`, found beside the constants of so many `pieces`, have more zeros than the equation itself.
+    pub(super) fn warn_of_zero_modes(&mut self, modes: &Modes, pieces: usize) {
+        let mesh = self.energy.mesh;
+        let expected = if self.energy.boundary == Boundary::Natural { pieces * mesh.dimension } else { 0 };
+        let zeros: Vec<usize> = (0..modes.values.len()).filter(|&j| modes.values[j] == 0.0).collect();
+        if zeros.len() <= expected {
+            return;
+        }
+        // The extra modes are local, so they hold most of their weight at a few vertices.
+        let share = |node: usize| {
+            let unknown = self.system.analysis.first_unknown(node);
+            mesh.lumped_mass[node]
+                * zeros.iter().map(|j| modes.vectors[j / LANES][unknown][j % LANES].powi(2)).sum::<f64>()
+        };
+        let mut shares: Vec<(f64, usize)> =
+            (0..mesh.node_count()).map(|node| (share(node), mesh.vertex(node))).collect();
+        shares.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let places: Vec<usize> =
+            shares.iter().take_while(|share| share.0 > 0.25 * shares[0].0).map(|share| share.1).collect();
+        let cause = match self.scheme {
+            Scheme::Mixed => {
+                "the mixed scheme has such modes where boundary vertices have too few interior neighbours; the Hermite scheme does not"
+            }
+            Scheme::Hermite => {
+                "parts that meet at a vertex or a non-manifold facet can hinge, and where the field vanishes bending is free"
+            }
+        };
+        self.warnings.push(Warning::new(format!(
+            "found {} zero modes where at most {} are expected, mostly at vertices {}; {cause}",
+            zeros.len() + pieces,
+            expected + pieces,
+            list_indices(&places)
+        )));
+    }
+}

@@ -1,0 +1,37 @@
+//! The matrix `A`, in the caller's numbering and units.
+
+use super::Operator;
+use crate::error::Result;
+use crate::linalg::SparseMatrix;
+
+impl Operator {
+    /// The matrix `A`. Unreferenced vertices have empty rows.
+    ///
+    /// With the Hermite scheme it is the whole block matrix: the n values, and then the gradients (2 or 3 numbers each)
+    /// of the vertices in use, in order; a non-manifold vertex has several. Gradients have no mass, and the operator on
+    /// values is the Schur complement. On a curved surface each gradient is in a tangent frame of its own.
+    pub fn matrix(&mut self) -> Result<SparseMatrix> {
+        self.run(|session| {
+            let (mesh, system) = (session.energy.mesh, session.system);
+            let unit = (session.eigenvalue_unit() * session.mass_unit()).sqrt();
+            session.job.check_memory(
+                "the exported matrix",
+                system.squares.bytes(),
+                64 * system.size() + system.squares.bytes() / 4,
+            )?;
+            let (mut places, mut size) = (vec![(0, 0.0); system.size()], mesh.vertex_count());
+            for vertex in 0..mesh.vertex_count() {
+                let Some(node) = mesh.node_of_vertex(vertex).filter(|&node| mesh.vertex(node) == vertex) else {
+                    continue;
+                };
+                let first = system.analysis.first_unknown(node);
+                places[first] = (vertex, unit);
+                for place in &mut places[first + 1..first + session.scheme.width(mesh, node)] {
+                    *place = (size, unit * mesh.scale);
+                    size += 1;
+                }
+            }
+            system.squares.to_sparse(size, |unknown| places[unknown], session.job)
+        })
+    }
+}

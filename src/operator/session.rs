@@ -1,0 +1,158 @@
+//! One call's view of an operator, and the passage between the caller's arrays and the system's unknowns and units.
+
+use ndarray::{Array2, ArrayView2};
+use rayon::prelude::*;
+
+use super::distance::Embeddings;
+use crate::error::{Ix, Result, Warning, fail};
+use crate::linalg::{LANES, Panel, Row, SolverCache, System, zeros};
+use crate::mesh::Mesh;
+use crate::runtime::{Job, large_zeroed};
+use crate::scheme::{Energy, Scheme};
+
+pub(super) struct Session<'a> {
+    pub energy: Energy<'a>,
+    pub scheme: Scheme,
+    pub system: &'a System,
+    pub solvers: &'a mut SolverCache,
+    pub embeddings: &'a mut Embeddings,
+    pub warnings: &'a mut Vec<Warning>,
+    pub job: &'a Job,
+}
+
+/// Up to eight channels of a caller's array. Each is divided by a power of two near its largest entry, so that no
+/// product overflows or underflows.
+pub(super) struct Channels {
+    pub first: usize,
+    pub panel: Panel,
+    pub scales: Row,
+}
+
+impl Session<'_> {
+    /// The unknown that holds a vertex's value.
+    #[inline]
+    pub fn unknown(&self, vertex: usize) -> Option<usize> {
+        self.energy.mesh.node_of_vertex(vertex).map(|node| self.system.analysis.first_unknown(node))
+    }
+
+    /// The first vertex whose value `unknown` holds.
+    pub fn vertex(&self, unknown: usize) -> usize {
+        (0..self.energy.mesh.vertex_count())
+            .find(|&vertex| self.unknown(vertex) == Some(unknown))
+            .expect("values have vertices")
+    }
+
+    /// The caller's eigenvalue for an eigenvalue of 1 here.
+    pub fn eigenvalue_unit(&self) -> f64 {
+        self.energy.field.scale / self.energy.mesh.scale.powi(4)
+    }
+
+    /// The caller's mass for a mass of 1 here.
+    pub fn mass_unit(&self) -> f64 {
+        self.energy.mesh.scale.powi(self.energy.mesh.dimension as i32)
+    }
+
+    /// An array of zeros with a row for each vertex.
+    pub fn output(&self, columns: usize) -> Result<Array2<f64>> {
+        let rows = self.energy.mesh.vertex_count();
+        let bytes = columns.saturating_mul(8 * rows).saturating_add(4 * size_of::<Row>() * self.system.size());
+        self.job.check_memory(
+            &format!("a result of {rows} x {columns} numbers"),
+            self.system.squares.bytes(),
+            bytes,
+        )?;
+        Ok(Array2::from_shape_vec((rows, columns), large_zeroed(rows * columns)).expect("the length fits the shape"))
+    }
+
+    /// Calls `write(vertex, its unknown, its row)` for each vertex that has an unknown.
+    pub fn fill(&self, output: &mut Array2<f64>, write: impl Fn(usize, usize, &mut [f64]) + Sync) {
+        let columns = output.ncols().max(1);
+        let rows = output.as_slice_mut().expect("outputs are stored by rows").par_chunks_mut(columns);
+        rows.with_min_len(1024).enumerate().for_each(|(vertex, row)| {
+            self.unknown(vertex).into_iter().for_each(|unknown| write(vertex, unknown, row));
+        });
+    }
+
+    /// The channels of `values` from `first` on, given the `(row, unknown)` pairs that say where its rows go.
+    pub fn load(
+        &self,
+        values: ArrayView2<'_, f64>,
+        first: usize,
+        places: impl Iterator<Item = (usize, usize)>,
+    ) -> Channels {
+        let values = values.slice_move(ndarray::s![.., first..values.ncols().min(first + LANES)]);
+        let scale = |lane: usize| {
+            let largest = if lane < values.ncols() {
+                values.column(lane).fold(0.0, |most: f64, x| most.max(x.abs()))
+            } else {
+                0.0
+            };
+            if largest > 0.0 { 2f64.powi(largest.log2().clamp(-1000.0, 1000.0) as i32) } else { 1.0 }
+        };
+        let (mut panel, scales) = (zeros(self.system.size()), Row::from_fn(scale));
+        for (row, unknown) in places {
+            (0..values.ncols()).for_each(|lane| panel[unknown][lane] = values[[row, lane]] / scales[lane]);
+        }
+        Channels { first, panel, scales }
+    }
+
+    /// As [`Self::load`], for an array with a row for each vertex.
+    pub fn load_vertices(&self, values: ArrayView2<'_, f64>, first: usize) -> Channels {
+        let mesh = self.energy.mesh;
+        self.load(
+            values,
+            first,
+            (0..mesh.node_count()).map(|node| (mesh.vertex(node), self.system.analysis.first_unknown(node))),
+        )
+    }
+
+    pub fn store(&self, channels: &Channels, output: &mut Array2<f64>) {
+        self.fill(output, |_, unknown, row| {
+            let lanes = row[channels.first..].iter_mut().zip(channels.panel[unknown].iter().zip(channels.scales.0));
+            lanes.for_each(|(entry, (value, scale))| *entry = value * scale);
+        });
+    }
+}
+
+/// Checks that `values` has a row for each vertex.
+pub(super) fn check_per_vertex(name: &str, values: ArrayView2<'_, f64>, mesh: &Mesh) -> Result<()> {
+    if values.nrows() != mesh.vertex_count() {
+        let hint = if values.ncols() == mesh.vertex_count() { "; is the array transposed?" } else { "" };
+        fail!(
+            InvalidArgument,
+            "{name} has {} rows, but there are {} vertices{hint}",
+            values.nrows(),
+            mesh.vertex_count()
+        );
+    }
+    check_finite(name, values)
+}
+
+pub(super) fn check_finite(name: &str, values: ArrayView2<'_, f64>) -> Result<()> {
+    match values.indexed_iter().find(|(_, value)| !value.is_finite()) {
+        Some(((row, column), value)) => {
+            fail!(
+                InvalidArgument,
+                "{name} has {value} in row {}, column {}; values must be finite",
+                Ix(row),
+                Ix(column)
+            )
+        }
+        None => Ok(()),
+    }
+}
+
+/// Passes `output` on unless it overflowed.
+pub(super) fn finite(output: Array2<f64>) -> Result<Array2<f64>> {
+    if !output.iter().all(|value| value.is_finite()) {
+        fail!(InvalidArgument, "the result is too large for double precision; scale the input down");
+    }
+    Ok(output)
+}
+
+pub(super) fn check_vertex(name: &str, vertex: usize, mesh: &Mesh) -> Result<()> {
+    if vertex >= mesh.vertex_count() {
+        fail!(InvalidArgument, "{name} is vertex {}, but there are {} vertices", Ix(vertex), mesh.vertex_count());
+    }
+    Ok(())
+}

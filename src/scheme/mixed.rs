@@ -1,0 +1,105 @@
+//! The paper's mixed scheme, `A = sum over i of H_i' S_i H_i / m_i`, with a term for each fan.
+//!
+//! The weak Hessian `H_i u` is the sum over the cells `c` at `i` of `|c| sym(grad phi_i (x) grad u)`. Inside, `S_i` is
+//! `T^eps`. On the boundary it is zero in natural mode, and in Neumann mode it is `T^eps` less the parts that would give
+//! the multiplier a shear across the boundary.
+
+use super::{Boundary, Energy};
+use crate::error::Result;
+use crate::field::{Symmetric, Tensor, dot, parts, symmetric_product};
+use crate::linalg::{Analysis, Lists, Squares, TermWriter, jacobi_eigen};
+use crate::mesh::{Complex, Vec3};
+use crate::runtime::Job;
+
+/// The nodes of each fan's cells.
+pub(super) fn cliques(mesh: &Complex) -> Lists {
+    let mut cliques = Lists::with_capacity(mesh.fan_count(), 4 * mesh.cell_count());
+    let mut last_fan = vec![u32::MAX; mesh.node_count()];
+    for fan in 0..mesh.fan_count() {
+        let nodes = mesh.fan_corners(fan).flat_map(|corner| mesh.cell(corner.cell)).copied();
+        cliques.push(nodes.filter(|&node| std::mem::replace(&mut last_fan[node as usize], fan as u32) != fan as u32));
+    }
+    cliques
+}
+
+pub(super) fn squares(energy: Energy<'_>, analysis: &Analysis, job: &Job) -> Result<Squares> {
+    let mesh = energy.mesh;
+    let columns = 3 * (mesh.cell_count() + mesh.fan_count());
+    job.check_memory("the operator", 0, (8 * parts(mesh.dimension) + 4) * columns + 24 * analysis.size())?;
+    Squares::new(analysis.size(), mesh.fan_count(), job, |fan, term| write_term(energy, analysis, fan, term))
+}
+
+fn write_term(energy: Energy<'_>, analysis: &Analysis, fan: usize, term: &mut TermWriter<'_>) {
+    let mesh = energy.mesh;
+    let on_boundary = mesh.boundary_facets(fan).next().is_some();
+    if on_boundary && energy.boundary == Boundary::Natural {
+        return;
+    }
+    let (tensor, norm) = energy.field.at(fan);
+    let root = tensor.energy_root(norm, energy.epsilon, mesh.dimension);
+    let shears = if on_boundary { shears(&root, vertex_normal(mesh, fan), mesh.dimension) } else { Vec::new() };
+    let (weak_hessian, lumped_mass) = weak_hessian(mesh, fan);
+    let weight = lumped_mass.sqrt().recip();
+    for (node, hessian) in weak_hessian {
+        let column = shears.iter().fold(root.apply(&hessian), without).map(|entry| weight * entry);
+        term.push_column(analysis.first_unknown(node as usize), &column[..parts(mesh.dimension)]);
+    }
+}
+
+/// `H_i` as a column for each node, in the fan's coordinates, and `m_i`.
+fn weak_hessian(mesh: &Complex, fan: usize) -> (Vec<(u32, Symmetric)>, f64) {
+    let mut columns: Vec<(u32, Symmetric)> = Vec::with_capacity(16);
+    let mut add = |cell: usize, test: Vec3, gradients: &[Vec3; 4]| {
+        for (&node, &gradient) in mesh.cell(cell).iter().zip(gradients) {
+            let part = symmetric_product(test, gradient);
+            match columns.iter_mut().find(|column| column.0 == node) {
+                Some((_, sum)) => sum.iter_mut().zip(part).for_each(|(sum, part)| *sum += part),
+                None => columns.push((node, part)),
+            }
+        }
+    };
+    let (mut volume, mut gap) = (0.0, Vec3::ZERO);
+    for corner in mesh.fan_corners(fan) {
+        let (shape, back) = (mesh.shape(corner.cell), mesh.turn(corner).inverse());
+        let gradients = [0, 1, 2, 3].map(|k| back.apply(shape.gradients[k]));
+        add(corner.cell, gradients[corner.k] * shape.volume, &gradients);
+        volume += shape.volume;
+        for k in (0..=mesh.dimension).filter(|&k| k != corner.k && mesh.is_seam(corner.cell, k)) {
+            gap += gradients[k] * shape.volume;
+        }
+    }
+    // Flat tetrahedra have no gradient, yet they close the fan. Giving them its mean keeps affine functions flat.
+    for corner in mesh.fan_corners(fan).take_while(|_| gap != Vec3::ZERO) {
+        let shape = mesh.shape(corner.cell);
+        add(corner.cell, gap * (shape.volume / volume), &shape.gradients);
+    }
+    (columns, volume / (mesh.dimension + 1) as f64)
+}
+
+/// The normalised sum of the boundary facets' normals, or where they cancel, as at the tip of a slit, their common line.
+fn vertex_normal(mesh: &Complex, fan: usize) -> Vec3 {
+    let sum: Vec3 = mesh.boundary_normals(fan).sum();
+    if sum.norm() > 1e-6 {
+        return sum.unit();
+    }
+    let (spreads, axes) = jacobi_eigen(mesh.normal_moments(fan), mesh.dimension);
+    Vec3(axes[(0..mesh.dimension).max_by(|&a, &b| spreads[a].total_cmp(&spreads[b])).unwrap_or(0)])
+}
+
+/// An orthonormal basis of `R B'`, where `R' R = T^eps` and the rows of `B` are the shears `sym(t (x) n)`. Projecting
+/// it out of `R` gives the root of `S = T - T B' (B T B')^+ B T`.
+fn shears(root: &Tensor, normal: Vec3, dimension: usize) -> Vec<Symmetric> {
+    let tangent = normal.perpendicular();
+    let mut basis: Vec<Symmetric> = Vec::new();
+    for &tangent in &[tangent, normal.cross(tangent)][..dimension - 1] {
+        let shear = basis.iter().fold(root.apply(&symmetric_product(tangent, normal)), without);
+        let length = dot(&shear, &shear).sqrt();
+        basis.extend((length > 0.0).then(|| shear.map(|entry| entry / length)));
+    }
+    basis
+}
+
+fn without(matrix: Symmetric, unit: &Symmetric) -> Symmetric {
+    let along = dot(&matrix, unit);
+    std::array::from_fn(|p| matrix[p] - along * unit[p])
+}
