@@ -39,13 +39,24 @@ impl<'a> Scanner<'a> {
         loop {
             match self.bytes.get(self.next) {
                 None => return false,
-                Some(b'#') => self.next = self.line_end(self.next),
+                Some(b'#') if self.at_comment() => self.next = self.line_end(self.next),
                 Some(_) => match space_length(&self.bytes[self.next..]) {
                     0 => return true,
                     length => self.next += length,
                 },
             }
         }
+    }
+
+    /// Whether a comment starts here. The ways of writing a failed number that hold a `#` are not comments.
+    #[inline]
+    fn at_comment(&self) -> bool {
+        const SPREADSHEET_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#NUM!", "#VALUE!", "#REF!", "#NAME?", "#NULL!"];
+        let (before, rest) = self.bytes.split_at(self.next);
+        // Microsoft's C library writes `1.#INF` and `-1.#IND`.
+        rest.starts_with(b"#")
+            && !before.ends_with(b"1.")
+            && !SPREADSHEET_ERRORS.iter().any(|error| rest.starts_with(error.as_bytes()))
     }
 
     fn line_end(&self, from: usize) -> usize {
@@ -70,12 +81,14 @@ impl<'a> Scanner<'a> {
             .ok_or_else(|| self.error(format_args!("the file ends after {index} of {count} {items}; is it cut short?")))
     }
 
-    /// Like `line`, but a line that ends with a backslash goes on in the next. The backslashes remain as words.
+    /// Like `line`, but a line that ends with a backslash goes on if numbers follow. The backslashes remain.
     pub fn continued_line(&mut self) -> Option<Self> {
         let mut line = self.line()?;
         let mut start = line.next;
         while line.bytes.trim_ascii_end().ends_with(b"\\") && !line.bytes[start..].contains(&b'#') {
-            let Some(more) = self.line() else { break };
+            // A name may end with a backslash too, and must not swallow the statement after it.
+            let goes_on = self.peek().is_some_and(|word| !word[0].is_ascii_alphabetic());
+            let Some(more) = goes_on.then(|| self.line()).flatten() else { break };
             (line.bytes, start) = (more.bytes, more.next);
         }
         Some(line)
@@ -89,7 +102,7 @@ impl<'a> Scanner<'a> {
         }
         let start = self.next;
         while let Some(&byte) = self.bytes.get(self.next) {
-            if !(b'$'..=b'~').contains(&byte) && (byte == b'#' || space_length(&self.bytes[self.next..]) > 0) {
+            if !(b'$'..=b'~').contains(&byte) && (self.at_comment() || space_length(&self.bytes[self.next..]) > 0) {
                 break;
             }
             self.next += 1;

@@ -1,4 +1,4 @@
-//! Cutting a polygon into triangles by clipping ears, the best-shaped first.
+//! Cutting a polygon into triangles by clipping ears, the best-shaped first, and then flipping slivers away.
 //!
 //! A polygon of k corners always gives k - 2 triangles with its winding. Corners on a straight side are kept, because
 //! the neighbouring faces use them. A polygon that is not flat is cut as seen along its mean normal.
@@ -18,6 +18,17 @@ pub(super) struct Cutter {
     concave: Vec<usize>,
     /// Candidates as (quality's bits, corner). Those whose corner has changed since are skipped.
     ears: BinaryHeap<(u64, usize)>,
+    /// The triangles so far, three sides each.
+    sides: Vec<Side>,
+}
+
+/// One side of a triangle.
+#[derive(Clone, Copy)]
+struct Side {
+    /// The corner that it starts at.
+    corner: usize,
+    /// The same diagonal in the triangle next to this one.
+    twin: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -25,6 +36,8 @@ struct Corner {
     point: Point,
     before: usize,
     after: usize,
+    /// The side of a clipped ear that runs from `after` to this corner.
+    across: Option<usize>,
     /// The key under which the corner was last put among the ears, or `None` once it is clipped.
     key: Option<u64>,
 }
@@ -41,6 +54,8 @@ impl Cutter {
         self.ring.clear();
         self.concave.clear();
         self.ears.clear();
+        self.sides.clear();
+        self.sides.try_reserve(3 * count)?;
         self.ring.try_reserve(count)?;
         self.concave.try_reserve(count)?;
         self.ears.try_reserve(3 * count)?;
@@ -49,21 +64,23 @@ impl Cutter {
             point,
             before: (corner + count - 1) % count,
             after: (corner + 1) % count,
+            across: None,
             key: None,
         }));
         if let [a, b, c, d] = self.ring[..] {
-            let [a, b, c, d] = [a, b, c, d].map(|corner| corner.point);
-            let first = quality([a, b, c]).min(quality([a, c, d]));
-            let second = quality([a, b, d]).min(quality([b, c, d]));
-            // The margin keeps rounding from choosing the diagonals of a regular grid at random.
-            let order = if second > first + 0.1 * first.abs() { [0, 1, 3, 1, 2, 3] } else { [0, 1, 2, 0, 2, 3] };
+            let (kept, flipped) = diagonals([a, b, c, d].map(|corner| corner.point));
+            let order = if is_better(flipped, kept) { [0, 1, 3, 1, 2, 3] } else { [0, 1, 2, 0, 2, 3] };
             triangles.extend(order.map(|corner| vertices[corner]));
-            return Ok(first.max(second) >= -FLAT);
+            return Ok(kept.max(flipped) >= -FLAT);
         }
-        Ok(self.clip_ears(|corners| triangles.extend(corners.map(|corner| vertices[corner]))))
+        let simple = self.clip_ears();
+        // Each flip raises the worse quality of a pair of triangles, so this ends.
+        while (0..self.sides.len()).filter(|&side| self.flip_if_better(side)).count() > 0 {}
+        triangles.extend(self.sides.iter().map(|side| vertices[side.corner]));
+        Ok(simple)
     }
 
-    fn clip_ears(&mut self, mut emit: impl FnMut([usize; 3])) -> bool {
+    fn clip_ears(&mut self) -> bool {
         let count = self.ring.len();
         for corner in 0..count {
             if quality(self.triangle(corner)) <= FLAT {
@@ -80,7 +97,12 @@ impl Cutter {
                 continue;
             }
             simple &= key > 0;
-            emit([before, corner, after]);
+            let first = self.sides.len();
+            self.sides.extend([before, corner, after].map(|corner| Side { corner, twin: None }));
+            self.join(first, self.ring[before].across);
+            self.join(first + 1, self.ring[corner].across);
+            self.join(first + 2, self.ring[after].across.filter(|_| left == 3));
+            self.ring[before].across = Some(first + 2);
             self.ring[corner].key = None;
             self.ring[before].after = after;
             self.ring[after].before = before;
@@ -89,6 +111,32 @@ impl Cutter {
             left -= 1;
         }
         simple
+    }
+
+    fn join(&mut self, side: usize, twin: Option<usize>) {
+        self.sides[side].twin = twin;
+        if let Some(twin) = twin {
+            self.sides[twin].twin = Some(side);
+        }
+    }
+
+    /// Replaces a diagonal by the other one of its two triangles, if that shapes them better.
+    fn flip_if_better(&mut self, side: usize) -> bool {
+        let Some(twin) = self.sides[side].twin else { return false };
+        let turn = |side: usize, steps: usize| side - side % 3 + (side + steps) % 3;
+        // The sides around the two triangles, with the diagonal from the start of `a` to that of `c`.
+        let slots = [turn(side, 1), turn(side, 2), turn(twin, 1), turn(twin, 2)];
+        let [a, b, c, d] = slots.map(|side| self.sides[side]);
+        let (kept, flipped) = diagonals([a, b, c, d].map(|side| self.ring[side.corner].point));
+        if flipped <= FLAT || !is_better(flipped, kept) {
+            return false;
+        }
+        for (slot, moved) in slots.into_iter().zip([b, c, d, a]) {
+            self.sides[slot].corner = moved.corner;
+            self.join(slot, moved.twin);
+        }
+        (self.sides[side].corner, self.sides[twin].corner) = (d.corner, b.corner);
+        true
     }
 
     fn triangle(&self, corner: usize) -> [Point; 3] {
@@ -116,6 +164,16 @@ impl Cutter {
         self.ring[corner].key = Some(key);
         self.ears.push((key, corner));
     }
+}
+
+/// The quality of a quadrilateral's worse triangle, when cut from its first corner and when cut from its second.
+fn diagonals([a, b, c, d]: [Point; 4]) -> (f64, f64) {
+    (quality([a, b, c]).min(quality([a, c, d])), quality([a, b, d]).min(quality([b, c, d])))
+}
+
+/// The margin keeps rounding from choosing the diagonals of a regular grid at random.
+fn is_better(quality: f64, than: f64) -> bool {
+    quality > than + 0.1 * than.abs()
 }
 
 /// Signed area over the sum of squared sides, up to a factor: greatest when equilateral, negative when clockwise.

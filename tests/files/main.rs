@@ -1,0 +1,15 @@
+//! Reading and writing files: each format, the ways in which people save them, and damage.
+
+mod formats;
+mod memory;
+mod mutations;
+mod polygons;
+mod probe;
+mod refusals;
+mod saving;
+#[path = "../../src/bin/frameop/shapes/mod.rs"]
+mod shapes;
+mod shared;
+mod support;
+mod tables;
+mod writing;

@@ -1,0 +1,34 @@
+//! What must hold for any bytes at all. The fuzz targets and the seeded mutation tests share these checks.
+
+use std::path::Path;
+
+use frameop::io::{read_mesh, read_table};
+use frameop::{ErrorKind, Result};
+
+/// Reads `bytes` as the mesh file `path`: the result is a sound mesh or a clear refusal. Tells which.
+pub fn check_mesh(path: &Path, bytes: &[u8]) -> bool {
+    let Some(mesh) = accepted(path, bytes, |path| read_mesh(path)) else { return false };
+    assert!(matches!((mesh.vertices.ncols(), mesh.elements.ncols()), (2, 3) | (3, 3 | 4)));
+    assert!(mesh.vertices.iter().all(|x| x.is_finite()));
+    assert!(mesh.elements.nrows() > 0 && mesh.elements.iter().all(|&vertex| vertex < mesh.vertices.nrows()));
+    true
+}
+
+/// The same for a table.
+pub fn check_table(path: &Path, bytes: &[u8]) -> bool {
+    let Some(table) = accepted(path, bytes, |path| read_table(path)) else { return false };
+    assert!(!table.is_empty() && !table.iter().any(|x| x.is_nan()));
+    true
+}
+
+fn accepted<T>(path: &Path, bytes: &[u8], read: impl Fn(&Path) -> Result<T>) -> Option<T> {
+    std::fs::write(path, bytes).unwrap();
+    let stem = path.with_extension("").display().to_string();
+    let check = |error: &frameop::Error| {
+        let message = error.to_string();
+        assert_eq!(error.kind(), ErrorKind::Format, "{message}");
+        assert!(message.starts_with(&stem) && message.len() < stem.len() + 3000, "{message}");
+        assert!(!message.contains(char::is_control), "{message:?}");
+    };
+    read(path).inspect_err(check).ok()
+}

@@ -1,0 +1,35 @@
+//! Other people's meshes, when they are beside the checkout.
+
+use std::io::Write;
+use std::path::Path;
+
+use frameop::io::read_mesh;
+
+#[test]
+fn real_meshes_have_their_known_sizes() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/meshes");
+    if !folder.is_dir() {
+        // Written directly, since the test harness hides what `eprintln!` prints.
+        return writeln!(std::io::stderr(), "not run: reading real meshes needs ../shared/meshes").unwrap();
+    }
+    let cases = [
+        ("78322_gear.2.mesh", 8522, (39536, 4)),
+        ("bunny.off", 3485, (6966, 3)),
+        ("disk.obj", 16114, (31809, 3)),
+        ("hand.msh", 7234, (29998, 4)),
+        ("horse_quad.obj", 2400, (4796, 3)),
+        ("lion.off", 8356, (16674, 3)),
+        ("octopus-low.mesh", 452, (1140, 4)),
+        ("prism.ele", 11902, (57321, 4)),
+        ("sphere_r0.15.mesh", 1107, (5236, 4)),
+        ("truck.obj", 2956, (4770, 3)),
+    ];
+    for (name, vertices, elements) in cases {
+        let mesh = read_mesh(folder.join(name)).unwrap();
+        assert_eq!(
+            (mesh.vertices.dim(), mesh.elements.dim(), mesh.warnings),
+            ((vertices, 3), elements, vec![]),
+            "{name}"
+        );
+    }
+}

@@ -1,0 +1,93 @@
+//! Output files: whole or absent, and VTK's layout.
+
+use std::fs;
+use std::io::Error;
+use std::panic::catch_unwind;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use frameop::ErrorKind;
+use frameop::io::{write_atomically, write_vtk};
+use frameop::ndarray::{Array2, array};
+
+use crate::support::*;
+
+#[test]
+fn a_failed_write_leaves_the_folder_as_it_was() {
+    let folder = Folder::new();
+    let old = folder.with("old.txt", "before");
+    for path in [&old, &folder.0.join("new.txt")] {
+        let error = write_atomically(path, |out| out.write_all(&[1; 1 << 20]).and(Err(Error::other("disk full"))));
+        assert_eq!(error.unwrap_err().to_string(), format!("cannot write {}: disk full", path.display()));
+        assert!(catch_unwind(|| write_atomically(path, |_| panic!("on purpose"))).is_err());
+    }
+    assert_eq!(write_atomically(folder.0.join("no/a.txt"), |_| Ok(())).unwrap_err().kind(), ErrorKind::Io);
+    assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 1);
+    assert_eq!(fs::read(old).unwrap(), b"before");
+}
+
+#[cfg(unix)]
+#[test]
+fn replacing_keeps_links_and_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = Folder::new();
+    let (file, link) = (folder.with("file", "before"), folder.0.join("link"));
+    fs::set_permissions(&file, PermissionsExt::from_mode(0o640)).unwrap();
+    symlink(&file, &link).unwrap();
+    write_atomically(&link, |out| out.write_all(b"after")).unwrap();
+    assert!(link.is_symlink());
+    assert_eq!(fs::metadata(&file).unwrap().permissions().mode() & 0o777, 0o640);
+    fs::set_permissions(&file, PermissionsExt::from_mode(0o440)).unwrap();
+    assert!(write_atomically(&file, |_| Ok(())).unwrap_err().to_string().contains("read-only"));
+    assert_eq!(fs::read(file).unwrap(), b"after");
+}
+
+fn write_triangle(name: &str, corners: [usize; 3], data: &[(&str, Array2<f64>)]) -> frameop::Result<Vec<u8>> {
+    let folder = Folder::new();
+    let vertices = array![[0.0, 1.0, 0.0], [0.0, 0.0, 2.0]];
+    let data: Vec<_> = data.iter().map(|(name, values)| (*name, values.view())).collect();
+    write_vtk(folder.0.join(name), vertices.t(), Array2::from(vec![corners]).view(), &data)?;
+    Ok(fs::read(folder.0.join(name)).unwrap())
+}
+
+#[test]
+fn vtk_files_hold_the_mesh_and_its_arrays() {
+    let (points, distances) = ([0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 2.0, 0.0], [0.0, 0.5, f64::INFINITY]);
+    let data = [("d <1>", Array2::from(distances.map(|d| [d]).to_vec())), ("index", array![[0.25]])];
+    let legacy = [
+        &b"# vtk DataFile Version 3.0\nframeop\nBINARY\nDATASET UNSTRUCTURED_GRID\nPOINTS 3 double\n"[..],
+        points.map(f64::to_be_bytes).as_flattened(),
+        b"\nCELLS 1 4\n\0\0\0\x03\0\0\0\x02\0\0\0\0\0\0\0\x01\nCELL_TYPES 1\n\0\0\0\x05",
+        b"\nPOINT_DATA 3\nFIELD FieldData 1\nd%20<1> 1 3 double\n",
+        distances.map(f64::to_be_bytes).as_flattened(),
+        b"\nCELL_DATA 1\nFIELD FieldData 1\nindex 1 1 double\n\x3f\xd0\0\0\0\0\0\0\n",
+    ]
+    .concat();
+    assert_eq!(write_triangle("a.vtk", [2, 0, 1], &data).unwrap(), legacy);
+
+    let xml = String::from_utf8(write_triangle("a.VTU", [2, 0, 1], &data).unwrap()).unwrap();
+    let array = |name: &str| {
+        let line = xml.lines().find(|line| line.contains(&format!("Name=\"{name}\""))).unwrap();
+        let bytes = BASE64_STANDARD.decode(line.split(['<', '>']).nth(2).unwrap()).unwrap();
+        assert_eq!(bytes[..8], (bytes.len() as u64 - 8).to_le_bytes());
+        bytes[8..].to_vec()
+    };
+    assert_eq!(array("Points"), points.map(f64::to_le_bytes).as_flattened());
+    assert_eq!(array("connectivity"), [2, 0, 1].map(i64::to_le_bytes).as_flattened());
+    assert_eq!(array("d &lt;1&gt;"), distances.map(f64::to_le_bytes).as_flattened());
+    assert_eq!((array("offsets"), array("types")), (3i64.to_le_bytes().to_vec(), vec![5]));
+}
+
+#[test]
+fn vtk_refuses_what_would_not_open() {
+    let zeros = |name, rows| (name, Array2::zeros((rows, 1)));
+    let cases = [
+        (write_triangle("a.vtp", [0, 1, 2], &[]), ".vtk or .vtu"),
+        (write_triangle("a.vtk", [0, 1, 3], &[]), "uses vertex 3"),
+        (write_triangle("a.vtk", [0, 1, 2], &[zeros("u", 2)]), "a row per vertex (3)"),
+        (write_triangle("a.vtk", [0, 1, 2], &[zeros("u", 3), zeros("u", 3)]), "two arrays"),
+        (write_triangle("a.vtk", [0, 1, 2], &[zeros("", 3)]), "cannot name"),
+    ];
+    for (result, cause) in cases {
+        assert!(result.unwrap_err().to_string().contains(cause), "{cause}");
+    }
+}
