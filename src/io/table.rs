@@ -60,8 +60,9 @@ pub(super) fn read_rows(text: Scanner) -> Result<Array2<f64>> {
 /// The lines of `text` that are rows of the table.
 pub(super) fn rows<'a>(mut text: Scanner<'a>) -> impl Iterator<Item = Scanner<'a>> {
     let is_comment = |line: &Scanner| line.peek().is_some_and(|word| word.starts_with(b"%"));
-    let is_name =
-        |cell: &[u8]| parse_number(cell).is_none() && !matches!(cell[0], 0..=31 | b'0'..=b'9' | b'+' | b'-' | b'.' | b'#');
+    let is_name = |cell: &[u8]| {
+        parse_number(cell).is_none() && !matches!(cell[0], 0..=31 | b'0'..=b'9' | b'+' | b'-' | b'.' | b'#')
+    };
     std::iter::from_fn(move || text.line())
         .filter(move |line| !is_comment(line) && cells(line).next().is_some())
         .skip_while(move |line| cells(line).all(is_name))
