@@ -3,6 +3,7 @@
 //! What cannot be read is refused with the file, the line (or byte) and the cause. Files appear whole or not at all.
 
 mod atomic;
+mod field;
 mod mesh;
 mod scanner;
 mod source;
@@ -10,6 +11,7 @@ mod table;
 mod vtk;
 
 pub use atomic::write_atomically;
+pub use field::{read_field, write_field};
 pub use mesh::{MeshData, read_mesh};
 pub use table::{read_table, write_table};
 pub use vtk::write_vtk;

@@ -94,6 +94,15 @@ impl<'a> Scanner<'a> {
         Some(line)
     }
 
+    /// Everything up to the next line that starts with one of `keywords`, or up to the end.
+    pub fn lines_before(&mut self, keywords: &[&str]) -> Self {
+        let (start, mut ahead) = (self.next, self.clone());
+        while ahead.line().and_then(|line| line.peek()).is_some_and(|word| !keywords.iter().any(|key| is(word, key))) {
+            self.next = ahead.next;
+        }
+        Self { bytes: &self.bytes[..self.next], next: start, ..*self }
+    }
+
     /// The next run of anything but spaces.
     #[inline]
     pub fn word(&mut self) -> Option<&'a [u8]> {
@@ -154,6 +163,11 @@ impl<'a> Scanner<'a> {
             Some(word) => Err(self.unexpected(word, &format!("`{keyword}`"))),
             None => Err(self.missing(&format!("`{keyword}`"))),
         }
+    }
+
+    /// Reads past `keyword` if it comes next, and tells whether it did.
+    pub fn accept(&mut self, keyword: &str) -> bool {
+        self.peek().is_some_and(|word| is(word, keyword)) && self.word().is_some()
     }
 
     /// Fails if anything is left. `end` says what should have come.

@@ -20,8 +20,11 @@ pub fn read_table(path: impl AsRef<Path>) -> Result<Array2<f64>> {
 
 /// Writes a table that [`read_table`] reads back exactly: with commas if `path` ends in `.csv`, otherwise with spaces.
 pub fn write_table(path: impl AsRef<Path>, values: ArrayView2<f64>) -> Result<()> {
-    let separator = if extension(path.as_ref()) == "csv" { "," } else { " " };
-    write_atomically(path, |out| write_rows(out, values, separator))
+    write_atomically(&path, |out| write_rows(out, values, separator_for(path.as_ref())))
+}
+
+pub(super) fn separator_for(path: &Path) -> &'static str {
+    if extension(path) == "csv" { "," } else { " " }
 }
 
 /// Writes each number with the fewest digits that give it back. All have a point or an exponent, so that a comma

@@ -1,5 +1,6 @@
 //! Reading and writing files: each format, the ways in which people save them, and damage.
 
+mod fields;
 mod formats;
 mod memory;
 mod mutations;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::memory::within;
-use crate::probe::{check_mesh, check_table};
+use crate::probe::{check_field, check_mesh, check_table};
 use crate::shapes::Random;
 use crate::support::*;
 
@@ -59,4 +59,9 @@ fn damaged_meshes_are_read_or_refused() {
 #[test]
 fn damaged_tables_are_read_or_refused() {
     damage("values.csv", &sample_bytes("values.csv"), check_table);
+}
+
+#[test]
+fn damaged_fields_are_read_or_refused() {
+    ["version-1.field", "frames.txt"].into_iter().for_each(|name| damage(name, &sample_bytes(name), check_field));
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use frameop::io::{read_mesh, read_table};
+use frameop::io::{read_field, read_mesh, read_table, write_field};
 use frameop::{ErrorKind, Result};
 
 /// Reads `bytes` as the mesh file `path`: the result is a sound mesh or a clear refusal. Tells which.
@@ -18,6 +18,15 @@ pub fn check_mesh(path: &Path, bytes: &[u8]) -> bool {
 pub fn check_table(path: &Path, bytes: &[u8]) -> bool {
     let Some(table) = accepted(path, bytes, |path| read_table(path)) else { return false };
     assert!(!table.is_empty() && !table.iter().any(|x| x.is_nan()));
+    true
+}
+
+/// The same for a field, which must then survive being written and read again.
+pub fn check_field(path: &Path, bytes: &[u8]) -> bool {
+    let Some(field) = accepted(path, bytes, |path| read_field(path)) else { return false };
+    let copy = path.with_extension("field");
+    write_field(&copy, &field).unwrap();
+    assert_eq!(read_field(&copy).unwrap(), field);
     true
 }
 
