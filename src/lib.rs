@@ -10,10 +10,10 @@ mod runtime;
 mod scheme;
 
 pub use error::{Error, ErrorKind, Result, Warning};
-pub use field::{Field, Form, Location};
+pub use field::{DesignOptions, Field, Form, Location, Singularity, coframe_field, design_field, singularities};
 pub use linalg::SparseMatrix;
 pub use mesh::{Mesh, MeshKind};
 pub use ndarray;
-pub use operator::{Eigenpairs, Operator, Options};
+pub use operator::{Eigenpairs, Operator, Options, descent_paths};
 pub use runtime::{Progress, Runtime};
 pub use scheme::{Boundary, Scheme};

@@ -83,3 +83,34 @@ pub(crate) fn harmonics_of_axes(axes: &[[f64; 3]; 3]) -> Harmonics {
     let (a, b, c) = (harmonics_of_axis(axes[0]), harmonics_of_axis(axes[1]), harmonics_of_axis(axes[2]));
     from_fn(|m| a[m] + b[m] + c[m])
 }
+
+/// How fast `q` changes as its frame turns about x, y and z, per radian.
+#[inline(always)]
+pub(crate) fn turning_rates(q: &Harmonics) -> [Harmonics; 3] {
+    let [a, b, c, d] = [2.0, 3.5, 4.5, 10.0].map(f64::sqrt);
+    [
+        [
+            -a * q[7],
+            -b * q[6] - a * q[8],
+            -c * q[5] - b * q[7],
+            -d * q[4] - c * q[6],
+            d * q[3],
+            c * q[2],
+            b * q[1] + c * q[3],
+            a * q[0] + b * q[2],
+            a * q[1],
+        ],
+        [
+            a * q[1],
+            b * q[2] - a * q[0],
+            c * q[3] - b * q[1],
+            -c * q[2],
+            -d * q[5],
+            d * q[4] - c * q[6],
+            c * q[5] - b * q[7],
+            b * q[6] - a * q[8],
+            a * q[7],
+        ],
+        from_fn(|m| (4.0 - m as f64) * q[8 - m]),
+    ]
+}

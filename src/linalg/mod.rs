@@ -21,13 +21,14 @@ mod system;
 
 pub(crate) use analysis::Analysis;
 pub(crate) use bounded::minimise_bounded;
-pub(crate) use dense::{jacobi_eigen, symmetric_eigen};
+pub(crate) use dense::jacobi_eigen;
 pub(crate) use eigen::{Modes, Space, nearest_run};
-pub(crate) use factor::Factor;
 pub(crate) use kernel::{LANES, Row};
 pub(crate) use lists::{Lists, NONE, Sets};
-pub(crate) use panel::{Panel, noise, panel_from_fn, update, zeros};
-pub(crate) use solver::{Problem, Solver, SolverCache};
+#[cfg(test)]
+pub(crate) use panel::noise;
+pub(crate) use panel::{Panel, update, zeros};
+pub(crate) use solver::{Problem, SolverCache};
 pub use squares::SparseMatrix;
 pub(crate) use squares::{Squares, TermWriter};
 pub(crate) use system::System;

@@ -12,6 +12,7 @@ mod eigs;
 mod export;
 mod interpolate;
 mod options;
+mod paths;
 mod session;
 
 use std::fmt;
@@ -20,13 +21,14 @@ use std::sync::Arc;
 use ndarray::Array1;
 
 use crate::error::{Result, Warning};
-use crate::field::{Field, TensorField};
+use crate::field::{DesignOptions, Field, TensorField, design_field};
 use crate::linalg::{Analysis, SolverCache, System};
 use crate::mesh::Mesh;
 use crate::runtime::Runtime;
 use crate::scheme::{Boundary, Energy, Scheme};
 pub use eigs::Eigenpairs;
 pub use options::Options;
+pub use paths::descent_paths;
 use session::Session;
 
 /// The frame field operator `A` of a mesh and a field, with the mesh's lumped mass `M`.
@@ -56,7 +58,7 @@ impl Operator {
         options::check_epsilon(options.epsilon)?;
         let field = match field {
             Some(field) => field.clone(),
-            None => Field::axis_aligned(),
+            None => design_field(mesh, &DesignOptions::default(), &options.runtime)?,
         };
         let tensors = options.runtime.run(mesh.element_count(), |job| TensorField::new(&field, mesh, job))?;
         let warnings = [mesh.warnings(), &tensors.warnings].concat();

@@ -1,0 +1,122 @@
+//! Crosses on triangles, as `z^4` in each fan's coordinates, and their alignment to boundary, creases and constraints.
+
+use std::f64::consts::PI;
+
+use rayon::prelude::*;
+
+use super::DesignOptions;
+use super::graph::squared;
+use super::mbo::Site;
+use crate::error::Result;
+use crate::mesh::{Complex, Corner, MeshKind, Turn, Vec3};
+use crate::runtime::Job;
+
+/// Crosses whose mean is shorter than this cancel: two that are 45 degrees apart, give or take 6.
+const CANCELLED: f64 = 0.2;
+
+#[derive(Clone, Copy)]
+pub(super) struct Cross {
+    z4: [f64; 2],
+    fixed: bool,
+}
+
+impl Cross {
+    fn fixed(z4: Vec3) -> Self {
+        Self { z4: [z4[0], z4[1]], fixed: true }
+    }
+}
+
+impl Site<2> for Cross {
+    const DIMENSION: usize = 2;
+
+    #[inline(always)]
+    fn value(&self) -> [f64; 2] {
+        self.z4
+    }
+
+    #[inline(always)]
+    fn is_held(&self) -> bool {
+        self.fixed
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, &[x, y]: &[f64; 2]) {
+        let square = x * x + y * y;
+        if !self.fixed && square > f64::MIN_POSITIVE {
+            let inverse = 1.0 / square.sqrt();
+            self.z4 = [x * inverse, y * inverse];
+        }
+    }
+
+    fn adopt(&mut self, other: &Self) {
+        self.follow(&other.z4);
+    }
+
+    fn merged(self, other: Self) -> Self {
+        let sum = Vec3::padded(&self.z4) + Vec3::padded(&other.z4);
+        match (self.fixed, other.fixed) {
+            (true, true) if sum.norm() > 2.0 * CANCELLED => Self::fixed(sum.unit()),
+            (false, true) => other,
+            _ => self,
+        }
+    }
+
+    fn turned(self, turn: Turn) -> Self {
+        let Vec3([x, y, _]) = turn.apply(Vec3::padded(&self.z4));
+        Self { z4: [x, y], ..self }
+    }
+}
+
+/// A cross for each fan, fixed where `options` align it.
+pub(super) fn aligned_crosses(mesh: &Complex, options: &DesignOptions, job: &Job) -> Result<Vec<Cross>> {
+    let crease_angle = options.crease_angle.filter(|_| mesh.kind == MeshKind::Surface);
+    let mut crosses = vec![Cross { z4: [1.0, 0.0], fixed: false }; mesh.fan_count()];
+    crosses.par_iter_mut().enumerate().try_for_each(|(fan, cross)| {
+        let mut directions = Vec::new();
+        if options.align_boundary {
+            directions.extend(mesh.boundary_normals(fan).map(|normal| (normal, 1.0)));
+        }
+        if let Some(angle) = crease_angle {
+            // Each crease is met from both of its sides.
+            directions.extend(
+                mesh.fan_corners(fan).flat_map(|corner| creases(mesh, corner, angle)).map(|along| (along, 0.5)),
+            );
+        }
+        if !directions.is_empty() {
+            *cross = Cross::fixed(mean_cross(&directions));
+        }
+        job.check()
+    })?;
+    options.for_constraints(mesh, |fan, direction, _| crosses[fan] = Cross::fixed(squared(squared(direction))))?;
+    Ok(crosses)
+}
+
+/// The `z^4` that best fits some weighted unit directions in the plane. Where they cancel, as at a corner of 135
+/// degrees, an arm bisects the two that disagree most, so that rounding has no say.
+pub(super) fn mean_cross(directions: &[(Vec3, f64)]) -> Vec3 {
+    let z4 = |direction: Vec3| squared(squared(direction));
+    let sum: Vec3 = directions.iter().map(|&(direction, weight)| z4(direction) * weight).sum();
+    if sum.norm() > CANCELLED * directions.iter().map(|&(_, weight)| weight).sum::<f64>() {
+        return sum.unit();
+    }
+    let first = directions[0].0;
+    let agreement = |direction: Vec3| z4(direction).dot(z4(first));
+    let rival = directions
+        .iter()
+        .fold(first, |rival, &(next, _)| if agreement(next) < agreement(rival) { next } else { rival });
+    z4((first + rival).unit())
+}
+
+/// Those of a corner's two edges where the surface bends by more than `angle`, in the coordinates of the corner's fan.
+fn creases(mesh: &Complex, corner: Corner, angle: f64) -> impl Iterator<Item = Vec3> {
+    let nodes = mesh.cell(corner.cell);
+    let offset = move |node: u32| mesh.points[node as usize] - mesh.points[nodes[corner.k] as usize];
+    [(1, 2), (2, 1)].into_iter().filter_map(move |(end, opposite)| {
+        let (end, opposite) = ((corner.k + end) % 3, (corner.k + opposite) % 3);
+        let beyond = mesh.cell(mesh.neighbour(corner.cell, opposite)?).iter().find(|node| !nodes.contains(node))?;
+        let edge = offset(nodes[end]);
+        // The angle between the two sides does not depend on their winding, as that between their normals would.
+        let bend = PI - edge.cross(offset(nodes[opposite])).angle_to(edge.cross(offset(*beyond)));
+        (bend > angle).then(|| mesh.turn(corner).inverse().apply(mesh.cell_frame(corner.cell).coordinates(edge)).unit())
+    })
+}

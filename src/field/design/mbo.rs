@@ -1,0 +1,187 @@
+//! The smoothest field by the method of Merriman, Bence and Osher (MBO): diffuse and renormalise, with a falling time step.
+//!
+//! A step of time `tau` is a sweep of descent on `|grad u|^2 + dist(u, unit fields)^2 / tau`. Rather than solve for each
+//! diffusion, we interleave one explicit step of it with a partial renormalisation, and add Nesterov's momentum. Long
+//! times are taken on coarse graphs, where they are short. So nothing is factored, and the cost is linear.
+
+use std::array::from_fn;
+
+use rayon::prelude::*;
+
+use super::PHASE;
+use super::graph::Graph;
+use crate::error::Result;
+use crate::linalg::NONE;
+use crate::mesh::{Turn, Vec3};
+use crate::runtime::Job;
+
+const NODES_PER_TASK: usize = 1024;
+/// Momentum is stable for steps up to 4/3 of the inverse of the largest eigenvalue.
+const STEP: f64 = 1.25;
+
+/// A node's cross or frame, as a unit vector of `N` numbers, with whatever holds it in place.
+pub(super) trait Site<const N: usize>: Copy + Send + Sync {
+    const DIMENSION: usize;
+
+    fn value(&self) -> [f64; N];
+
+    /// Whether alignment limits its motion.
+    fn is_held(&self) -> bool;
+
+    /// Moves to the nearest allowed value to `target`, or most of the way if that is near.
+    fn follow(&mut self, target: &[f64; N]);
+
+    /// Moves to the nearest allowed value to that of `other`.
+    fn adopt(&mut self, other: &Self);
+
+    /// One site that stands for both on a coarser graph.
+    fn merged(self, other: Self) -> Self;
+
+    /// In other coordinates, on a curved surface.
+    fn turned(self, _turn: Turn) -> Self {
+        self
+    }
+}
+
+/// A soft constraint: it adds `weight |u|^2 - 2 force . u` to the energy.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pull {
+    pub weight: f64,
+    pub force: Vec3,
+}
+
+pub(super) fn env(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
+
+/// Makes `sites` as smooth as their alignment and `pulls` (one for each, or none) allow.
+pub(super) fn smooth<const N: usize, S: Site<N>>(
+    graph: &Graph,
+    sites: &mut [S],
+    pulls: &[Pull],
+    job: &Job,
+) -> Result<()> {
+    Level { graph, pulls, depth: 0, finest: graph.len() }.solve(sites, job)
+}
+
+struct Level<'a> {
+    graph: &'a Graph,
+    pulls: &'a [Pull],
+    depth: usize,
+    /// The number of nodes at depth 0.
+    finest: usize,
+}
+
+/// What a sweep reads and writes at its own node.
+struct Node<const N: usize> {
+    /// The relaxed value: shorter than 1 near singularities, and the more so the longer the time step.
+    value: [f64; N],
+    step: f64,
+}
+
+impl Level<'_> {
+    fn solve<const N: usize, S: Site<N>>(&self, sites: &mut [S], job: &Job) -> Result<()> {
+        if sites.is_empty() {
+            return Ok(());
+        }
+        self.start_from_coarser(sites, job)?;
+        let every = env("EVERY", 2.0) as usize;
+        if self.depth % every != 0 {
+            return Ok(());
+        }
+        let ratio = self.finest as f64 / sites.len() as f64;
+        let sweeps = (env("N0", 50.0) * ratio.powf(env("P", 0.5)))
+            .min(env("NMAX", 400.0))
+            .min(env("NSIDE", 20.0) * (sites.len() as f64).sqrt()) as usize;
+        let first = (env("S0", 8.0) / sweeps as f64).powi(2).min(env("S0MAX", 0.05));
+        let last = if self.depth == 0 { 1.0 } else { env("S1", 0.1) };
+        let (pw, brake) = (env("PW", 1.0), env("BRAKE", 6.0));
+
+        let mut ahead: Vec<[f64; N]> = sites.iter().map(S::value).collect();
+        let mut next = ahead.clone();
+        let mut nodes: Vec<Node<N>> =
+            (0..sites.len()).map(|node| Node { value: ahead[node], step: self.step(node) }).collect();
+        for sweep in 0..sweeps {
+            let (done, left) = (sweep as f64, (sweeps - 1 - sweep) as f64);
+            let share = done / (done + left);
+            job.report(PHASE, (0.4 + 0.6 * share) / ratio.sqrt())?;
+            let firmness =
+                (first * (last / first).powf(share.powf(pw)) * if self.depth == 0 { env("OVER", 1.0) } else { 1.0 })
+                    .min(1.0);
+            let momentum = (done / (done + 3.0)).min(left / (left + brake));
+            let tasks = (
+                sites.par_chunks_mut(NODES_PER_TASK),
+                nodes.par_chunks_mut(NODES_PER_TASK),
+                next.par_chunks_mut(NODES_PER_TASK),
+            );
+            tasks.into_par_iter().enumerate().try_for_each(|(task, (sites, nodes, next))| {
+                for (k, ((site, node), next)) in sites.iter_mut().zip(nodes).zip(next).enumerate() {
+                    let diffused = self.diffused(task * NODES_PER_TASK + k, node.step, &ahead);
+                    site.follow(&diffused);
+                    let (unit, firmness) = (site.value(), if site.is_held() { 1.0 } else { firmness });
+                    let value: [f64; N] = from_fn(|m| diffused[m] + firmness * (unit[m] - diffused[m]));
+                    *next = from_fn(|m| value[m] + momentum * (value[m] - node.value[m]));
+                    node.value = value;
+                }
+                job.check()
+            })?;
+            std::mem::swap(&mut ahead, &mut next);
+        }
+        Ok(())
+    }
+
+    fn start_from_coarser<const N: usize, S: Site<N>>(&self, sites: &mut [S], job: &Job) -> Result<()> {
+        let (graph, grouping) = self.graph.coarsened(S::DIMENSION, job)?;
+        let (mut coarse_sites, mut pulls) = (Vec::with_capacity(graph.len()), Vec::new());
+        for members in grouping.members.iter() {
+            job.check()?;
+            let members = members.iter().map(|&node| (node as usize, grouping.turn(node as usize)));
+            coarse_sites.extend(members.clone().map(|(node, turn)| sites[node].turned(turn)).reduce(S::merged));
+            if !self.pulls.is_empty() {
+                pulls.push(members.fold(Pull::default(), |sum, (node, turn)| Pull {
+                    weight: sum.weight + self.pulls[node].weight,
+                    force: sum.force + turn.apply(self.pulls[node].force),
+                }));
+            }
+        }
+        Level { graph: &graph, pulls: &pulls, depth: self.depth + 1, finest: self.finest }
+            .solve(&mut coarse_sites, job)?;
+        sites.par_iter_mut().enumerate().with_min_len(NODES_PER_TASK).for_each(|(node, site)| {
+            if grouping.parents[node] != NONE {
+                site.adopt(&coarse_sites[grouping.parents[node] as usize].turned(grouping.turn(node).inverse()));
+            }
+        });
+        Ok(())
+    }
+
+    /// The longest stable step of diffusion at a node, from Gershgorin's bound.
+    fn step(&self, node: usize) -> f64 {
+        let links: f64 = self.graph.weights[self.graph.links(node)].iter().map(|weight| weight + weight.abs()).sum();
+        let bound = links + self.pulls.get(node).map_or(0.0, |pull| STEP * pull.weight);
+        if bound > f64::MIN_POSITIVE { STEP / bound } else { 0.0 }
+    }
+
+    #[inline(always)]
+    fn diffused<const N: usize>(&self, node: usize, step: f64, values: &[[f64; N]]) -> [f64; N] {
+        let (links, own) = (self.graph.links(node), values[node]);
+        let (mut sum, mut total) = ([0.0; N], 0.0);
+        let mut add = |weight: f64, value: &[f64; N]| {
+            total += weight;
+            (0..N).for_each(|m| sum[m] += weight * value[m]);
+        };
+        let others = self.graph.others[links.clone()].iter().zip(&self.graph.weights[links.clone()]);
+        let in_plane = |Vec3([x, y, _]): Vec3| from_fn(|m| if m == 0 { x } else { y });
+        if N != 2 || self.graph.turns.is_empty() {
+            others.for_each(|(&other, &weight)| add(weight, &values[other as usize]));
+        } else {
+            for ((&other, &weight), turn) in others.zip(&self.graph.turns[links]) {
+                add(weight, &in_plane(turn.apply(Vec3::padded(&values[other as usize]))));
+            }
+            if let Some(pull) = self.pulls.get(node) {
+                total += pull.weight;
+                (0..N).for_each(|m| sum[m] += pull.force[m]);
+            }
+        }
+        from_fn(|m| own[m] + step * (sum[m] - total * own[m]))
+    }
+}

@@ -1,0 +1,93 @@
+//! Any field as orthonormal axes with weights, at the vertices.
+
+use ndarray::{Array2, Array3};
+use rayon::prelude::*;
+
+use super::harmonics::harmonics_of_tensor;
+use super::octahedral::{Octahedral, matched};
+use super::{Field, Location, Tensor, TensorField, dot, symmetric_product};
+use crate::error::Result;
+use crate::mesh::{Complex, Frame, Mesh, Vec3};
+use crate::runtime::{Job, Runtime};
+
+impl Field {
+    /// The nearest frames to this field at the vertices of `mesh`: [axes](Self::axes) (n x dimension x columns) and
+    /// their [weights](Self::weights) (n x dimension).
+    ///
+    /// A field of frames comes back as it is, up to the order and signs of its axes. For any other tensor the axes are
+    /// those with the largest sum of `T(axis, axis, axis, axis)`, and the terms of that sum are the weights. An
+    /// unreferenced vertex gets the coordinate axes and no weight.
+    pub fn frames(&self, mesh: &Mesh, runtime: &Runtime) -> Result<Field> {
+        runtime.run(mesh.element_count(), |job| {
+            let tensors = TensorField::new(self, mesh, job)?;
+            let frames = nearest_frames(&tensors, mesh.complex(), job)?;
+            let weight = |fan: usize, a: usize| {
+                let square = symmetric_product(frames[fan].0[a], frames[fan].0[a]);
+                tensors.scale * dot(&square, &tensors.at(fan).0.apply(&square)).max(0.0)
+            };
+            let weights = |(vertex, a)| fan_of_vertex(mesh.complex(), vertex).map_or(0.0, |fan| weight(fan, a));
+            field_of_frames(mesh, &frames, mesh.dimension(), weights, job)
+        })
+    }
+}
+
+/// The nearest frame at each fan, in the fan's coordinates.
+pub(super) fn nearest_frames(tensors: &TensorField, mesh: &Complex, job: &Job) -> Result<Vec<Frame>> {
+    job.report("finding the axes", 0.0)?;
+    job.check_memory("the field's axes", 0, 3 * size_of::<Frame>() * mesh.fan_count())?;
+    let nearest = |fan: usize| job.check().map(|()| nearest_frame(&tensors.at(fan).0, mesh.dimension));
+    (0..mesh.fan_count()).into_par_iter().map(nearest).collect()
+}
+
+fn nearest_frame(tensor: &Tensor, dimension: usize) -> Frame {
+    let mut coefficients = [0.0; 15];
+    for (coefficient, indices) in coefficients.iter_mut().zip(sorted_indices(dimension)) {
+        let [i, j, k, l] = indices.map(|index| Vec3::AXES[index]);
+        *coefficient = dot(&symmetric_product(i, j), &tensor.apply(&symmetric_product(k, l)));
+    }
+    if dimension == 3 {
+        return matched(&Octahedral::nearest(&harmonics_of_tensor(&coefficients)).axes, &Frame::IDENTITY);
+    }
+    let [xxxx, xxxy, xxyy, xyyy, yyyy, ..] = coefficients;
+    cross_of_z4([xxxx - 6.0 * xxyy + yyyy, 4.0 * (xxxy - xyyy)])
+}
+
+/// The cross with an arm `z`, given `z^4`.
+pub(super) fn cross_of_z4([real, imaginary]: [f64; 2]) -> Frame {
+    let arm = Vec3::at_angle(imaginary.atan2(real) / 4.0);
+    Frame([arm, Vec3::AXES[2].cross(arm), Vec3::AXES[2]])
+}
+
+/// The indices of a symmetric tensor's 5 or 15 coefficients, in lexical order.
+pub(super) fn sorted_indices(dimension: usize) -> impl Iterator<Item = [usize; 4]> {
+    let triples =
+        (0..dimension).flat_map(move |i| (i..dimension).flat_map(move |j| (j..dimension).map(move |k| [i, j, k])));
+    triples.flat_map(move |[i, j, k]| (k..dimension).map(move |l| [i, j, k, l]))
+}
+
+/// The fan that speaks for a vertex: the first, where the mesh is not manifold.
+pub(super) fn fan_of_vertex(mesh: &Complex, vertex: usize) -> Option<usize> {
+    mesh.node_of_vertex(vertex).map(|node| mesh.node_fans(node).start)
+}
+
+/// The field at vertices with `frames` at the fans, in their coordinates, and `weight((vertex, column))`.
+pub(super) fn field_of_frames(
+    mesh: &Mesh,
+    frames: &[Frame],
+    weight_columns: usize,
+    weight: impl Fn((usize, usize)) -> f64,
+    job: &Job,
+) -> Result<Field> {
+    let (complex, count) = (mesh.complex(), mesh.vertex_count());
+    job.check_memory("the field's axes", size_of_val(frames), 16 * count * mesh.dimension() * (mesh.columns() + 1))?;
+    let mut axes = Array3::zeros((count, mesh.dimension(), mesh.columns()));
+    for (vertex, mut row) in axes.outer_iter_mut().enumerate() {
+        job.check()?;
+        let in_space = |fan: usize| frames[fan].0.map(|axis| complex.fan_frame(fan).vector(axis));
+        let frame = fan_of_vertex(complex, vertex).map_or(Vec3::AXES, in_space);
+        row.indexed_iter_mut().for_each(|((a, column), value)| *value = frame[a][column]);
+    }
+    let weights = Array2::from_shape_fn((count, weight_columns), weight);
+    job.check()?;
+    Ok(Field::from_axes(axes.view(), Some(weights.view()))?.at(Location::Vertices))
+}
