@@ -1,6 +1,7 @@
 //! Frame field operators on triangle and tetrahedral meshes.
 
 mod error;
+mod ffi;
 mod field;
 pub mod io;
 mod linalg;

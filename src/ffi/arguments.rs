@@ -1,0 +1,125 @@
+//! Checks on the small things that C passes: enums, output pointers, strings, and structs that start with their size.
+
+use std::ffi::{CStr, c_char};
+use std::path::Path;
+
+use safer_ffi::layout::{ReprC, from_raw};
+
+use crate::error::{Result, fail};
+
+/// The enum that `raw` stands for.
+pub(super) fn checked<T: ReprC>(raw: T::CLayout, name: &str) -> Result<T> {
+    // SAFETY: this is used for plain enums, which ask for nothing beyond the validity that `from_raw` checks.
+    match unsafe { from_raw(raw) } {
+        Some(value) => Ok(value),
+        None => {
+            let kind = std::any::type_name::<T>().rsplit(':').next().unwrap_or_default();
+            fail!(InvalidArgument, "{name} is not one of the values of {kind}")
+        }
+    }
+}
+
+pub(super) fn required<T>(pointer: Option<T>, name: &str) -> Result<T> {
+    match pointer {
+        Some(pointer) => Ok(pointer),
+        None => fail!(InvalidArgument, "{name} is NULL"),
+    }
+}
+
+/// # Safety
+/// `pointer` is null or a C string that lives for `'a`.
+pub(super) unsafe fn string<'a>(pointer: *const c_char, name: &str) -> Result<&'a str> {
+    // SAFETY: passed on to the caller.
+    match unsafe { c_string(pointer, name) }?.to_str() {
+        Ok(text) => Ok(text),
+        Err(_) => fail!(InvalidArgument, "{name} is not valid UTF-8"),
+    }
+}
+
+/// Any bytes on Unix, as its file names are; UTF-8 elsewhere.
+///
+/// # Safety
+/// As for [`string`].
+pub(super) unsafe fn file_path<'a>(pointer: *const c_char) -> Result<&'a Path> {
+    #[cfg(unix)]
+    // SAFETY: passed on to the caller.
+    let name: &std::ffi::OsStr =
+        std::os::unix::ffi::OsStrExt::from_bytes(unsafe { c_string(pointer, "path") }?.to_bytes());
+    #[cfg(not(unix))]
+    // SAFETY: passed on to the caller.
+    let name = unsafe { string(pointer, "path") }?;
+    Ok(Path::new(name))
+}
+
+unsafe fn c_string<'a>(pointer: *const c_char, name: &str) -> Result<&'a CStr> {
+    required((!pointer.is_null()).then_some(()), name)?;
+    // SAFETY: not null, and the caller vouches for the rest.
+    Ok(unsafe { CStr::from_ptr(pointer) })
+}
+
+/// A struct that later versions may lengthen. The caller's may so be shorter or longer than ours.
+///
+/// # Safety
+/// It starts with its size as a `usize`, has no padding at its end, and any bytes are a valid value.
+pub(super) unsafe trait Growing: Copy {
+    /// Its name in C.
+    const NAME: &str;
+    const DEFAULTS: Self;
+    /// Where each member after the size starts: the lengths at which a shorter struct can end.
+    const OFFSETS: &[usize];
+
+    fn check_size(size: usize) -> Result<()> {
+        // Anything larger is an uninitialised size, not a later version.
+        const LARGEST: usize = 4096;
+        if !Self::OFFSETS.contains(&size) && !(size_of::<Self>()..=LARGEST).contains(&size) {
+            let name = Self::NAME;
+            fail!(
+                InvalidArgument,
+                "{size} is not the size of a {name}; call {name}_init(&options, sizeof options) first"
+            );
+        }
+        Ok(())
+    }
+
+    /// The caller's struct, with defaults for the members that it lacks, and for all if it is null.
+    ///
+    /// # Safety
+    /// `pointer` is null, or as many bytes as its first member says can be read.
+    unsafe fn read(pointer: *const Self) -> Result<Self> {
+        let mut value = Self::DEFAULTS;
+        if pointer.is_null() {
+            return Ok(value);
+        }
+        // SAFETY: every version starts with its size.
+        let size = unsafe { pointer.cast::<usize>().read_unaligned() };
+        Self::check_size(size)?;
+        let known = size.min(size_of::<Self>());
+        // SAFETY: `size` bytes can be read, `known` of them fit `value`, and any bytes are valid there.
+        let unknown = unsafe {
+            pointer.cast::<u8>().copy_to_nonoverlapping((&raw mut value).cast(), known);
+            std::slice::from_raw_parts(pointer.cast::<u8>().add(known), size - known)
+        };
+        if unknown.iter().any(|&byte| byte != 0) {
+            let (name, version) = (Self::NAME, env!("CARGO_PKG_VERSION"));
+            fail!(InvalidArgument, "the {name} sets members that frameop {version} does not have; use a newer library");
+        }
+        Ok(value)
+    }
+
+    /// Fills the caller's struct with defaults, and with zeros where it is longer than ours.
+    ///
+    /// # Safety
+    /// `pointer` is null, or `size` bytes can be written there.
+    unsafe fn initialise(pointer: *mut Self, size: usize) -> Result<()> {
+        let bytes = required(std::ptr::NonNull::new(pointer.cast::<u8>()), "options")?;
+        Self::check_size(size)?;
+        let defaults = Self::DEFAULTS;
+        // SAFETY: every write stays within `size` bytes, which include the first member.
+        unsafe {
+            bytes.write_bytes(0, size);
+            bytes.as_ptr().copy_from_nonoverlapping((&raw const defaults).cast(), size.min(size_of::<Self>()));
+            bytes.cast::<usize>().write_unaligned(size);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,151 @@
+//! Reading and writing meshes, fields and results.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::ffi::c_char;
+use std::mem::MaybeUninit;
+use std::path::Path;
+
+use safer_ffi::derive_ReprC;
+
+use super::allocated::{NewArray, row_major};
+use super::arguments::{file_path, required, string};
+use super::array::frameop_array;
+use super::field::frameop_field;
+use super::indices;
+use super::options::{Settings, frameop_options, with_settings};
+use super::status::{Outcome, frameop_status};
+use crate::error::{Result, fail};
+use crate::io;
+
+thread_local! {
+    /// Reading a mesh makes no handle that could keep its warnings.
+    static WARNINGS: RefCell<VecDeque<String>> = const { RefCell::new(VecDeque::new()) };
+}
+
+pub(super) fn next_file_warning() -> Option<String> {
+    WARNINGS.try_with(|warnings| warnings.borrow_mut().pop_front()).ok()?
+}
+
+fn set_file_warnings(messages: VecDeque<String>) {
+    // This fails only while the thread ends, when nobody is left to read them.
+    let _ = WARNINGS.try_with(|warnings| warnings.replace(messages));
+}
+
+/// Values with the name that they get in a file.
+#[derive_ReprC]
+#[repr(C)]
+pub struct frameop_attribute {
+    name: *const c_char,
+    /// A row for each vertex or for each element, and a column for each component.
+    values: frameop_array,
+}
+
+/// Runs the body of a C function that takes a path and options.
+///
+/// # Safety
+/// `path` is null or a C string, and `options` is as for [`Settings::read`].
+unsafe fn with_file(
+    path: *const c_char,
+    options: *const frameop_options,
+    body: impl FnOnce(&Path, &Settings) -> Outcome,
+) -> frameop_status {
+    // SAFETY: passed on to the caller.
+    unsafe { with_settings(options, |settings| body(file_path(path)?, settings)) }
+}
+
+/// Reads a mesh into two new arrays, ready for `frameop_create`. The extension tells the format: .obj, .off, .ply,
+/// .stl, .mesh (Medit), .msh (Gmsh), .node or .ele (TetGen). `frameop_next_warning(NULL, ...)` gives the warnings.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frameop_read_mesh(
+    path: *const c_char,
+    options: *const frameop_options,
+    vertices: Option<&mut MaybeUninit<frameop_array>>,
+    elements: Option<&mut MaybeUninit<frameop_array>>,
+) -> frameop_status {
+    let read = |path: &Path, settings: &Settings| {
+        set_file_warnings(VecDeque::new());
+        let (vertices, elements) = (required(vertices, "vertices")?, required(elements, "elements")?);
+        let mesh = io::read_mesh(path)?;
+        set_file_warnings(mesh.warnings.iter().map(|warning| warning.message(settings.base)).collect());
+        let (coordinates, corners) = (mesh.vertices.ncols(), mesh.elements.ncols());
+        vertices.write(NewArray::reals(row_major(mesh.vertices), coordinates).hand_over());
+        elements.write(NewArray::indices(row_major(mesh.elements), corners, settings.base).hand_over());
+        Ok(())
+    };
+    // SAFETY: the header asks for a C string, and for valid options or NULL.
+    unsafe { with_file(path, options, read) }
+}
+
+/// Reads a field into new arrays, for `frameop_free_field`: a file of `frameop_write_field`, or a bare table
+/// with a row for each vertex or element: 4, 6 or 9 numbers for axes (ARFF writes 9), 3 for a direction, or 5 or 15
+/// for a tensor.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frameop_read_field(
+    path: *const c_char,
+    options: *const frameop_options,
+    field: Option<&mut MaybeUninit<frameop_field>>,
+) -> frameop_status {
+    let read = |path: &Path, settings: &Settings| {
+        required(field, "field")?.write(frameop_field::hand_over(&io::read_field(path)?, &settings.runtime)?);
+        Ok(())
+    };
+    // SAFETY: the header asks for a C string, and for valid options or NULL.
+    unsafe { with_file(path, options, read) }
+}
+
+/// Writes a field as text: axes as a bare table if the name ends in .txt or .csv, and otherwise (.field is usual)
+/// with all that it holds. The file appears whole or not at all.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frameop_write_field(
+    path: *const c_char,
+    options: *const frameop_options,
+    field: Option<&frameop_field>,
+) -> frameop_status {
+    let write = |path: &Path, settings: &Settings| {
+        Ok(io::write_field(path, &required(field, "field")?.read(&settings.runtime)?)?)
+    };
+    // SAFETY: the header asks for a C string, and for valid options or NULL.
+    unsafe { with_file(path, options, write) }
+}
+
+/// Writes a mesh and `count` attributes for ParaView, as .vtk or .vtu. The file appears whole or not at all.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frameop_write_vtk(
+    path: *const c_char,
+    options: *const frameop_options,
+    vertices: frameop_array,
+    elements: frameop_array,
+    attributes: *const frameop_attribute,
+    count: usize,
+) -> frameop_status {
+    let write = |path: &Path, settings: &Settings| {
+        let vertices = vertices.named("vertices")?.reals(&settings.runtime)?;
+        let elements = indices::corners(elements, vertices.nrows(), settings)?;
+        let mut data = Vec::new();
+        // SAFETY: the header asks for `count` attributes.
+        for attribute in unsafe { attribute_list(attributes, count) }? {
+            // SAFETY: the header asks for a C string.
+            let name = unsafe { string(attribute.name, "an attribute's name") }?;
+            data.push((name, attribute.values.named(name)?.reals(&settings.runtime)?));
+        }
+        let data: Vec<_> = data.iter().map(|(name, values)| (*name, values.view())).collect();
+        Ok(io::write_vtk(path, vertices.view(), elements.view(), &data)?)
+    };
+    // SAFETY: the header asks for a C string, and for valid options or NULL.
+    unsafe { with_file(path, options, write) }
+}
+
+/// # Safety
+/// `attributes` is null or points to `count` of them.
+unsafe fn attribute_list<'a>(attributes: *const frameop_attribute, count: usize) -> Result<&'a [frameop_attribute]> {
+    if count == 0 {
+        return Ok(&[]);
+    }
+    if count > isize::MAX as usize / size_of::<frameop_attribute>() {
+        fail!(InvalidArgument, "count is {count}, which overflows the address space");
+    }
+    required((!attributes.is_null()).then_some(()), "attributes")?;
+    // SAFETY: not null and not too long, and the caller vouches for the rest.
+    Ok(unsafe { std::slice::from_raw_parts(attributes, count) })
+}

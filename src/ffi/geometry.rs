@@ -1,0 +1,84 @@
+//! What an operator tells of its mesh, with no regard to the field.
+
+use std::mem::MaybeUninit;
+
+use safer_ffi::derive_ReprC;
+
+use super::allocated::NewArray;
+use super::array::frameop_array;
+use super::operator::get;
+use super::session::frameop_operator;
+use super::status::frameop_status;
+use crate::MeshKind;
+
+#[derive_ReprC]
+#[repr(i32)]
+pub enum frameop_mesh_kind {
+    /// Triangles with two coordinates, or with a constant third.
+    FRAMEOP_MESH_PLANAR = 0,
+    /// Any other triangles.
+    FRAMEOP_MESH_SURFACE = 1,
+    /// Tetrahedra.
+    FRAMEOP_MESH_VOLUME = 2,
+}
+
+#[derive_ReprC]
+#[repr(C)]
+pub struct frameop_mesh_info {
+    /// n: the rows of `vertices`.
+    vertex_count: usize,
+    /// m: the rows of `elements`.
+    element_count: usize,
+    /// The columns of `vertices`: 2 or 3.
+    coordinates: usize,
+    /// 2 for triangles and 3 for tetrahedra, which is also the number of axes in a frame.
+    dimension: usize,
+    kind: frameop_mesh_kind,
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn frameop_get_mesh_info(
+    op: *const frameop_operator,
+    info: Option<&mut MaybeUninit<frameop_mesh_info>>,
+) -> frameop_status {
+    get(op, info, "info", |session| {
+        let mesh = session.mesh();
+        frameop_mesh_info {
+            vertex_count: mesh.vertex_count(),
+            element_count: mesh.element_count(),
+            coordinates: mesh.columns(),
+            dimension: mesh.dimension(),
+            kind: match mesh.kind() {
+                MeshKind::Planar => frameop_mesh_kind::FRAMEOP_MESH_PLANAR,
+                MeshKind::Surface => frameop_mesh_kind::FRAMEOP_MESH_SURFACE,
+                MeshKind::Volume => frameop_mesh_kind::FRAMEOP_MESH_VOLUME,
+            },
+        }
+    })
+}
+
+/// Gives the indices of the vertices on the boundary, ascending, as a new array.
+#[unsafe(no_mangle)]
+pub extern "C" fn frameop_boundary_vertices(
+    op: *const frameop_operator,
+    vertices: Option<&mut MaybeUninit<frameop_array>>,
+) -> frameop_status {
+    get(op, vertices, "vertices", |session| {
+        NewArray::indices(session.mesh().boundary_vertices(), 1, session.settings.base).hand_over()
+    })
+}
+
+/// Gives the number of the connected piece that each of the n vertices is in, as a new array. Pieces count from
+/// `index_base`, and a vertex that no element uses has `index_base - 1`.
+#[unsafe(no_mangle)]
+pub extern "C" fn frameop_pieces(
+    op: *const frameop_operator,
+    pieces: Option<&mut MaybeUninit<frameop_array>>,
+) -> frameop_status {
+    get(op, pieces, "pieces", |session| {
+        let mesh = session.mesh().complex();
+        let piece = |vertex| mesh.node_of_vertex(vertex).map_or(-1, |node| i64::from(mesh.piece_of_node[node]));
+        let numbers = (0..mesh.vertex_count()).map(|vertex| piece(vertex) + session.settings.base as i64);
+        NewArray::integers(numbers, 1).hand_over()
+    })
+}

@@ -1,0 +1,94 @@
+//! Vertex indices from the caller: any numeric type, counted from 0 or from 1.
+
+use ndarray::Array2;
+
+use super::array::{Array, frameop_array, frameop_type};
+use super::options::Settings;
+use crate::error::{Error, ErrorKind, Ix, Result, fail};
+
+/// A float holds every whole number up to here; a larger one may be a rounded index.
+const LARGEST_IN_FLOAT: usize = 1 << 24;
+
+/// The corners of a mesh with `count` vertices, from 0.
+pub(super) fn corners(elements: frameop_array, count: usize, settings: &Settings) -> Result<Array2<usize>> {
+    read(elements.named("elements")?, count, settings, ErrorKind::InvalidMesh, |row| {
+        format!("element {} uses", Ix(row))
+    })
+}
+
+/// A list of some of `count` vertices, from 0.
+pub(super) fn vertex_list(list: frameop_array, name: &str, count: usize, settings: &Settings) -> Result<Vec<usize>> {
+    let place = |row| format!("entry {} of {name} is", Ix(row));
+    Ok(read(list.named(name)?.list()?, count, settings, ErrorKind::InvalidArgument, place)?.into_raw_vec_and_offset().0)
+}
+
+/// One of `count` vertices, from 0.
+pub(super) fn vertex(index: i64, name: &str, count: usize, base: usize) -> Result<usize> {
+    let mut range = Range::new(count, base);
+    match range.shift(index as f64) {
+        Some(vertex) => Ok(vertex),
+        None => fail!(InvalidArgument, "{name} is {}", range.complaint(index as f64)),
+    }
+}
+
+fn read(
+    array: Array,
+    count: usize,
+    settings: &Settings,
+    kind: ErrorKind,
+    place: impl Fn(usize) -> String,
+) -> Result<Array2<usize>> {
+    if array.kind == frameop_type::FRAMEOP_FLOAT32 && count > LARGEST_IN_FLOAT {
+        fail!(
+            InvalidArgument,
+            "{} is single precision, which cannot tell {count} vertices apart; use integers",
+            array.name
+        );
+    }
+    let mut range = Range::new(count, settings.base);
+    let mut first_bad = None;
+    // It reads on past a bad index, since only all of them together show whether the other base fits.
+    let indices = array.collect(&settings.runtime, |row, index| {
+        Ok(range.shift(index).unwrap_or_else(|| {
+            first_bad.get_or_insert((row, index));
+            0
+        }))
+    })?;
+    match first_bad {
+        Some((row, index)) => Err(Error::new(kind, format!("{} {}", place(row), range.complaint(index)))),
+        None => Ok(indices),
+    }
+}
+
+/// The valid indices, and whether all that were seen would be valid in the other base.
+struct Range {
+    count: usize,
+    base: usize,
+    other_base_fits: bool,
+}
+
+impl Range {
+    fn new(count: usize, base: usize) -> Self {
+        Self { count, base, other_base_fits: true }
+    }
+
+    fn shift(&mut self, index: f64) -> Option<usize> {
+        let from = |base: usize| {
+            let shifted = index - base as f64;
+            (shifted >= 0.0 && shifted < self.count as f64 && (index as usize) as f64 == index)
+                .then_some(shifted as usize)
+        };
+        self.other_base_fits &= from(1 - self.base).is_some();
+        from(self.base)
+    }
+
+    fn complaint(&self, index: f64) -> String {
+        let Self { count, base, .. } = *self;
+        let shown = if index.abs() < 1e20 { format!("{index}") } else { format!("{index:e}") };
+        if index.fract() != 0.0 {
+            return format!("vertex {shown}, which is not a whole number");
+        }
+        let hint = if self.other_base_fits { format!("; are the indices {}-based?", 1 - base) } else { String::new() };
+        format!("vertex {shown}, but there are {count} vertices, counted from {base}{hint}")
+    }
+}

@@ -1,0 +1,183 @@
+//! An operator's life and settings: create, set, get, warnings, destroy.
+
+use std::ffi::c_char;
+use std::mem::MaybeUninit;
+
+use safer_ffi::derive_ReprC;
+
+use super::arguments::{checked, required};
+use super::array::frameop_array;
+use super::field::frameop_field;
+use super::files::next_file_warning;
+use super::guard::guard;
+use super::indices;
+use super::options::{Settings, frameop_options, with_settings};
+use super::session::{Session, frameop_operator, with_session};
+use super::status::{Outcome, Text, frameop_status};
+use crate::{Boundary, Mesh, Scheme};
+
+/// What holds on the mesh's boundary.
+#[derive_ReprC]
+#[repr(i32)]
+pub enum frameop_boundary {
+    /// Functions have no slope across the boundary. The default.
+    FRAMEOP_BOUNDARY_NEUMANN = 0,
+    /// Nothing is imposed, so linear functions have no energy.
+    FRAMEOP_BOUNDARY_NATURAL = 1,
+}
+
+/// How the operator is discretised.
+#[derive_ReprC]
+#[repr(i32)]
+pub enum frameop_scheme {
+    /// The paper's mixed finite elements. The default; accurate on regular meshes.
+    FRAMEOP_SCHEME_MIXED = 0,
+    /// A value and a gradient at each vertex. It costs more, and converges on irregular meshes too.
+    FRAMEOP_SCHEME_HERMITE = 1,
+}
+
+/// Makes an operator with epsilon 0.01, Neumann boundaries and the mixed scheme. It copies what it needs.
+///
+/// - vertices: n x 2 or n x 3 positions.
+/// - elements: m x 3 (triangles) or m x 4 (tetrahedra) vertex indices.
+/// - field: may be NULL; then one that follows the boundary is designed when it is first needed.
+/// - options: may be NULL.
+/// - op: receives the operator, for `frameop_destroy`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frameop_create(
+    vertices: frameop_array,
+    elements: frameop_array,
+    field: Option<&frameop_field>,
+    options: *const frameop_options,
+    op: Option<&mut MaybeUninit<*mut frameop_operator>>,
+) -> frameop_status {
+    let create = |settings: &Settings| {
+        let op = required(op, "op")?;
+        let vertices = vertices.named("vertices")?.reals(&settings.runtime)?;
+        let elements = indices::corners(elements, vertices.nrows(), settings)?;
+        let field = field.map(|field| field.read(&settings.runtime)).transpose()?;
+        let mesh = Mesh::with_runtime(vertices.view(), elements.view(), &settings.runtime)?;
+        op.write(Session::open(&mesh, field.as_ref(), settings)?);
+        Ok(())
+    };
+    // SAFETY: the header asks for valid options or NULL.
+    unsafe { with_settings(options, create) }
+}
+
+/// Frees an operator. It does nothing for NULL. An operator that another call is using is left as it is (FRAMEOP_BUSY).
+#[unsafe(no_mangle)]
+pub extern "C" fn frameop_destroy(op: *mut frameop_operator) -> frameop_status {
+    guard(|| if op.is_null() { Ok(()) } else { Session::close(op) })
+}
+
+/// Sets how weakly the operator acts between the field's axes: 0 < epsilon <= 1, where 1 ignores the axes.
+#[unsafe(no_mangle)]
+pub extern "C" fn frameop_set_epsilon(op: *mut frameop_operator, epsilon: f64) -> frameop_status {
+    with_session(op, |session| Ok(session.operator.set_epsilon(epsilon)?))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn frameop_set_boundary(op: *mut frameop_operator, boundary: frameop_boundary_Layout) -> frameop_status {
+    with_session(op, |session| {
+        session.operator.set_boundary(match checked(boundary, "boundary")? {
+            frameop_boundary::FRAMEOP_BOUNDARY_NEUMANN => Boundary::Neumann,
+            frameop_boundary::FRAMEOP_BOUNDARY_NATURAL => Boundary::Natural,
+        });
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn frameop_set_scheme(op: *mut frameop_operator, scheme: frameop_scheme_Layout) -> frameop_status {
+    with_session(op, |session| {
+        session.operator.set_scheme(match checked(scheme, "scheme")? {
+            frameop_scheme::FRAMEOP_SCHEME_MIXED => Scheme::Mixed,
+            frameop_scheme::FRAMEOP_SCHEME_HERMITE => Scheme::Hermite,
+        });
+        Ok(())
+    })
+}
+
+/// Replaces all of the options that the operator was made with; NULL restores the defaults. What has been computed
+/// is kept.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frameop_set_options(
+    op: *mut frameop_operator,
+    options: *const frameop_options,
+) -> frameop_status {
+    with_session(op, |session| {
+        // SAFETY: the header asks for valid options or NULL.
+        session.settings = unsafe { Settings::read(options) }?;
+        session.operator.set_runtime(session.settings.runtime.clone());
+        Ok(())
+    })
+}
+
+/// Runs the body of a C function that gives one value, which cannot fail.
+pub(super) fn get<T>(
+    op: *const frameop_operator,
+    output: Option<&mut MaybeUninit<T>>,
+    name: &str,
+    value: impl FnOnce(&Session) -> T,
+) -> frameop_status {
+    with_session(op, |session| {
+        required(output, name)?.write(value(session));
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn frameop_get_epsilon(
+    op: *const frameop_operator,
+    epsilon: Option<&mut MaybeUninit<f64>>,
+) -> frameop_status {
+    get(op, epsilon, "epsilon", |session| session.operator.epsilon())
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn frameop_get_boundary(
+    op: *const frameop_operator,
+    boundary: Option<&mut MaybeUninit<frameop_boundary>>,
+) -> frameop_status {
+    get(op, boundary, "boundary", |session| match session.operator.boundary() {
+        Boundary::Neumann => frameop_boundary::FRAMEOP_BOUNDARY_NEUMANN,
+        Boundary::Natural => frameop_boundary::FRAMEOP_BOUNDARY_NATURAL,
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn frameop_get_scheme(
+    op: *const frameop_operator,
+    scheme: Option<&mut MaybeUninit<frameop_scheme>>,
+) -> frameop_status {
+    get(op, scheme, "scheme", |session| match session.operator.scheme() {
+        Scheme::Mixed => frameop_scheme::FRAMEOP_SCHEME_MIXED,
+        Scheme::Hermite => frameop_scheme::FRAMEOP_SCHEME_HERMITE,
+    })
+}
+
+/// Takes the oldest unread warning: something in the input that was worked around. Any call may add some.
+///
+/// - op: may be NULL, for the warnings of this thread's last `frameop_read_mesh`.
+/// - warning: receives the text, which stays until this thread calls this again, or NULL if none is left.
+#[unsafe(no_mangle)]
+pub extern "C" fn frameop_next_warning(
+    op: *mut frameop_operator,
+    warning: Option<&mut MaybeUninit<*const c_char>>,
+) -> frameop_status {
+    thread_local! {
+        static WARNING: Text = const { Text::new() };
+    }
+    let lend = |next: &mut dyn FnMut() -> Option<String>| -> Outcome {
+        required(warning, "warning")?.write(next().map_or(std::ptr::null(), |message| {
+            WARNING.with(|text| text.set(&message));
+            WARNING.with(Text::as_ptr)
+        }));
+        Ok(())
+    };
+    if op.is_null() {
+        guard(|| lend(&mut next_file_warning))
+    } else {
+        with_session(op, |session| lend(&mut || session.next_warning()))
+    }
+}

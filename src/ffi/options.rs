@@ -1,0 +1,124 @@
+//! How calls run, as C says it: the index base, threads, the memory limit and the progress callback.
+
+use std::ffi::{CString, c_char, c_void};
+use std::mem::offset_of;
+use std::ops::ControlFlow;
+
+use safer_ffi::derive_ReprC;
+
+use super::arguments::Growing;
+use super::guard::guard;
+use super::status::{Outcome, frameop_status};
+use crate::error::{Result, fail};
+use crate::runtime::{Progress, Runtime};
+
+/// How far a call has come. It is valid during the callback only. Later versions may add members at the end.
+#[derive_ReprC]
+#[repr(C)]
+pub struct frameop_progress {
+    /// What is being done, in a word or two for people, such as "factoring".
+    phase: *const c_char,
+    /// How much of this phase is done, from 0 to 1.
+    fraction: f64,
+}
+
+/// Hears of a call's progress, at each new phase and about 25 times a second, on the thread that made the call.
+/// It returns 0 to go on, and anything else to end the call with FRAMEOP_CANCELLED.
+/// It must return: no exception or longjmp may leave it.
+pub type frameop_progress_callback =
+    Option<unsafe extern "C" fn(progress: *const frameop_progress, data: *mut c_void) -> i32>;
+
+/// How calls run. Fill it with `frameop_options_init`, then change what you need. NULL stands for the defaults.
+#[derive_ReprC]
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct frameop_options {
+    /// Set by `frameop_options_init`.
+    size: usize,
+    /// 0 (the default) or 1: the number of the first vertex, element or row, in inputs, results and messages.
+    index_base: i32,
+    /// The most threads to use; 0 (the default) means one for each core.
+    threads: i32,
+    /// Work that is estimated to need more bytes than this is refused; 0 (the default) means what the system has free.
+    memory_limit: u64,
+    /// May be NULL (the default).
+    progress: frameop_progress_callback,
+    /// Passed to `progress` as `data`.
+    progress_data: *mut c_void,
+}
+
+// SAFETY: it starts with its size and ends without padding, and its members are integers and nullable pointers.
+unsafe impl Growing for frameop_options {
+    const NAME: &str = "frameop_options";
+    const DEFAULTS: Self = Self {
+        size: size_of::<Self>(),
+        index_base: 0,
+        threads: 0,
+        memory_limit: 0,
+        progress: None,
+        progress_data: std::ptr::null_mut(),
+    };
+    const OFFSETS: &[usize] = &[
+        offset_of!(Self, index_base),
+        offset_of!(Self, threads),
+        offset_of!(Self, memory_limit),
+        offset_of!(Self, progress),
+        offset_of!(Self, progress_data),
+    ];
+}
+
+/// Checked options.
+#[derive(Clone)]
+pub(super) struct Settings {
+    pub base: usize,
+    pub runtime: Runtime,
+}
+
+impl Settings {
+    /// # Safety
+    /// `options` is null or points to a struct of the size that it states, whose callback can be called.
+    pub unsafe fn read(options: *const frameop_options) -> Result<Self> {
+        // SAFETY: passed on to the caller.
+        let options = unsafe { frameop_options::read(options) }?;
+        let Ok(base @ (0 | 1)) = usize::try_from(options.index_base) else {
+            fail!(InvalidArgument, "index_base is {}, but must be 0 or 1", options.index_base);
+        };
+        let Ok(threads) = usize::try_from(options.threads) else {
+            fail!(InvalidArgument, "threads is {}, but must be positive, or 0 for one on each core", options.threads);
+        };
+        let runtime = Runtime::default().threads(threads).memory_limit(options.memory_limit);
+        let Some(callback) = options.progress else { return Ok(Self { base, runtime }) };
+        // As a number it can be held by a `Send` closure, which is only ever called on the calling thread.
+        let data = options.progress_data.expose_provenance();
+        let relay = move |Progress { phase, fraction }| {
+            let phase = CString::new(phase).unwrap_or_default();
+            let progress = frameop_progress { phase: phase.as_ptr(), fraction };
+            // SAFETY: the caller keeps the callback and its data valid for as long as they are set.
+            let answer = unsafe { callback(&progress, std::ptr::with_exposed_provenance_mut(data)) };
+            if answer == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        Ok(Self { base, runtime: runtime.progress(relay) })
+    }
+}
+
+/// Runs the body of a C function that takes options.
+///
+/// # Safety
+/// As for [`Settings::read`].
+pub(super) unsafe fn with_settings(
+    options: *const frameop_options,
+    body: impl FnOnce(&Settings) -> Outcome,
+) -> frameop_status {
+    guard(|| {
+        // SAFETY: passed on to the caller.
+        let settings = unsafe { Settings::read(options) }?;
+        body(&settings).map_err(|failure| failure.in_base(settings.base))
+    })
+}
+
+/// Sets the defaults: `frameop_options_init(&options, sizeof options)`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frameop_options_init(options: *mut frameop_options, size: usize) -> frameop_status {
+    // SAFETY: the caller gives the size of its struct.
+    guard(|| Ok(unsafe { Growing::initialise(options, size) }?))
+}

@@ -1,0 +1,124 @@
+//! What stands behind a handle, and how a call gets sole use of it.
+
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use safer_ffi::derive_ReprC;
+
+use super::guard::{guard, panic_if_asked};
+use super::options::Settings;
+use super::registry::{Refusal, Registry};
+use super::status::{Failure, Outcome, frameop_status};
+use crate::error::{Result, Warning};
+use crate::{Field, Mesh, Operator, Options};
+
+/// A mesh, a field and settings, with the factors and spectra that have been computed for them.
+#[derive_ReprC]
+#[repr(opaque)]
+pub struct frameop_operator {
+    // A handle is a key in `SESSIONS` and points to nothing.
+    _never_made: (),
+}
+
+static SESSIONS: Registry<Session> = Registry::new();
+
+pub(super) struct Session {
+    pub settings: Settings,
+    /// For settings and the mesh. Work that depends on the field goes through [`Session::with_field`].
+    pub operator: Operator,
+    /// False while the operator holds a stand-in. Designing waits, since the caller may want other options or no field.
+    has_field: bool,
+    warnings: VecDeque<Warning>,
+    /// True during a call, and so afterwards if it panicked.
+    interrupted: bool,
+}
+
+impl Session {
+    pub fn open(mesh: &Mesh, field: Option<&Field>, settings: &Settings) -> Result<*mut frameop_operator> {
+        // Keys are not used twice, and are spaced like addresses for hosts that expect an aligned pointer.
+        const SPACING: usize = 16;
+        static NEXT_KEY: AtomicUsize = AtomicUsize::new(0x4652_0000);
+
+        let options = Options::default().runtime(settings.runtime.clone());
+        let mut operator = Operator::new(mesh, Some(field.unwrap_or(&Field::axis_aligned())), options)?;
+        let mut warnings = operator.take_warnings();
+        if field.is_none() {
+            warnings = mesh.warnings().to_vec();
+        }
+        let (settings, has_field) = (settings.clone(), field.is_some());
+        let key = NEXT_KEY.fetch_add(SPACING, Ordering::Relaxed);
+        SESSIONS.insert(key, Self { settings, operator, has_field, warnings: warnings.into(), interrupted: false });
+        Ok(std::ptr::without_provenance_mut(key))
+    }
+
+    pub fn close(handle: *mut frameop_operator) -> Outcome {
+        SESSIONS.remove(handle.addr()).map(drop).map_err(|refusal| refuse(handle, refusal))
+    }
+
+    pub fn mesh(&self) -> &Mesh {
+        self.operator.mesh()
+    }
+
+    pub fn set_field(&mut self, field: &Field) -> Result<()> {
+        self.operator.set_field(field)?;
+        self.has_field = true;
+        Ok(())
+    }
+
+    /// The operator, with a designed field if it was given none.
+    pub fn with_field(&mut self) -> Result<&mut Operator> {
+        if !self.has_field {
+            self.set_field(&Field::axis_aligned())?;
+        }
+        Ok(&mut self.operator)
+    }
+
+    pub fn next_warning(&mut self) -> Option<String> {
+        self.warnings.extend(self.operator.take_warnings());
+        Some(self.warnings.pop_front()?.message(self.settings.base))
+    }
+
+    fn run(&mut self, body: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        if self.interrupted {
+            self.drop_caches()?;
+        }
+        self.interrupted = true;
+        let outcome = panic_if_asked(&self.settings.runtime).and_then(|()| body(self));
+        self.interrupted = false;
+        outcome
+    }
+
+    /// A panic may have left a cache half updated, which would give wrong answers later.
+    fn drop_caches(&mut self) -> Result<()> {
+        let old = &self.operator;
+        let options = Options::default().epsilon(old.epsilon()).boundary(old.boundary()).scheme(old.scheme());
+        // Without the callback, which the caller may be about to replace.
+        let quiet = self.settings.runtime.clone().without_progress();
+        self.operator = Operator::new(old.mesh(), Some(old.field()), options.runtime(quiet))?;
+        self.operator.set_runtime(self.settings.runtime.clone());
+        self.operator.take_warnings();
+        Ok(())
+    }
+}
+
+/// Runs the body of a C function that takes a handle.
+pub(super) fn with_session(
+    handle: *const frameop_operator,
+    body: impl FnOnce(&mut Session) -> Outcome,
+) -> frameop_status {
+    let run = |session: &mut Session| session.run(body).map_err(|failure| failure.in_base(session.settings.base));
+    guard(|| SESSIONS.with(handle.addr(), run).map_err(|refusal| refuse(handle, refusal))?)
+}
+
+fn refuse(handle: *const frameop_operator, refusal: Refusal) -> Failure {
+    let (status, message) = match refusal {
+        Refusal::Unknown if handle.is_null() => (frameop_status::FRAMEOP_INVALID_HANDLE, "the operator is NULL"),
+        Refusal::Unknown => (frameop_status::FRAMEOP_INVALID_HANDLE, "the operator was destroyed, or never created"),
+        Refusal::Busy => (
+            frameop_status::FRAMEOP_BUSY,
+            "the operator is in use by another thread or by the call that is reporting progress; \
+             wait for that call, or give each thread an operator of its own",
+        ),
+    };
+    Failure::Worded(status, message.into())
+}

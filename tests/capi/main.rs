@@ -1,0 +1,3 @@
+//! The C API as C programs see it. These tests need only a C compiler.
+
+mod header;
