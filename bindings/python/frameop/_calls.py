@@ -1,0 +1,132 @@
+"""Makes calls into the library: owns handles, relays progress and Ctrl-C, and passes on warnings."""
+
+from __future__ import annotations
+
+import ctypes
+import threading
+import weakref
+from collections.abc import Generator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Callable
+
+from numpy.typing import ArrayLike
+
+from ._convert import mesh_arrays, whole
+from ._errors import Error, Status, warn
+from ._library import CCallback, CField, COptions, library
+
+Progress = Callable[[str, float], object]
+
+
+@dataclass(frozen=True)
+class Resources:
+    """What a call may use, and who hears of its progress."""
+
+    threads: int | None = None
+    memory_limit: int | None = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.progress is not None and not callable(self.progress):
+            raise Error(f"progress must be a function of (phase, fraction), but is {self.progress!r}")
+        self.options()
+
+    def options(self) -> COptions:
+        options = COptions()
+        library.frameop_options_init(options, ctypes.sizeof(options))
+        if self.threads is not None:
+            options.threads = whole(self.threads, "threads", most=2**31 - 1)
+        if self.memory_limit is not None:
+            options.memory_limit = whole(self.memory_limit, "memory_limit")
+        return options
+
+
+class Relay:
+    """The progress callback of one call. It turns an exception into cancellation, and raises it once C has returned.
+
+    Python runs signal handlers when it next runs Python code, so Ctrl-C is raised as the callback is entered. In a
+    function that is before any `try`, where ctypes would print the exception and drop it. A generator is entered at
+    its `yield`, which can be inside one.
+    """
+
+    def __init__(self, resources: Resources) -> None:
+        self._raised: list[BaseException] = []
+        listener = self._listen(resources.progress, self._raised)
+        next(listener)
+        self.options = resources.options()
+        self.options.progress = CCallback(listener.send)
+        if self._raised:
+            raise self._raised.pop()
+
+    @staticmethod
+    def _listen(progress: Progress | None, raised: list[BaseException]) -> Generator[int, Any, None]:
+        try:
+            while True:
+                report = (yield 0).contents
+                if progress is not None:
+                    progress(report.phase.decode(), report.fraction)
+        except GeneratorExit:
+            raise
+        except BaseException as error:
+            raised.append(error)
+        while True:
+            yield 1
+
+    def call(self, function: Callable[..., object], *arguments: object) -> None:
+        try:
+            function(*arguments)
+        except Error:
+            if not self._raised:
+                raise
+        if self._raised:
+            raise self._raised.pop()
+
+
+def unread_warnings(pointer: ctypes.c_void_p | None) -> list[str]:
+    messages, text = [], ctypes.c_char_p()
+    while True:
+        library.frameop_next_warning(pointer, text)
+        if text.value is None:
+            return messages
+        messages.append(text.value.decode())
+
+
+def _destroy(pointer: ctypes.c_void_p) -> None:
+    # At exit a daemon thread may still be computing, and then the operator is left to it.
+    with suppress(Error):
+        library.frameop_destroy(pointer)
+
+
+class Handle:
+    """Owns a `frameop_operator`."""
+
+    def __init__(self, vertices: ArrayLike, elements: ArrayLike, field: CField | None, resources: Resources) -> None:
+        self.resources = resources
+        self._pointer = ctypes.c_void_p()
+        # The library refuses a second caller too, but setting the callback and using it must be one step.
+        self._lock = threading.RLock()
+        self._finalizer = weakref.finalize(self, _destroy, self._pointer)
+        relay = Relay(resources)
+        relay.call(library.frameop_create, *mesh_arrays(vertices, elements), field, relay.options, self._pointer)
+        warn(unread_warnings(self._pointer))
+
+    def call(self, function: Callable[..., object], *arguments: object) -> None:
+        """Calls a function that takes the operator first."""
+        relay = Relay(self.resources)
+        if not self._finalizer.alive:
+            raise Error("the operator is closed", Status.INVALID_HANDLE)
+        if not self._lock.acquire(blocking=False):
+            raise Error("the operator is in use by another thread; give each thread its own", Status.BUSY)
+        try:
+            library.frameop_set_options(self._pointer, relay.options)
+            relay.call(function, self._pointer, *arguments)
+            messages = unread_warnings(self._pointer)
+        finally:
+            self._lock.release()
+        warn(messages)
+
+    def close(self) -> None:
+        if self._finalizer.alive:
+            library.frameop_destroy(self._pointer)
+            self._finalizer.detach()

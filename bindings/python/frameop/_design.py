@@ -1,0 +1,83 @@
+"""Makes a field from a mesh."""
+
+from __future__ import annotations
+
+import ctypes
+from collections.abc import Callable
+from contextlib import closing
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._calls import Handle, Progress, Resources
+from ._convert import as_indices, as_numbers, describe, real
+from ._errors import Error
+from ._field import Field, receive_field
+from ._library import CDesignOptions, library
+
+
+def design_field(
+    vertices: ArrayLike,
+    elements: ArrayLike,
+    *,
+    align_boundary: bool = True,
+    crease_angle: float | None = None,
+    curvature: float = 0.0,
+    conformal: bool = False,
+    constraints: tuple[ArrayLike, ArrayLike] | None = None,
+    threads: int | None = None,
+    memory_limit: int | None = None,
+    progress: Progress | None = None,
+) -> Field:
+    """Designs a smooth field of crosses or frames, as axes at the vertices. The result is the same on every run.
+
+    Args:
+        align_boundary: follow the boundary.
+        crease_angle: on surfaces, follow the edges that bend by more than this, in radians.
+        curvature: on surfaces, how strongly to follow the principal directions of curvature.
+        conformal: let the weights fall to zero at singularities.
+        constraints: (vertices, directions); an axis lies along each direction at its vertex. In a volume a vertex
+            may come twice.
+
+    The other arguments are as for `Operator`.
+    """
+    options = CDesignOptions()
+    library.frameop_design_options_init(options, ctypes.sizeof(options))
+    options.align_boundary, options.conformal = bool(align_boundary), bool(conformal)
+    options.curvature = real(curvature, "curvature")
+    if crease_angle is not None:
+        options.crease_angle = real(crease_angle, "crease_angle")
+        if options.crease_angle == 0:
+            raise Error("crease_angle is 0, which would make every edge a crease; use None to follow no creases")
+    # These keep the arrays alive, which the copies in `options` do not.
+    places = directions = describe(None)
+    if constraints is not None:
+        if not isinstance(constraints, (tuple, list)) or len(constraints) != 2:
+            raise Error("constraints must be a pair: (vertices, directions)")
+        places = describe(as_indices(constraints[0], "the list of constraint vertices"))
+        rows = as_numbers(constraints[1], "the array of constraint directions")
+        directions = describe(np.atleast_2d(rows) if rows.size else None)
+    options.constraint_vertices, options.constraint_directions = places, directions
+    return _make(vertices, elements, Resources(threads, memory_limit, progress), library.frameop_design_field, options)
+
+
+def coframe_field(
+    vertices: ArrayLike,
+    elements: ArrayLike,
+    mapped: ArrayLike,
+    *,
+    threads: int | None = None,
+    memory_limit: int | None = None,
+    progress: Progress | None = None,
+) -> Field:
+    """The coframe field of the map that takes `vertices` to `mapped`: the coordinate axes, pulled back to the mesh."""
+    image = describe(as_numbers(mapped, "mapped", (2,)))
+    return _make(vertices, elements, Resources(threads, memory_limit, progress), library.frameop_coframe_field, image)
+
+
+def _make(
+    vertices: ArrayLike, elements: ArrayLike, resources: Resources, function: Callable[..., object], argument: object
+) -> Field:
+    with closing(Handle(vertices, elements, None, resources)) as handle:
+        handle.call(function, argument)
+        return receive_field(lambda field: handle.call(library.frameop_get_field, field))

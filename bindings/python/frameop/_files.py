@@ -1,0 +1,58 @@
+"""Reads and writes meshes, fields and results."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Union
+
+from numpy.typing import ArrayLike
+
+from ._calls import unread_warnings
+from ._convert import Indices, Reals, as_numbers, copy_out, describe, mesh_arrays, new_arrays
+from ._errors import Error, warn
+from ._field import Field, describe_field, receive_field
+from ._library import CAttribute, library
+
+FilePath = Union[str, bytes, "os.PathLike[str]", "os.PathLike[bytes]"]
+
+
+def _c_string(text: bytes, name: str) -> bytes:
+    if b"\0" in text:
+        raise Error(f"{name} {text!r} holds a null character")
+    return text
+
+
+def _c_path(path: FilePath) -> bytes:
+    return _c_string(os.fsencode(path), "the path")
+
+
+def read_mesh(path: FilePath) -> tuple[Reals, Indices]:
+    """Reads vertices, (n, 2) or (n, 3), and elements: (m, 3) triangles or (m, 4) tetrahedra.
+
+    The extension tells the format: .obj, .off, .ply, .stl, .mesh (Medit), .msh (Gmsh), .node or .ele (TetGen).
+    """
+    with new_arrays(2) as (vertices, elements):
+        library.frameop_read_mesh(_c_path(path), None, vertices, elements)
+        warn(unread_warnings(None))
+        return copy_out(vertices), copy_out(elements)
+
+
+def read_field(path: FilePath) -> Field:
+    """Reads a file of `write_field`, or a bare table: 4, 6 or 9 columns for axes (ARFF), 3, or 5 or 15 for tensors."""
+    return receive_field(lambda field: library.frameop_read_field(_c_path(path), None, field))
+
+
+def write_field(path: FilePath, field: Field) -> None:
+    """Writes a field as text, usually named .field. A name in .txt or .csv gives a bare table of axes."""
+    library.frameop_write_field(_c_path(path), None, describe_field(field))
+
+
+def write_vtk(
+    path: FilePath, vertices: ArrayLike, elements: ArrayLike, data: Mapping[str, ArrayLike] | None = None
+) -> None:
+    """Writes a mesh for ParaView, as .vtk or .vtu, with named arrays that have a row for each vertex or element."""
+    arrays = {name: describe(as_numbers(values, name)) for name, values in (data or {}).items()}
+    attributes = [CAttribute(_c_string(str(name).encode(), "the name"), array) for name, array in arrays.items()]
+    listed = (CAttribute * len(attributes))(*attributes)
+    library.frameop_write_vtk(_c_path(path), None, *mesh_arrays(vertices, elements), listed, len(attributes))

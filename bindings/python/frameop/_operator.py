@@ -1,0 +1,275 @@
+"""The operator of a mesh and a field."""
+
+from __future__ import annotations
+
+import ctypes
+import dataclasses
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, get_args
+
+from numpy.typing import ArrayLike, NDArray
+
+from ._calls import Handle, Progress, Resources
+from ._convert import (
+    Indices,
+    Reals,
+    as_indices,
+    as_numbers,
+    choice,
+    copy_out,
+    count,
+    describe,
+    new_arrays,
+    real,
+    result,
+    whole,
+)
+from ._errors import Error
+from ._field import Field, describe_field, frames_field, receive_field
+from ._library import CMeshInfo, library
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
+
+# In the order of the C enums.
+Boundary = Literal["neumann", "natural"]
+Scheme = Literal["mixed", "hermite"]
+MeshKind = Literal["planar", "surface", "volume"]
+
+
+class Operator:
+    """The frame field operator A and mass matrix M of a mesh. It keeps its factors and spectra between calls.
+
+    Args:
+        vertices: (n, 2) or (n, 3) positions.
+        elements: (m, 3) triangles or (m, 4) tetrahedra, counted from 0.
+        field: the axes to follow. Without one, `design_field`'s default is made when it is first needed.
+        epsilon: in (0, 1]; the smaller, the more the operator keeps to the axes.
+        boundary: "neumann" for no slope across the boundary, or "natural" for no condition.
+        scheme: "mixed", the paper's, or "hermite", which costs more and converges on irregular meshes too.
+        threads: the most to use; by default one for each core.
+        memory_limit: in bytes; work that would need more is refused. By default, what the system has free.
+        progress: called as `progress(phase, fraction)` on the calling thread. An exception in it cancels the
+            call, and is raised from it.
+
+    All but the mesh can be changed later, as attributes. A call that fails leaves the operator as it was.
+    """
+
+    __module__ = "frameop"
+    # A misspelt setting is then an error, and not a new attribute that has no effect.
+    __slots__ = ("__weakref__", "_handle", "_mesh")
+
+    def __init__(
+        self,
+        vertices: ArrayLike,
+        elements: ArrayLike,
+        field: Field | None = None,
+        epsilon: float = 0.01,
+        boundary: Boundary = "neumann",
+        scheme: Scheme = "mixed",
+        threads: int | None = None,
+        *,
+        memory_limit: int | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        described = None if field is None else describe_field(field)
+        self._handle = Handle(vertices, elements, described, Resources(threads, memory_limit, progress))
+        self._mesh = CMeshInfo()
+        self._handle.call(library.frameop_get_mesh_info, self._mesh)
+        self.epsilon, self.boundary, self.scheme = epsilon, boundary, scheme
+
+    @property
+    def epsilon(self) -> float:
+        return float(self._get(library.frameop_get_epsilon, ctypes.c_double()))
+
+    @epsilon.setter
+    def epsilon(self, epsilon: float) -> None:
+        self._handle.call(library.frameop_set_epsilon, real(epsilon, "epsilon"))
+
+    @property
+    def boundary(self) -> Boundary:
+        names: tuple[Boundary, ...] = get_args(Boundary)
+        return names[int(self._get(library.frameop_get_boundary, ctypes.c_int32()))]
+
+    @boundary.setter
+    def boundary(self, boundary: Boundary) -> None:
+        self._handle.call(library.frameop_set_boundary, choice(boundary, "boundary", get_args(Boundary)))
+
+    @property
+    def scheme(self) -> Scheme:
+        names: tuple[Scheme, ...] = get_args(Scheme)
+        return names[int(self._get(library.frameop_get_scheme, ctypes.c_int32()))]
+
+    @scheme.setter
+    def scheme(self, scheme: Scheme) -> None:
+        self._handle.call(library.frameop_set_scheme, choice(scheme, "scheme", get_args(Scheme)))
+
+    @property
+    def field(self) -> Field:
+        return receive_field(lambda field: self._handle.call(library.frameop_get_field, field))
+
+    @field.setter
+    def field(self, field: Field) -> None:
+        self._handle.call(library.frameop_set_field, describe_field(field))
+
+    @property
+    def threads(self) -> int | None:
+        return self._handle.resources.threads
+
+    @threads.setter
+    def threads(self, threads: int | None) -> None:
+        self._handle.resources = dataclasses.replace(self._handle.resources, threads=threads)
+
+    @property
+    def memory_limit(self) -> int | None:
+        return self._handle.resources.memory_limit
+
+    @memory_limit.setter
+    def memory_limit(self, memory_limit: int | None) -> None:
+        self._handle.resources = dataclasses.replace(self._handle.resources, memory_limit=memory_limit)
+
+    @property
+    def progress(self) -> Progress | None:
+        return self._handle.resources.progress
+
+    @progress.setter
+    def progress(self, progress: Progress | None) -> None:
+        self._handle.resources = dataclasses.replace(self._handle.resources, progress=progress)
+
+    @property
+    def vertex_count(self) -> int:
+        return int(self._mesh.vertex_count)
+
+    @property
+    def element_count(self) -> int:
+        return int(self._mesh.element_count)
+
+    @property
+    def mesh_kind(self) -> MeshKind:
+        """Triangles are "planar" if they have two coordinates or a constant third, and otherwise a "surface"."""
+        names: tuple[MeshKind, ...] = get_args(MeshKind)
+        return names[int(self._mesh.kind)]
+
+    def eigs(self, k: int, near: float | None = None) -> tuple[Reals, Reals]:
+        """The k smallest eigenpairs of A x = lambda M x, or the k whose eigenvalues are nearest to `near`.
+
+        Returns the eigenvalues, ascending, and (n, k) M-orthonormal eigenvectors with the same signs on every run.
+        """
+        k = count(k, "k")
+        if k > self.vertex_count:
+            raise Error(f"k is {k}, but a mesh of {self.vertex_count} vertices has at most that many modes")
+        values, vectors = result(k), result(self.vertex_count, k)
+        if near is None:
+            self._handle.call(library.frameop_eigs, k, describe(values), describe(vectors))
+        else:
+            self._handle.call(library.frameop_eigs_near, k, real(near, "near"), describe(values), describe(vectors))
+        return values, vectors
+
+    def diffuse(self, u0: ArrayLike, time: float, steps: int = 1) -> Reals:
+        """Diffuses `u0`, of shape (n,) or (n, channels), by implicit steps (M + time / steps A) u = M u0.
+
+        `time` has units of length^4: detail is smoothed over a distance of about time^(1/4).
+        """
+        u0, u = self._with_result(u0, "u0", self.vertex_count)
+        self._handle.call(library.frameop_diffuse, describe(u0), real(time, "time"), count(steps, "steps"), describe(u))
+        return u
+
+    def apply(self, u: ArrayLike) -> Reals:
+        """A u, for u of shape (n,) or (n, channels). With the Hermite scheme, A is the operator on vertex values."""
+        u, product = self._with_result(u, "u", self.vertex_count)
+        self._handle.call(library.frameop_apply, describe(u), describe(product))
+        return product
+
+    def interpolate(self, vertices: ArrayLike, values: ArrayLike, bounded: bool = False) -> Reals:
+        """The function of least energy that has `values`, of shape (given,) or (given, channels), at `vertices`.
+
+        If `bounded`, it is the least among those whose channels stay within the range of their given values.
+        """
+        vertices = as_indices(vertices, "vertices")
+        values, u = self._with_result(values, "values", vertices.size)
+        function = library.frameop_interpolate_bounded if bounded else library.frameop_interpolate
+        self._handle.call(function, describe(vertices), describe(values), describe(u))
+        return u
+
+    def distance(self, source: int, modes: int = 200, exponent: float = 2.0) -> Reals:
+        """The spectral distance from the vertex `source` to all. Other connected pieces are infinitely far.
+
+        Its square sums (x[source] - x)^2 / lambda^exponent over the first `modes` non-zero eigenpairs (lambda, x).
+        """
+        distance = result(self.vertex_count)
+        arguments = whole(source, "source"), count(modes, "modes"), real(exponent, "exponent")
+        self._handle.call(library.frameop_distance, *arguments, describe(distance))
+        return distance
+
+    def descent_paths(self, distance: ArrayLike, starts: ArrayLike) -> list[Reals]:
+        """Polylines of shape (points, coordinates) that follow `distance` downhill from each of the vertices `starts`."""
+        inputs = describe(as_numbers(distance, "distance")), describe(as_indices(starts, "starts"))
+        bounds, points = self._receive(2, library.frameop_descent_paths, *inputs)
+        return [points[first:last] for first, last in zip(bounds[:-1, 0], bounds[1:, 0])]
+
+    def matrix(self) -> csr_matrix:
+        """A as a SciPy sparse matrix. With the Hermite scheme it is the whole block matrix, vertex values first."""
+        try:
+            from scipy.sparse import csr_matrix
+        except ImportError as error:
+            raise ImportError("Operator.matrix() needs SciPy: pip install scipy") from error
+        starts, indices, values = (array.ravel() for array in self._receive(3, library.frameop_matrix))
+        return csr_matrix((values, indices, starts), shape=(len(starts) - 1, len(starts) - 1))
+
+    def mass(self) -> Reals:
+        """The diagonal of M: the area or volume that belongs to each vertex."""
+        mass = result(self.vertex_count)
+        self._handle.call(library.frameop_mass, describe(mass))
+        return mass
+
+    def boundary_vertices(self) -> Indices:
+        """The vertices on the boundary, ascending. Interpolating from them solves the Dirichlet problem."""
+        return self._receive(1, library.frameop_boundary_vertices)[0].ravel()
+
+    def pieces(self) -> Indices:
+        """The number of the connected piece that each vertex is in, or -1 if no element uses it."""
+        return self._receive(1, library.frameop_pieces)[0].ravel()
+
+    def frames(self) -> Field:
+        """The field, whatever its form, as the nearest unit axes and their weights at each vertex."""
+        rows, dimension = self.vertex_count, self._mesh.dimension
+        axes, weights = result(rows, dimension * self._mesh.coordinates), result(rows, dimension)
+        self._handle.call(library.frameop_frames, describe(axes), describe(weights))
+        return frames_field(axes, weights)
+
+    def singularities(self) -> tuple[Indices, Reals]:
+        """The elements in which the field is singular, and the index of each: on triangles, a multiple of 1/4."""
+        elements, indices = self._receive(2, library.frameop_singularities)
+        return elements.ravel(), indices.ravel()
+
+    def close(self) -> None:
+        """Frees the factors now, without waiting for the garbage collector. Leaving a `with` block does the same."""
+        self._handle.close()
+
+    def __enter__(self) -> Operator:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<frameop.Operator: {self.mesh_kind}, {self.vertex_count} vertices, {self.element_count} elements>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("an Operator cannot be pickled or copied; pass its vertices, elements and field instead")
+
+    def _get(self, function: Callable[..., object], place: ctypes.c_double | ctypes.c_int32) -> float:
+        self._handle.call(function, place)
+        return place.value
+
+    def _receive(self, number: int, function: Callable[..., object], *inputs: object) -> list[NDArray[Any]]:
+        with new_arrays(number) as arrays:
+            self._handle.call(function, *inputs, *arrays)
+            return [copy_out(array) for array in arrays]
+
+    def _with_result(self, values: ArrayLike, name: str, rows: int) -> tuple[NDArray[Any], Reals]:
+        """The values as an array, and room for as many channels on the whole mesh."""
+        array = as_numbers(values, name)
+        if len(array) != rows:
+            raise Error(f"{name} has shape {array.shape}, but needs ({rows},) or ({rows}, channels)")
+        return array, result(self.vertex_count, *array.shape[1:])
