@@ -119,6 +119,7 @@ typedef int32_t frameop_scheme;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
+// What a mesh covers.
 enum frameop_mesh_kind
 #if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
   : int32_t
@@ -272,6 +273,7 @@ typedef struct frameop_field {
     struct frameop_array weights;
 } frameop_field;
 
+// The sizes and the kind of an operator's mesh.
 typedef struct frameop_mesh_info {
     // n: the rows of `vertices`.
     size_t vertex_count;
@@ -283,6 +285,26 @@ typedef struct frameop_mesh_info {
     size_t dimension;
     frameop_mesh_kind kind;
 } frameop_mesh_info;
+
+// What a designed field follows. Fill it with `frameop_design_options_init`, then change what you need.
+typedef struct frameop_design_options {
+    // Set by `frameop_design_options_init`.
+    size_t size;
+    // 1 (the default) to follow the boundary, 0 not to.
+    int32_t align_boundary;
+    // 1 for weights that fall to zero at singularities, 0 (the default) for weights of 1.
+    int32_t conformal;
+    // Follow the edges where the normal turns by more than this, in radians. 0 (the default) means no edges of a
+    // surface, and those of a volume's boundary from 35 degrees on.
+    double crease_angle;
+    // On surfaces, how strongly to follow the principal directions of curvature: 0 (the default) is not at all,
+    // 1 is gentle and 100 is firm.
+    double curvature;
+    // Optional: a list of vertices at which an axis is prescribed. In a volume a vertex may come twice.
+    struct frameop_array constraint_vertices;
+    // A direction for each of those vertices, a row of 2 or 3 numbers each.
+    struct frameop_array constraint_directions;
+} frameop_design_options;
 
 // Values with the name that they get in a file.
 typedef struct frameop_attribute {
@@ -327,18 +349,23 @@ frameop_status frameop_destroy(struct frameop_operator *op);
 // Sets how weakly the operator acts between the field's axes: 0 < epsilon <= 1, where 1 ignores the axes.
 frameop_status frameop_set_epsilon(struct frameop_operator *op, double epsilon);
 
+// Sets what holds on the boundary.
 frameop_status frameop_set_boundary(struct frameop_operator *op, frameop_boundary boundary);
 
+// Sets how the operator is discretised.
 frameop_status frameop_set_scheme(struct frameop_operator *op, frameop_scheme scheme);
 
 // Replaces all of the options that the operator was made with; NULL restores the defaults. What has been computed
 // is kept.
 frameop_status frameop_set_options(struct frameop_operator *op, const struct frameop_options *options);
 
+// Gives the current epsilon.
 frameop_status frameop_get_epsilon(const struct frameop_operator *op, double *epsilon);
 
+// Gives the current boundary condition.
 frameop_status frameop_get_boundary(const struct frameop_operator *op, frameop_boundary *boundary);
 
+// Gives the current scheme.
 frameop_status frameop_get_scheme(const struct frameop_operator *op, frameop_scheme *scheme);
 
 // Takes the oldest unread warning: something in the input that was worked around. Any call may add some.
@@ -420,6 +447,7 @@ frameop_status frameop_matrix(struct frameop_operator *op,
 // Writes the diagonal of the mass matrix M to `result`: the area or volume that belongs to each of the n vertices.
 frameop_status frameop_mass(const struct frameop_operator *op, struct frameop_array result);
 
+// Gives the sizes and the kind of the operator's mesh.
 frameop_status frameop_get_mesh_info(const struct frameop_operator *op, struct frameop_mesh_info *info);
 
 // Gives the indices of the vertices on the boundary, ascending, as a new array.
@@ -428,6 +456,19 @@ frameop_status frameop_boundary_vertices(const struct frameop_operator *op, stru
 // Gives the number of the connected piece that each of the n vertices is in, as a new array. Pieces count from
 // `index_base`, and a vertex that no element uses has `index_base - 1`.
 frameop_status frameop_pieces(const struct frameop_operator *op, struct frameop_array *pieces);
+
+// Follows a distance downhill from some vertices to its source, as polylines that stay in the mesh.
+//
+// - distance: n values, such as those of `frameop_distance`. The source is where they are least.
+// - vertices: a list of vertex indices, one for each path to start from.
+// - starts: a new array, one longer than that list. Path i has the rows of `points` from starts[i] up to, but not
+//   including, starts[i + 1], counted from `index_base`. It is empty if its vertex is infinitely far.
+// - points: a new array with a position in each row.
+frameop_status frameop_descent_paths(const struct frameop_operator *op,
+                                     struct frameop_array distance,
+                                     struct frameop_array vertices,
+                                     struct frameop_array *starts,
+                                     struct frameop_array *points);
 
 // Checks all of a field that can be checked without a mesh. The calls that take a field do this too.
 frameop_status frameop_check_field(const struct frameop_field *field, const struct frameop_options *options);
@@ -440,6 +481,31 @@ frameop_status frameop_get_field(struct frameop_operator *op, struct frameop_fie
 
 // Calls `frameop_free_array` on both of a field's arrays. It does nothing for NULL.
 frameop_status frameop_free_field(struct frameop_field *field);
+
+// Sets the defaults: `frameop_design_options_init(&options, sizeof options)`.
+frameop_status frameop_design_options_init(struct frameop_design_options *options, size_t size);
+
+// Designs a smooth field and makes it the operator's. `options` may be NULL. `frameop_get_field` gives the result.
+frameop_status frameop_design_field(struct frameop_operator *op, const struct frameop_design_options *options);
+
+// Makes the operator's field the coframe field of a map: the coordinate axes, pulled back to the mesh.
+//
+// - mapped: where the map takes each of the n vertices, a row each. Triangles must map into a plane.
+frameop_status frameop_coframe_field(struct frameop_operator *op, struct frameop_array mapped);
+
+// Gives the operator's field, whatever its form, as the nearest frame at each vertex. See `frameop_mesh_info`.
+//
+// - axes: n x (dimension * coordinates); receives unit axes, one after another. Optional.
+// - weights: n x dimension; receives the weight of each axis. Optional.
+frameop_status frameop_frames(struct frameop_operator *op, struct frameop_array axes, struct frameop_array weights);
+
+// Finds where the operator's field is singular.
+//
+// - elements: a new array that lists those elements.
+// - indices: a new FLOAT64 array with the index of each singularity, on triangles a multiple of 1/4.
+frameop_status frameop_singularities(struct frameop_operator *op,
+                                     struct frameop_array *elements,
+                                     struct frameop_array *indices);
 
 // Reads a mesh into two new arrays, ready for `frameop_create`. The extension tells the format: .obj, .off, .ply,
 // .stl, .mesh (Medit), .msh (Gmsh), .node or .ele (TetGen). `frameop_next_warning(NULL, ...)` gives the warnings.

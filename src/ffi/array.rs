@@ -278,15 +278,18 @@ impl Output<'_> {
             }
         }
         for (array, result) in wanted() {
-            for ((row, column), &value) in result.indexed_iter() {
-                let address = array.address(row, column).cast_mut();
-                // SAFETY: the caller vouches that an output can be written at each place within its shape.
-                unsafe {
-                    match array.kind {
-                        FRAMEOP_FLOAT32 => address.cast::<f32>().write_unaligned(value as f32),
-                        _ => address.cast::<f64>().write_unaligned(value),
+            for (row, values) in result.outer_iter().enumerate().filter(|_| !result.is_empty()) {
+                let mut address = array.address(row, 0).cast_mut();
+                values.iter().for_each(|&value| {
+                    // SAFETY: the caller vouches that an output can be written at each place within its shape.
+                    unsafe {
+                        match array.kind {
+                            FRAMEOP_FLOAT32 => address.cast::<f32>().write_unaligned(value as f32),
+                            _ => address.cast::<f64>().write_unaligned(value),
+                        }
                     }
-                }
+                    address = address.wrapping_offset(array.strides[1]);
+                });
             }
         }
         Ok(())

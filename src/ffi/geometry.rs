@@ -5,12 +5,15 @@ use std::mem::MaybeUninit;
 use safer_ffi::derive_ReprC;
 
 use super::allocated::NewArray;
-use super::array::frameop_array;
+use super::arguments::required;
+use super::array::{check_room, frameop_array};
+use super::indices;
 use super::operator::get;
-use super::session::frameop_operator;
+use super::session::{frameop_operator, with_session};
 use super::status::frameop_status;
-use crate::MeshKind;
+use crate::{MeshKind, descent_paths};
 
+/// What a mesh covers.
 #[derive_ReprC]
 #[repr(i32)]
 pub enum frameop_mesh_kind {
@@ -22,6 +25,7 @@ pub enum frameop_mesh_kind {
     FRAMEOP_MESH_VOLUME = 2,
 }
 
+/// The sizes and the kind of an operator's mesh.
 #[derive_ReprC]
 #[repr(C)]
 pub struct frameop_mesh_info {
@@ -36,6 +40,7 @@ pub struct frameop_mesh_info {
     kind: frameop_mesh_kind,
 }
 
+/// Gives the sizes and the kind of the operator's mesh.
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_get_mesh_info(
     op: *const frameop_operator,
@@ -80,5 +85,41 @@ pub extern "C" fn frameop_pieces(
         let piece = |vertex| mesh.node_of_vertex(vertex).map_or(-1, |node| i64::from(mesh.piece_of_node[node]));
         let numbers = (0..mesh.vertex_count()).map(|vertex| piece(vertex) + session.settings.base as i64);
         NewArray::integers(numbers, 1).hand_over()
+    })
+}
+
+/// Follows a distance downhill from some vertices to its source, as polylines that stay in the mesh.
+///
+/// - distance: n values, such as those of `frameop_distance`. The source is where they are least.
+/// - vertices: a list of vertex indices, one for each path to start from.
+/// - starts: a new array, one longer than that list. Path i has the rows of `points` from starts[i] up to, but not
+///   including, starts[i + 1], counted from `index_base`. It is empty if its vertex is infinitely far.
+/// - points: a new array with a position in each row.
+#[unsafe(no_mangle)]
+pub extern "C" fn frameop_descent_paths(
+    op: *const frameop_operator,
+    distance: frameop_array,
+    vertices: frameop_array,
+    starts: Option<&mut MaybeUninit<frameop_array>>,
+    points: Option<&mut MaybeUninit<frameop_array>>,
+) -> frameop_status {
+    with_session(op, |session| {
+        let (starts, points) = (required(starts, "starts")?, required(points, "points")?);
+        let (mesh, settings) = (session.mesh(), &session.settings);
+        let distance = distance.named("distance")?.list()?.with_rows(mesh.vertex_count(), "vertex")?;
+        let distance = distance.reals(&settings.runtime)?;
+        let vertices = indices::vertex_list(vertices, "vertices", mesh.vertex_count(), settings)?;
+        let paths = descent_paths(mesh, distance.column(0), &vertices, &settings.runtime)?;
+
+        let numbers = paths.iter().map(|path| path.len()).sum();
+        check_room(&settings.runtime, "the paths", 8 * numbers)?;
+        let (mut rows, mut positions) = (vec![0], Vec::with_capacity(numbers));
+        for path in &paths {
+            positions.extend(path);
+            rows.push(positions.len() / mesh.columns());
+        }
+        starts.write(NewArray::indices(rows, 1, settings.base).hand_over());
+        points.write(NewArray::reals(positions, mesh.columns()).hand_over());
+        Ok(())
     })
 }

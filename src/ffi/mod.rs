@@ -22,6 +22,8 @@ mod geometry;
 
 mod field;
 
+mod design;
+
 mod files;
 
 mod allocated;

@@ -76,6 +76,7 @@ pub extern "C" fn frameop_set_epsilon(op: *mut frameop_operator, epsilon: f64) -
     with_session(op, |session| Ok(session.operator.set_epsilon(epsilon)?))
 }
 
+/// Sets what holds on the boundary.
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_set_boundary(op: *mut frameop_operator, boundary: frameop_boundary_Layout) -> frameop_status {
     with_session(op, |session| {
@@ -87,6 +88,7 @@ pub extern "C" fn frameop_set_boundary(op: *mut frameop_operator, boundary: fram
     })
 }
 
+/// Sets how the operator is discretised.
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_set_scheme(op: *mut frameop_operator, scheme: frameop_scheme_Layout) -> frameop_status {
     with_session(op, |session| {
@@ -126,6 +128,7 @@ pub(super) fn get<T>(
     })
 }
 
+/// Gives the current epsilon.
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_get_epsilon(
     op: *const frameop_operator,
@@ -134,6 +137,7 @@ pub extern "C" fn frameop_get_epsilon(
     get(op, epsilon, "epsilon", |session| session.operator.epsilon())
 }
 
+/// Gives the current boundary condition.
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_get_boundary(
     op: *const frameop_operator,
@@ -145,6 +149,7 @@ pub extern "C" fn frameop_get_boundary(
     })
 }
 
+/// Gives the current scheme.
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_get_scheme(
     op: *const frameop_operator,

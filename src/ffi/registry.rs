@@ -35,14 +35,16 @@ impl<T: Send> Registry<T> {
     /// Keeps `value` under `key`, which no living value has.
     pub fn insert(&self, key: usize, value: T) {
         let value = Some(Box::new(value));
-        for slot in self.slots().filter(|slot| slot.key.load(SeqCst) == FREE) {
-            if let Some(mut held) = slot.try_lock()
-                && slot.key.compare_exchange(FREE, CLAIMED, SeqCst, SeqCst).is_ok()
-            {
-                *held = value;
-                drop(held);
-                return slot.key.store(key, SeqCst);
-            }
+        // Claimed before it is locked: a lock on a slot that another thread has just filled would make that one busy.
+        let claim = |slot: &&Slot<T>| slot.key.compare_exchange(FREE, CLAIMED, SeqCst, SeqCst).is_ok();
+        for slot in self.slots().filter(|slot| slot.key.load(SeqCst) == FREE).filter(claim) {
+            let Some(mut held) = slot.try_lock() else {
+                slot.key.store(FREE, SeqCst);
+                continue;
+            };
+            *held = value;
+            drop(held);
+            return slot.key.store(key, SeqCst);
         }
         let slot = Slot { key: AtomicUsize::new(key), value: Mutex::new(value), next: AtomicPtr::default() };
         let slot: &Slot<T> = Box::leak(Box::new(slot));

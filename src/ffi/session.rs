@@ -10,7 +10,7 @@ use super::options::Settings;
 use super::registry::{Refusal, Registry};
 use super::status::{Failure, Outcome, frameop_status};
 use crate::error::{Result, Warning};
-use crate::{Field, Mesh, Operator, Options};
+use crate::{DesignOptions, Field, Mesh, Operator, Options, design_field};
 
 /// A mesh, a field and settings, with the factors and spectra that have been computed for them.
 #[derive_ReprC]
@@ -65,10 +65,14 @@ impl Session {
         Ok(())
     }
 
+    pub fn design_field(&mut self, options: &DesignOptions) -> Result<()> {
+        self.set_field(&design_field(self.mesh(), options, &self.settings.runtime)?)
+    }
+
     /// The operator, with a designed field if it was given none.
     pub fn with_field(&mut self) -> Result<&mut Operator> {
         if !self.has_field {
-            self.set_field(&Field::axis_aligned())?;
+            self.design_field(&DesignOptions::default())?;
         }
         Ok(&mut self.operator)
     }

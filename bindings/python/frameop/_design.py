@@ -33,8 +33,9 @@ def design_field(
 
     Args:
         align_boundary: follow the boundary.
-        crease_angle: on surfaces, follow the edges that bend by more than this, in radians.
-        curvature: on surfaces, how strongly to follow the principal directions of curvature.
+        crease_angle: follow the edges where the normal turns by more than this, in radians. By default, no edges of a
+            surface, and those of a volume's boundary from 35 degrees on.
+        curvature: on surfaces, how strongly to follow the principal directions of curvature: 1 is gentle, 100 firm.
         conformal: let the weights fall to zero at singularities.
         constraints: (vertices, directions); an axis lies along each direction at its vertex. In a volume a vertex
             may come twice.
@@ -48,7 +49,7 @@ def design_field(
     if crease_angle is not None:
         options.crease_angle = real(crease_angle, "crease_angle")
         if options.crease_angle == 0:
-            raise Error("crease_angle is 0, which would make every edge a crease; use None to follow no creases")
+            raise Error("crease_angle is 0, which would make every edge a crease; use None for the default")
     # These keep the arrays alive, which the copies in `options` do not.
     places = directions = describe(None)
     if constraints is not None:
