@@ -54,6 +54,7 @@ fn regular_shapes_are_sound() {
     check(&disk(20), PI, 1e-3, 1, 0.7);
     check(&torus([60, 24], [1.0, 0.4]), TAU * TAU * 0.4, 1e-2, 0, 0.7);
     check(&box_grid([4, 5, 6], [0.8, 1.0, 1.2]), 0.96, 1e-12, 1, 0.6);
+    check(&refine(&box_grid([2, 2, 3], [0.8, 1.0, 1.2])), 0.96, 1e-12, 1, 0.3);
     check(&ball(6), 4.0 * PI / 3.0, 2e-2, 1, 0.3);
     check(&cylinder(6, 3.0), 3.0 * PI, 1e-2, 1, 0.3);
 }

@@ -1,5 +1,11 @@
-//! The `frameop` command, the generated shapes and the paper's experiments.
+//! The `frameop` command, run as a user runs it, and the generated shapes.
 
+mod failures;
+mod folder;
 mod generated;
+#[cfg(unix)]
+mod manual;
+mod pictures;
+mod results;
 #[path = "../../src/bin/frameop/shapes/mod.rs"]
 mod shapes;

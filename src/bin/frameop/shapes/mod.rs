@@ -36,23 +36,36 @@ impl Random {
     }
 }
 
-/// Cuts each triangle into four at its edge midpoints. The old vertices keep their numbers.
-pub fn refine((vertices, triangles): &Shape) -> Shape {
-    let mut finer = vertices.clone();
-    let mut midpoints = HashMap::new();
-    let mut midpoint = |a: usize, b: usize| {
-        *midpoints.entry((a.min(b), a.max(b))).or_insert_with(|| {
-            finer.push_row(((&vertices.row(a) + &vertices.row(b)) / 2.0).view()).expect("rows of one length");
-            finer.nrows() - 1
-        })
+/// Cuts each triangle into four, or tetrahedron into eight, at its edge midpoints. Old vertices keep their numbers.
+pub fn refine((vertices, elements): &Shape) -> Shape {
+    // The number 10 a + b stands for the midpoint of the parent's corners a and b.
+    let children: &[&[usize]] = match elements.ncols() {
+        3 => &[&[0, 1, 2], &[11, 12, 1], &[22, 2, 12], &[1, 12, 2]],
+        _ => &[
+            &[0, 1, 2, 3],
+            &[1, 11, 12, 13],
+            &[2, 12, 22, 23],
+            &[3, 13, 23, 33],
+            &[1, 2, 3, 13],
+            &[1, 13, 12, 2],
+            &[2, 3, 13, 23],
+            &[2, 23, 13, 12],
+        ],
     };
-    let mut elements = Vec::new();
-    for triangle in triangles.rows() {
-        let [a, b, c] = [triangle[0], triangle[1], triangle[2]];
-        let [ab, bc, ca] = [midpoint(a, b), midpoint(b, c), midpoint(c, a)];
-        elements.extend([[a, ab, ca], [b, bc, ab], [c, ca, bc], [ab, bc, ca]]);
+    let mut finer = vertices.clone();
+    let mut midpoints: HashMap<_, _> = (0..vertices.nrows()).map(|vertex| ((vertex, vertex), vertex)).collect();
+    let mut corners = Vec::new();
+    for element in elements.rows() {
+        for pair in children.iter().copied().flatten() {
+            let (a, b) = (element[pair / 10], element[pair % 10]);
+            corners.push(*midpoints.entry((a.min(b), a.max(b))).or_insert_with(|| {
+                finer.push_row(((&vertices.row(a) + &vertices.row(b)) / 2.0).view()).expect("rows of one length");
+                finer.nrows() - 1
+            }));
+        }
     }
-    (finer, elements.into())
+    let shape = (elements.nrows() * children.len(), elements.ncols());
+    (finer, Array2::from_shape_vec(shape, corners).expect("whole elements"))
 }
 
 /// The elements whose centroid `keep` accepts, without the vertices that no longer serve.

@@ -1,0 +1,67 @@
+//! `frameop demo`: a designed field and some of its modes on a built-in shape.
+
+use std::f64::consts::TAU;
+use std::path::PathBuf;
+
+use frameop::{Mesh, Operator, Options};
+
+use crate::console::Console;
+use crate::failure::Result;
+use crate::output::{Kind, check_destination};
+use crate::picture::camera::View;
+use crate::picture::mode_caption;
+use crate::picture::scene::Scene;
+use crate::picture::sheet::sheet;
+use crate::shapes;
+
+/// The modes to draw: from a low one to those high enough to form a lattice.
+const SHOWN: [usize; 5] = [20, 45, 80, 120, 160];
+const EDGE: f64 = 0.014;
+const FIGURE_SIZE: usize = 440;
+
+#[derive(clap::Args)]
+pub struct Demo {
+    /// The picture to write
+    #[arg(short, long, value_name = "FILE", default_value = "frameop-demo.png")]
+    output: PathBuf,
+    /// Also write the shape as an .obj file, to try the other commands on
+    #[arg(long, value_name = "FILE")]
+    save_mesh: Option<PathBuf>,
+}
+
+impl Demo {
+    pub fn run(&self, console: &Console) -> Result<()> {
+        check_destination("--output", &self.output, Kind::Picture.endings(), &[])?;
+        self.save_mesh.iter().try_for_each(|path| check_destination("--save-mesh", path, &["obj"], &[]))?;
+        let (vertices, triangles) = shapes::outlined(&[&outline], EDGE);
+        let mesh = Mesh::with_runtime(vertices.view(), triangles.view(), &console.runtime)?;
+        let mut operator = Operator::new(&mesh, None, Options::default().runtime(console.runtime.clone()))?;
+        let count = SHOWN[SHOWN.len() - 1] + 1;
+        let pairs = operator.eigs(count)?;
+        let singular = frameop::singularities(&mesh, operator.field(), &console.runtime)?;
+        let axes = operator.field().axes().expect("a designed field has axes");
+
+        let scene = Scene::new(vertices.view(), triangles.view(), View::default(), FIGURE_SIZE);
+        let field = scene.blank().streamlines(axes, 0.7).singularities(&singular, triangles.view());
+        let mut panels = vec![(field.finish(), "the field and its singularities".into())];
+        panels.extend(SHOWN.map(|mode| {
+            (
+                scene.mode(pairs.vectors.column(mode)).streamlines(axes, 0.15).finish(),
+                mode_caption(mode, pairs.values[mode]),
+            )
+        }));
+        let rows: Vec<_> = panels.chunks(3).collect();
+        sheet("Eigenfunctions of the frame field operator follow the field", &rows).save(&self.output)?;
+        if let Some(path) = &self.save_mesh {
+            crate::obj::write_triangles(path, vertices.view(), triangles.view())?;
+        }
+        let (size, file) = (vertices.nrows(), self.output.display());
+        console.print([format!("Computed {count} eigenfunctions on {size} vertices. Open {file} to see some of them.")])
+    }
+}
+
+fn outline(t: f64) -> [f64; 2] {
+    let angle = TAU * t;
+    let radius = 0.85 + 0.15 * (5.0 * angle).cos();
+    [radius * angle.sin(), radius * angle.cos()]
+}

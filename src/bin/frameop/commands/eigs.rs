@@ -1,0 +1,43 @@
+//! `frameop eigs`: eigenvalues on standard output, eigenfunctions in files.
+
+use crate::console::Console;
+use crate::failure::Result;
+use crate::input::{MeshFile, OperatorOptions};
+use crate::output::Outputs;
+use crate::picture::mode_caption;
+use crate::values;
+
+#[derive(clap::Args)]
+pub struct Eigs {
+    #[command(flatten)]
+    mesh: MeshFile,
+    /// How many eigenpairs
+    #[arg(short = 'k', long, value_name = "N", default_value = "16", value_parser = values::count)]
+    count: usize,
+    /// Take those nearest to this eigenvalue, in place of the smallest
+    #[arg(long, value_name = "VALUE", value_parser = values::finite, allow_negative_numbers = true)]
+    near: Option<f64>,
+    #[command(flatten)]
+    operator: OperatorOptions,
+    #[command(flatten)]
+    outputs: Outputs,
+}
+
+impl Eigs {
+    pub fn run(&self, console: &Console) -> Result<()> {
+        self.outputs.check(&self.operator.files(&self.mesh, None))?;
+        let model = self.mesh.read(console)?;
+        let pairs = self.operator.solve(&model.mesh, console, |operator| match self.near {
+            Some(value) => operator.eigs_near(self.count, value),
+            None => operator.eigs(self.count),
+        })?;
+        console.print(pairs.values.iter().enumerate().map(|(index, value)| format!("{index} {value:e}")))?;
+
+        self.outputs.write_columns(&model.data, "mode", pairs.vectors.view())?;
+        let near = self.near.map(|value| format!(" near {value}")).unwrap_or_default();
+        let title = format!("Modes of {}{near}: {}", self.mesh.name(), self.operator.summary());
+        self.outputs.write_pictures(&model.data, &title, pairs.values.len(), console, |scene, mode| {
+            (scene.mode(pairs.vectors.column(mode)).finish(), mode_caption(mode, pairs.values[mode]))
+        })
+    }
+}

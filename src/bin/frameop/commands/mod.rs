@@ -1,0 +1,47 @@
+//! The subcommands. Each reads its input, calls the library and hands the results to the outputs.
+
+mod boundary;
+mod demo;
+mod diffuse;
+mod distance;
+mod eigs;
+mod field;
+mod interpolate;
+
+use crate::console::Console;
+use crate::failure::Result;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Draw a field and its eigenfunctions on a built-in shape
+    Demo(demo::Demo),
+    /// Compute eigenpairs; print `index eigenvalue` for each
+    Eigs(eigs::Eigs),
+    /// Diffuse impulses or given values; print a row for each vertex unless there is an --output
+    Diffuse(diffuse::Diffuse),
+    /// Extend values from some vertices to all; print a row for each vertex unless there is an --output
+    Interpolate(interpolate::Interpolate),
+    /// Measure the spectral distance from a vertex; print a row for each vertex unless there is an --output
+    Distance(distance::Distance),
+    /// Design, convert or draw a field; print `element index` for each singularity
+    ///
+    /// An --output that ends in .field keeps any field whole. One that ends in .txt or .csv has the axes of a vertex in
+    /// each row, which in a volume is ARFF's form. --field reads them all.
+    Field(field::Field),
+    /// Print `vertex x y [z]` for each vertex on the boundary
+    Boundary(boundary::Boundary),
+}
+
+impl Command {
+    pub fn run(&self, console: &Console) -> Result<()> {
+        match self {
+            Self::Demo(command) => command.run(console),
+            Self::Eigs(command) => command.run(console),
+            Self::Diffuse(command) => command.run(console),
+            Self::Interpolate(command) => command.run(console),
+            Self::Distance(command) => command.run(console),
+            Self::Field(command) => command.run(console),
+            Self::Boundary(command) => command.run(console),
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! The options that say what to work on (a mesh, a field, an operator) and the reading of their files.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use frameop::io::{self, MeshData};
+use frameop::{Boundary, DesignOptions, Field, Location, Mesh, Operator, Options, Scheme};
+use ndarray::{Array2, s};
+
+use crate::console::Console;
+use crate::failure::{Failure, Result};
+use crate::values;
+
+const DESIGNED: &str = "designed";
+const AXIS_ALIGNED: &str = "axis-aligned";
+
+#[derive(Args)]
+pub struct MeshFile {
+    /// Triangles or tetrahedra: .obj, .off, .ply, .stl, .mesh, .msh, or TetGen's .node or .ele
+    #[arg(value_name = "MESH")]
+    pub path: PathBuf,
+}
+
+/// A mesh as its file has it, and as the library has checked it.
+pub struct Model {
+    pub data: MeshData,
+    pub mesh: Mesh,
+}
+
+impl MeshFile {
+    pub fn read(&self, console: &Console) -> Result<Model> {
+        console.progress("reading", 0.0);
+        let data = io::read_mesh(&self.path)?;
+        console.warn(&data.warnings);
+        let mesh = Mesh::with_runtime(data.vertices.view(), data.elements.view(), &console.runtime);
+        let mesh = mesh.map_err(Failure::about(&self.path))?;
+        console.warn(mesh.warnings());
+        Ok(Model { data, mesh })
+    }
+
+    /// The file's name without its folder, for titles.
+    pub fn name(&self) -> String {
+        self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Field")]
+pub struct FieldOptions {
+    /// A field file, `axis-aligned`, or `designed`: the smoothest field that follows the boundary
+    #[arg(long, value_name = "FILE", default_value = DESIGNED)]
+    field: PathBuf,
+    /// What the rows of the field file belong to [default: by their number]
+    #[arg(long, value_name = "WHERE")]
+    field_at: Option<FieldAt>,
+    /// Use the coframe field of the map that takes MESH's vertices to this mesh's
+    #[arg(long, value_name = "MAPPED", conflicts_with_all = ["field", "field_at", "Design"])]
+    coframe: Option<PathBuf>,
+    #[command(flatten)]
+    design: Design,
+}
+
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = "Field design")]
+struct Design {
+    /// Leave the field free at the boundary
+    #[arg(long)]
+    no_align_boundary: bool,
+    /// On a surface, follow the edges that fold by more than this
+    #[arg(long, value_name = "DEGREES", value_parser = values::angle)]
+    crease_angle: Option<f64>,
+    /// On a surface, follow the principal curvatures with this strength
+    #[arg(long, value_name = "STRENGTH", value_parser = values::not_negative)]
+    curvature: Option<f64>,
+    /// Let the field's weight fall to zero at its singularities
+    #[arg(long)]
+    conformal: bool,
+    /// Rows of `vertex x y [z]`: an axis lies along that direction there
+    #[arg(long, value_name = "FILE")]
+    constraints: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FieldAt {
+    Vertices,
+    Elements,
+}
+
+impl FieldOptions {
+    /// The files that are read for the field, and the mesh's.
+    pub fn files<'a>(&'a self, mesh: &'a MeshFile) -> Vec<&'a Path> {
+        let optional = self.coframe.iter().chain(&self.design.constraints);
+        optional.chain([&self.field, &mesh.path]).map(PathBuf::as_path).collect()
+    }
+
+    pub fn field(&self, mesh: &Mesh, console: &Console) -> Result<Field> {
+        if let Some(path) = &self.coframe {
+            let mapped = io::read_mesh(path)?.vertices;
+            return frameop::coframe_field(mesh, mapped.view(), &console.runtime).map_err(Failure::about(path));
+        }
+        let [designed, aligned] = [DESIGNED, AXIS_ALIGNED].map(|name| self.field.as_os_str() == name);
+        if !designed && self.design != Design::default() {
+            let given = self.field.display();
+            return Err(Failure::usage(format!(
+                "design options cannot change `--field {given}`; drop one or the other"
+            )));
+        }
+        match self.field_at {
+            Some(_) if designed || aligned => Err(Failure::usage("--field-at needs `--field FILE`".into())),
+            None if designed => Ok(frameop::design_field(mesh, &self.design.options(mesh)?, &console.runtime)?),
+            None if aligned => Ok(Field::axis_aligned()),
+            None => Ok(io::read_field(&self.field)?),
+            Some(FieldAt::Vertices) => Ok(io::read_field(&self.field)?.at(Location::Vertices)),
+            Some(FieldAt::Elements) => Ok(io::read_field(&self.field)?.at(Location::Elements)),
+        }
+    }
+}
+
+impl Design {
+    fn options(&self, mesh: &Mesh) -> Result<DesignOptions> {
+        let options = DesignOptions::default()
+            .align_boundary(!self.no_align_boundary)
+            .crease_angle(self.crease_angle)
+            .curvature(self.curvature.unwrap_or(0.0))
+            .conformal(self.conformal);
+        let Some(path) = &self.constraints else { return Ok(options) };
+        let (vertices, directions) = read_vertex_rows(path, mesh)?;
+        Ok(options.constraints(&vertices, directions.view()))
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Operator")]
+pub struct OperatorOptions {
+    /// From 1, which ignores the field, down towards 0, which follows it ever more closely
+    #[arg(short, long, default_value = "0.01", value_parser = values::epsilon)]
+    epsilon: f64,
+    /// The boundary condition
+    #[arg(long, default_value = "neumann")]
+    boundary: BoundaryName,
+    /// The discretisation
+    #[arg(long, default_value = "mixed")]
+    scheme: SchemeName,
+    #[command(flatten)]
+    field: FieldOptions,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum BoundaryName {
+    /// No slope across the boundary
+    Neumann,
+    /// No condition: affine functions cost nothing
+    Natural,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SchemeName {
+    /// The paper's; it converges on regular meshes
+    Mixed,
+    /// Converges on irregular meshes too
+    Hermite,
+}
+
+impl OperatorOptions {
+    /// The files that are read for the operator, and the command's `own`.
+    pub fn files<'a>(&'a self, mesh: &'a MeshFile, own: Option<&'a Path>) -> Vec<&'a Path> {
+        self.field.files(mesh).into_iter().chain(own).collect()
+    }
+
+    /// Builds the operator, gives it to `work` and shows its warnings, also when `work` fails: they may say why.
+    pub fn solve<T>(
+        &self,
+        mesh: &Mesh,
+        console: &Console,
+        work: impl FnOnce(&mut Operator) -> frameop::Result<T>,
+    ) -> Result<T> {
+        let boundary = match self.boundary {
+            BoundaryName::Neumann => Boundary::Neumann,
+            BoundaryName::Natural => Boundary::Natural,
+        };
+        let scheme = match self.scheme {
+            SchemeName::Mixed => Scheme::Mixed,
+            SchemeName::Hermite => Scheme::Hermite,
+        };
+        let options = Options::default().epsilon(self.epsilon).boundary(boundary).scheme(scheme);
+        let field = self.field.field(mesh, console)?;
+        let mut operator = Operator::new(mesh, Some(&field), options.runtime(console.runtime.clone()))?;
+        let outcome = work(&mut operator);
+        let mut warnings = operator.take_warnings();
+        warnings.retain(|warning| !mesh.warnings().contains(warning));
+        console.warn(&warnings);
+        Ok(outcome?)
+    }
+
+    /// The settings in a few words, for titles.
+    pub fn summary(&self) -> String {
+        fn name(value: impl ValueEnum) -> String {
+            value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+        }
+        format!("ε = {}, {}, {}", self.epsilon, name(self.boundary), name(self.scheme))
+    }
+}
+
+/// Reads a table whose rows each hold a vertex and then its numbers.
+pub fn read_vertex_rows(path: &Path, mesh: &Mesh) -> Result<(Vec<usize>, Array2<f64>)> {
+    let (table, count) = (io::read_table(path)?, mesh.vertex_count());
+    if table.ncols() < 2 {
+        return Err(Failure::input(format!("{}: each row needs a vertex and then its numbers", path.display())));
+    }
+    let vertex = |&number: &f64| {
+        if number.fract() == 0.0 && (0.0..count as f64).contains(&number) {
+            return Ok(number as usize);
+        }
+        let file = path.display();
+        Err(Failure::input(format!("{file}: a row starts with {number}, but the vertices are 0 to {}", count - 1)))
+    };
+    Ok((table.column(0).iter().map(vertex).collect::<Result<_>>()?, table.slice(s![.., 1..]).to_owned()))
+}

@@ -1,0 +1,153 @@
+//! The options that say where results go, and the writing of each kind of file.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use frameop::io::{self, MeshData};
+use glam::Vec3;
+use ndarray::{ArrayView2, Axis};
+
+use crate::console::Console;
+use crate::failure::{Failure, Result};
+use crate::picture::camera::{Cut, View};
+use crate::picture::canvas::Canvas;
+use crate::picture::scene::Scene;
+use crate::picture::sheet::{self, Panel};
+use crate::values;
+
+/// The side of a square with the area of all the figures of a sheet, unless that makes them very small or large.
+const SHEET_SIDE: f64 = 1300.0;
+/// More figures than this make a sheet that nobody can read.
+const MOST_FIGURES: usize = 256;
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct Outputs {
+    /// Write a picture (.png), a file for ParaView (.vtk, .vtu) or a table (.txt, .csv); may be repeated
+    #[arg(short, long = "output", value_name = "FILE")]
+    outputs: Vec<PathBuf>,
+    /// The longer side of each figure in a picture [default: by their number]
+    #[arg(long, value_name = "PIXELS", value_parser = clap::value_parser!(u16).range(32..=4096))]
+    size: Option<u16>,
+    /// The direction from the mesh to the viewer [default: obliquely at the broadest side]
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::direction, allow_hyphen_values = true)]
+    view: Option<Vec3>,
+    /// The direction that points up in a picture [default: y, or z for a mesh that is thinnest along y]
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::direction, allow_hyphen_values = true)]
+    up: Option<Vec3>,
+    /// What a picture cuts out of a volume
+    #[arg(long, default_value = "corner")]
+    cut: Cut,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Picture,
+    Vtk,
+    Table,
+    Field,
+}
+
+impl Kind {
+    pub fn endings(self) -> &'static [&'static str] {
+        match self {
+            Self::Picture => &["png"],
+            Self::Vtk => &["vtk", "vtu"],
+            Self::Table => &["txt", "csv"],
+            Self::Field => &["field"],
+        }
+    }
+}
+
+fn ends_in(path: &Path, endings: &[&str]) -> bool {
+    path.extension().is_some_and(|extension| endings.iter().any(|ending| extension.eq_ignore_ascii_case(ending)))
+}
+
+/// Refuses a file that could not be written, or is one of the `inputs`, so that nothing is lost to a typing slip.
+pub fn check_destination(option: &str, path: &Path, endings: &[&str], inputs: &[&Path]) -> Result<()> {
+    if !ends_in(path, endings) {
+        let endings = endings.join(" or .");
+        return Err(Failure::usage(format!("{option} {}: the name must end in .{endings}", path.display())));
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let problem = if !folder.is_dir() {
+        format!("there is no folder {}", folder.display())
+    } else if path.is_dir() {
+        "it is a folder".into()
+    } else if path.exists() && inputs.iter().any(|input| input.canonicalize().ok() == path.canonicalize().ok()) {
+        "this command reads it; choose another name".into()
+    } else {
+        return Ok(());
+    };
+    Err(Failure::input(format!("cannot write {}: {problem}", path.display())))
+}
+
+impl Outputs {
+    /// Call this before the work starts, with the files that it will read.
+    pub fn check(&self, inputs: &[&Path]) -> Result<()> {
+        self.check_kinds(&[Kind::Picture, Kind::Vtk, Kind::Table], inputs)
+    }
+
+    pub fn check_kinds(&self, kinds: &[Kind], inputs: &[&Path]) -> Result<()> {
+        let endings: Vec<_> = kinds.iter().flat_map(|kind| kind.endings()).copied().collect();
+        self.outputs.iter().try_for_each(|path| check_destination("--output", path, &endings, inputs))
+    }
+
+    pub fn files(&self, kind: Kind) -> impl Iterator<Item = &PathBuf> {
+        self.outputs.iter().filter(move |path| ends_in(path, kind.endings()))
+    }
+
+    /// Prints `values`, a row for each vertex, if no file is to take them.
+    pub fn print_unless_written(&self, values: ArrayView2<f64>, console: &Console) -> Result<()> {
+        if self.outputs.is_empty() { console.print(values.rows().into_iter().map(values::row)) } else { Ok(()) }
+    }
+
+    /// Writes the tables and VTK files. In the latter, several columns become `name_0`, `name_1`, ...
+    pub fn write_columns(&self, data: &MeshData, name: &str, values: ArrayView2<f64>) -> Result<()> {
+        for path in self.files(Kind::Table) {
+            io::write_table(path, values)?;
+        }
+        let digits = values.ncols().saturating_sub(1).to_string().len();
+        let label = |column| if values.ncols() == 1 { name.into() } else { format!("{name}_{column:0digits$}") };
+        let arrays: Vec<_> = (0..).map(label).zip(values.axis_chunks_iter(Axis(1), 1)).collect();
+        self.write_vtk(data, &arrays)
+    }
+
+    pub fn write_vtk(&self, data: &MeshData, arrays: &[(String, ArrayView2<f64>)]) -> Result<()> {
+        let arrays: Vec<_> = arrays.iter().map(|(name, array)| (name.as_str(), array.view())).collect();
+        for path in self.files(Kind::Vtk) {
+            io::write_vtk(path, data.vertices.view(), data.elements.view(), &arrays)?;
+        }
+        Ok(())
+    }
+
+    /// Writes the pictures: sheets of the `count` figures that `draw` makes.
+    pub fn write_pictures(
+        &self,
+        data: &MeshData,
+        title: &str,
+        count: usize,
+        console: &Console,
+        draw: impl Fn(&Scene, usize) -> (Canvas, String),
+    ) -> Result<()> {
+        if self.files(Kind::Picture).next().is_none() {
+            return Ok(());
+        }
+        if count > MOST_FIGURES {
+            console.note(format_args!("warning: the picture shows only the first {MOST_FIGURES} of {count} figures"));
+        }
+        let count = count.min(MOST_FIGURES);
+        let size = self.size.map_or((SHEET_SIDE / (count as f64).sqrt()).clamp(200.0, 900.0) as usize, usize::from);
+        if count * size * size > 1 << 28 {
+            return Err(Failure::usage(format!("--size {size} is too large for a picture of {count} figures")));
+        }
+        let view = View { from: self.view, up: self.up, cut: self.cut };
+        let scene = Scene::new(data.vertices.view(), data.elements.view(), view, size);
+        let panel = |figure: usize| {
+            console.progress("drawing", figure as f64 / count as f64);
+            draw(&scene, figure)
+        };
+        let picture = sheet::grid(title, &(0..count).map(panel).collect::<Vec<Panel>>());
+        self.files(Kind::Picture).try_for_each(|path| Ok(picture.save(path)?))
+    }
+}

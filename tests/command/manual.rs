@@ -1,0 +1,40 @@
+//! The commands in the manual work as they are written.
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::folder::Folder;
+use crate::shapes;
+
+const MANUAL: &str = include_str!("../../docs/command.md");
+
+#[test]
+fn every_example_runs_and_writes_its_files() {
+    let folder = Folder::new("manual");
+    folder.mesh("volume.mesh", &shapes::ball(3));
+    folder.mesh("surface.mesh", &shapes::torus([24, 12], [1.0, 0.4]));
+    let blocks = MANUAL.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
+    let script: String = blocks.collect();
+
+    let binaries = Path::new(env!("CARGO_BIN_EXE_frameop")).parent().unwrap().to_owned();
+    let inherited = std::env::var_os("PATH").unwrap();
+    let path = std::env::join_paths([binaries].into_iter().chain(std::env::split_paths(&inherited))).unwrap();
+    let output = Command::new("sh").args(["-ec", &script]).env("PATH", path).current_dir(&folder.0).output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty(), "{}", String::from_utf8_lossy(&output.stderr));
+
+    let words: Vec<&str> = script.split_whitespace().collect();
+    let promised: Vec<&str> = words.windows(2).filter(|pair| pair[0] == "-o").map(|pair| pair[1]).collect();
+    assert!(promised.len() > 10 && promised.iter().all(|name| folder.0.join(name).is_file()), "{promised:?}");
+}
+
+#[test]
+fn every_option_is_in_the_manual() {
+    let folder = Folder::new("help");
+    for command in ["demo", "eigs", "diffuse", "interpolate", "distance", "field", "boundary"] {
+        let help = String::from_utf8(folder.run(&format!("{command} -h")).stdout).unwrap();
+        let options = help.split(|letter: char| !letter.is_ascii_lowercase() && letter != '-');
+        for option in options.filter(|word| word.starts_with("--") && *word != "--help") {
+            assert!(MANUAL.contains(option), "{command} {option}");
+        }
+    }
+}
