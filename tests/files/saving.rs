@@ -55,3 +55,8 @@ fn lines_are_counted_alike_under_every_line_end() {
         }
     }
 }
+
+#[test]
+fn a_stray_zero_byte_does_not_make_text_binary() {
+    assert_reads_as_sample("pyramid.stl", edited("pyramid.stl", "solid ", "solid \0"));
+}

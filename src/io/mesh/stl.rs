@@ -18,7 +18,8 @@ pub(super) fn read(source: Source) -> Result<MeshData> {
     let fits = binary_count(&source).is_some_and(|(counted, held)| counted == held);
     let source = if fits { source } else { source.decoded()? };
     let mut soup = Builder::new(&source, 0);
-    if fits || source.bytes.iter().take(HEADER + TRIANGLE).any(|&byte| byte == 0) {
+    let start = &source.bytes[..source.bytes.len().min(HEADER + TRIANGLE)];
+    if fits || (start.contains(&0) && !start.windows(12).any(|bytes| is(bytes, "facet normal"))) {
         read_binary(&source, &mut soup)?;
     } else {
         read_text(Scanner::new(&source), &mut soup)?;
