@@ -1,0 +1,13 @@
+//! The operator against mathematics and independent values.
+
+mod applications;
+mod common;
+mod convergence;
+mod errors;
+mod messy;
+mod properties;
+mod reference;
+mod reuse;
+#[path = "../../src/bin/frameop/shapes/mod.rs"]
+mod shapes;
+mod spectra;
