@@ -23,6 +23,8 @@ pub(crate) struct System {
     pub piece_mass: Vec<f64>,
     /// The diagonal of `A`.
     pub(super) stiffness: Vec<f64>,
+    /// About the size of the large eigenvalues, ignoring a few tiny cells.
+    pub typical_top: f64,
 }
 
 impl System {
@@ -35,7 +37,12 @@ impl System {
             piece_mass.resize(piece_mass.len().max(value_piece as usize + 1), 0.0);
             piece_mass[value_piece as usize] += value_mass;
         }
-        Self { stiffness: squares.diagonal(), analysis, squares, mass, piece, piece_mass }
+        let stiffness = squares.diagonal();
+        let sample = (0..mass.len()).filter(|&i| piece[i] != NONE && stiffness[i] > 0.0).step_by(mass.len() / 1000 + 1);
+        let mut ratios: Vec<f64> = sample.map(|i| stiffness[i] / mass[i]).collect();
+        ratios.sort_by(f64::total_cmp);
+        let typical_top = ratios.get(ratios.len() / 2).copied().unwrap_or(1.0);
+        Self { analysis, squares, mass, piece, piece_mass, stiffness, typical_top }
     }
 
     pub fn size(&self) -> usize {
@@ -50,15 +57,6 @@ impl System {
     /// Whether there are unknowns without mass.
     pub fn has_auxiliaries(&self) -> bool {
         self.piece.contains(&NONE)
-    }
-
-    /// About the size of the large eigenvalues, ignoring a few tiny cells.
-    pub fn typical_top(&self) -> f64 {
-        let stride = self.size().div_ceil(1000) | 1;
-        let sample = (0..self.size()).filter(|&i| self.is_value(i) && self.stiffness[i] > 0.0).step_by(stride);
-        let mut ratios: Vec<f64> = sample.map(|i| self.stiffness[i] / self.mass[i]).collect();
-        ratios.sort_by(f64::total_cmp);
-        ratios.get(ratios.len() / 2).copied().unwrap_or(1.0)
     }
 
     /// For each lane, an energy that cannot be told from zero, since rounding `x` could change it by nearly as much.

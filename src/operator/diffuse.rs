@@ -28,11 +28,13 @@ impl Operator {
             let (system, job) = (session.system, session.job);
             let mut output = session.output(values.ncols())?;
             output.assign(&values);
-            // Steps beyond these bounds change nothing, or nothing more, in double precision.
-            let top = system.typical_top();
-            let rate = (steps as f64 / time / session.eigenvalue_unit()).max(1e-22 * top);
+            let (top, mut rate) = (system.typical_top, steps as f64 / time / session.eigenvalue_unit());
             if rate > 1e100 * top {
                 return Ok(output);
+            }
+            // Rounding gives zero modes a trace of energy, so a step that is longer than this only loses accuracy.
+            if rate < 1e-15 * top {
+                rate = rate.max((1e-31 * top * session.estimate(0, None).min(top)).sqrt());
             }
             for first in (0..values.ncols()).step_by(LANES) {
                 let mut channels = session.load_vertices(values, first);

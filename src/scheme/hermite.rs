@@ -14,10 +14,19 @@ use crate::runtime::Job;
 
 /// A boundary vertex is a crease or corner in each direction where its normals spread by more than this share.
 const CREASE: f64 = 0.1;
+/// An edge weighs as if it had at least this share of its cell's longest. That already ties its ends all but rigidly,
+/// and more would drown the rest of the cell in rounding.
+const SHORTEST_EDGE: f64 = 1e-3;
 
 /// The weight `alpha` of the edge penalty. Too much of it locks the mesh; too little lets values leave gradients.
 fn edge_weight(epsilon: f64) -> f64 {
     30.0 * epsilon.sqrt()
+}
+
+/// How much more a boundary edge weighs. Where the gradient may slip along a curved boundary, a layer one cell thick
+/// relaxes, and the error is of first order. The boundary of a volume has enough edges to lock, so it takes less.
+fn boundary_weight(dimension: usize) -> f64 {
+    if dimension == 2 { 300.0 } else { 10.0 }
 }
 
 pub(super) fn cliques(mesh: &Complex) -> Lists {
@@ -85,7 +94,14 @@ impl Terms<'_> {
         }
         let norm = cell_norm(self.energy, cell);
         let root = tensor.energy_root(norm, epsilon, mesh.dimension);
-        let penalty = (edge_weight(epsilon) * norm * shape.volume / edges.len() as f64).sqrt();
+        let square = |&(i, j): &(usize, usize)| (shape.corners[j] - shape.corners[i]).norm().powi(2);
+        let least_square = SHORTEST_EDGE.powi(2) * edges.iter().map(square).fold(0.0, f64::max);
+        let mut penalties = [0.0; 6];
+        for (penalty, &(i, j)) in penalties.iter_mut().zip(edges) {
+            let on_boundary = (0..=mesh.dimension).any(|k| k != i && k != j && mesh.is_boundary(cell, k));
+            let weight = edge_weight(epsilon) * if on_boundary { boundary_weight(mesh.dimension) } else { 1.0 };
+            *penalty = (weight * norm * shape.volume / edges.len() as f64).sqrt() / square(&(i, j)).max(least_square);
+        }
 
         for corner in corners {
             let mut write = |unknown: usize, value: f64, gradient: Vec3| {
@@ -96,8 +112,7 @@ impl Terms<'_> {
                 for (row, &(i, j)) in edges.iter().enumerate() {
                     let edge = shape.corners[j] - shape.corners[i];
                     let end = f64::from(corner.k == j) - f64::from(corner.k == i);
-                    column[parts + row] =
-                        penalty / edge.dot(edge) * (end * value - end.abs() * gradient.dot(edge) / 2.0);
+                    column[parts + row] = penalties[row] * (end * value - end.abs() * gradient.dot(edge) / 2.0);
                 }
                 term.push_column(unknown, &column[..2 * parts]);
             };

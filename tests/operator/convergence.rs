@@ -25,8 +25,10 @@ fn regular_grids_converge_at_second_order() {
 #[test]
 fn regular_boxes_converge_at_second_order() {
     let size = [1.0, 0.9, 0.8];
-    let error = |cells| box_errors(&shapes::box_grid([cells; 3], size), &size, Scheme::Mixed, 12).0;
-    let order = (error(10) / error(20)).log2();
+    let error = |cells: usize| {
+        box_errors(&shapes::box_grid([10 * cells, 9 * cells, 8 * cells], size), &size, Scheme::Mixed, 12).0
+    };
+    let order = (error(1) / error(2)).log2();
     assert!((1.7..2.3).contains(&order), "{order}");
 }
 
@@ -44,7 +46,7 @@ fn on_irregular_rectangles_only_the_hermite_scheme_converges() {
 #[test]
 fn the_hermite_scheme_converges_on_irregular_boxes() {
     let size = [1.0, 0.9, 0.8];
-    let error = |cells| box_errors(&shapes::jittered_box([cells; 3], size, 2), &size, Scheme::Hermite, 12).0;
+    let error = |cells| box_errors(&shapes::jittered_box([cells; 3], size, 2), &size, Scheme::Hermite, 12).1;
     let order = (error(8) / error(16)).log2();
     assert!(order > 1.7, "{order}");
 }
@@ -60,6 +62,12 @@ fn the_curved_boundary_of_a_disk_gives_the_plates_spectrum() {
     let [coarse, fine] = [1000, 16_000].map(|vertices| error(shapes::irregular_disk(vertices, 3), Scheme::Hermite));
     assert!(fine < 1e-3 && fine < coarse / 4.0, "{coarse} {fine}");
     assert!(error(shapes::disk(70), Scheme::Mixed) < 0.01);
+}
+
+#[test]
+fn a_curved_boundary_does_not_slow_convergence_at_small_epsilon() {
+    let first = |vertices| aligned(&shapes::irregular_disk(vertices, 3), 0.01, SETTINGS[2]).eigs(2).unwrap().values[1];
+    assert!((first(4000) / first(16_000) - 1.0).abs() < 0.01);
 }
 
 #[test]

@@ -22,6 +22,7 @@ use shift_invert::{Aim, SHIFT_SHARE, ShiftInvert};
 /// The largest estimated relative error of the eigenvalues, in sum, that is returned.
 const ACCEPTED_ERROR: f64 = 1e-10;
 const MOST_SHIFTS: usize = 5;
+const MOST_POLISHES: usize = 3;
 
 /// Eigenvalues, ascending but for rounding, and their `M`-orthonormal vectors in panels.
 #[derive(Default)]
@@ -105,12 +106,20 @@ impl<'a> Space<'a> {
                 }
             };
             job.report("checking eigenpairs", 0.0)?;
-            let mut modes = ritz::rayleigh_ritz(system, self.unknowns(&map, pairs)?, count, job)?;
-            let scale = if aim.target.is_some() { aim.shift.abs().max(modes.values[count - 1]) } else { aim.shift };
-            error = modes.error(system, &solver.factor, scale, job)?;
-            if error <= ACCEPTED_ERROR {
-                modes.snap_zeros(system, Some((&solver.factor, scale)), job)?;
-                return Ok(modes);
+            let mut vectors = self.unknowns(&map, pairs)?;
+            let mut modes = Modes { values: ritz::rayleigh_ritz(system, &mut vectors, count, job)?, vectors };
+            // An indefinite factor, having no pivoting, always leaves some roughness.
+            for step in usize::from(aim.target.is_some())..=MOST_POLISHES {
+                if step > 0 {
+                    modes.polish(system, solver, count, job)?;
+                }
+                let top = modes.values[count - 1];
+                let scale = if aim.target.is_some() { aim.shift.abs().max(top) } else { aim.shift };
+                error = modes.error(system, &solver.factor, scale, job)?;
+                if error <= ACCEPTED_ERROR {
+                    modes.snap_zeros(system, top, Some((&solver.factor, scale)), job)?;
+                    return Ok(modes);
+                }
             }
             tolerances.next();
         }
@@ -150,8 +159,15 @@ impl<'a> Space<'a> {
             basis.iter_mut().try_for_each(|x| solver.minimise(system, x, job))?;
         }
         job.report("finding eigenpairs", 0.0)?;
-        let mut modes = ritz::rayleigh_ritz(system, basis, size, job)?;
-        modes.snap_zeros(system, None, job)?;
+        let mut modes = Modes { values: ritz::rayleigh_ritz(system, &mut basis, size, job)?, vectors: basis };
+        // Each vector holds a trace of the top modes, which hides eigenvalues that are tiny beside theirs.
+        let mut top = modes.values[size - 1];
+        if modes.values[0] < 1e-20 * top {
+            top *= 1e-12;
+            let low = modes.values.partition_point(|&value| value < top);
+            job.quietly(|| modes.polish(system, cache.get(system, Problem::Shifted(top), job)?, low, job))?;
+        }
+        modes.snap_zeros(system, top, None, job)?;
         let first = nearest_run(&modes.values, count, target);
         let panels = &mut modes.vectors[first / LANES..(first + count).div_ceil(LANES)];
         combine(
