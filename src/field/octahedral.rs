@@ -3,9 +3,10 @@
 //! All frames have harmonics of unit length, so the nearest is the one whose dot product with the target is largest.
 
 use std::array::from_fn;
+use std::f64::consts::FRAC_PI_2;
 use std::sync::LazyLock;
 
-use super::harmonics::{Harmonics, harmonics_of_axes, turning_rates};
+use super::harmonics::{Harmonics, harmonics_of_axes, harmonics_of_axis, turning_rates};
 use crate::linalg::jacobi_eigen;
 use crate::mesh::{Frame, Vec3};
 
@@ -81,6 +82,20 @@ impl Octahedral {
         self.slope(target) * (1.0 / (STIFFNESS * dot(target, target).sqrt().max(f64::MIN_POSITIVE)))
     }
 
+    /// As [`Self::step_towards`], about the first axis alone. Spinning moves the harmonics on a circle; the second
+    /// result is the point nearest to `target` in that circle's plane.
+    #[inline(always)]
+    pub fn spin_towards(&self, target: &Harmonics) -> (Vec3, Harmonics) {
+        const SQUARED_RADIUS: f64 = 5.0 / 12.0;
+        let (axis, [x, y, z]) = (self.axes.0[0], turning_rates(&self.harmonics));
+        let centre = harmonics_of_axis(axis.0).map(|part| 1.75 * part);
+        let radial = from_fn(|m| self.harmonics[m] - centre[m]);
+        let tangent = from_fn(|m| axis.dot(Vec3([x[m], y[m], z[m]])) / 4.0);
+        let (cos, sin) = (dot(&radial, target) / SQUARED_RADIUS, dot(&tangent, target) / SQUARED_RADIUS);
+        let angle = if cos > 0.0 { sin / (cos * cos + sin * sin).sqrt().max(1e-100) } else { FRAC_PI_2.copysign(sin) };
+        (axis * (angle / 4.0), from_fn(|m| centre[m] + cos * radial[m] + sin * tangent[m]))
+    }
+
     /// Turned about `rotation`, by its length to second order (Cayley's formula, which needs no sine).
     #[inline(always)]
     pub fn rotated(&self, rotation: Vec3) -> Self {
@@ -148,7 +163,7 @@ pub(super) fn matched(frame: &Frame, reference: &Frame) -> Frame {
 
 #[cfg(test)]
 mod tests {
-    use super::super::harmonics::{harmonics_of_axis, harmonics_of_tensor, tensor_of_harmonics};
+    use super::super::harmonics::{harmonics_of_tensor, tensor_of_harmonics};
     use super::*;
     use crate::linalg::noise;
 

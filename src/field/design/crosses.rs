@@ -17,7 +17,7 @@ const CANCELLED: f64 = 0.2;
 #[derive(Clone, Copy)]
 pub(super) struct Cross {
     z4: [f64; 2],
-    fixed: bool,
+    pub fixed: bool,
 }
 
 impl Cross {
@@ -28,6 +28,8 @@ impl Cross {
 
 impl Site<2> for Cross {
     const DIMENSION: usize = 2;
+    /// Spreads a singular point over several cells, so that it slides freely.
+    const LEAST_FIRMNESS: f64 = 0.01;
 
     #[inline(always)]
     fn value(&self) -> [f64; 2] {
@@ -35,21 +37,20 @@ impl Site<2> for Cross {
     }
 
     #[inline(always)]
-    fn is_held(&self) -> bool {
-        self.fixed
-    }
-
-    #[inline(always)]
-    fn follow(&mut self, &[x, y]: &[f64; 2]) {
+    fn follow(&mut self, [x, y]: [f64; 2]) -> [f64; 2] {
+        if self.fixed {
+            return self.z4;
+        }
         let square = x * x + y * y;
-        if !self.fixed && square > f64::MIN_POSITIVE {
+        if square > f64::MIN_POSITIVE {
             let inverse = 1.0 / square.sqrt();
             self.z4 = [x * inverse, y * inverse];
         }
+        [x, y]
     }
 
     fn adopt(&mut self, other: &Self) {
-        self.follow(&other.z4);
+        self.follow(other.z4);
     }
 
     fn merged(self, other: Self) -> Self {

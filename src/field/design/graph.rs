@@ -13,6 +13,8 @@ use crate::runtime::Job;
 const STIFFEST: f64 = 3.0;
 /// A node is not paired across a link that is weaker than this share of its strongest.
 const WEAK: f64 = 0.3;
+/// Weights that differ by less than this share are equal.
+const TIE: f64 = 1e-6;
 
 /// The energy `sum over links of weight * |u_node - turn u_other|^2`. Each link is held by both of its ends.
 pub(super) struct Graph {
@@ -90,7 +92,7 @@ impl Graph {
         self.starts[node]..self.starts[node + 1]
     }
 
-    fn turn(&self, link: usize) -> Turn {
+    pub fn turn(&self, link: usize) -> Turn {
         self.turns.get(link).copied().unwrap_or(Turn::IDENTITY)
     }
 
@@ -128,7 +130,11 @@ impl Graph {
             if parents[node] != NONE {
                 continue;
             }
-            let stronger = |a: usize, b: usize| if self.weights[b] > self.weights[a] { b } else { a };
+            // Rounding must not choose between equal links, lest the field depend on the mesh's scale or numbering.
+            let stronger = |a: usize, b: usize| {
+                let (a, b) = if self.others[a] < self.others[b] { (a, b) } else { (b, a) };
+                if self.weights[b] > self.weights[a] + TIE * self.weights[a].abs() { b } else { a }
+            };
             let Some(strongest) = self.links(node).reduce(stronger).filter(|&link| self.weights[link] > 0.0) else {
                 continue;
             };

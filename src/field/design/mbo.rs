@@ -18,18 +18,22 @@ use crate::runtime::Job;
 const NODES_PER_TASK: usize = 1024;
 /// Momentum is stable for steps up to 4/3 of the inverse of the largest eigenvalue.
 const STEP: f64 = 1.25;
+/// The sweeps on the mesh itself. Coarser graphs take more, since theirs are cheap and settle the large scales.
+const SWEEPS: f64 = 100.0;
+const MOST_SWEEPS: f64 = 1000.0;
 
 /// A node's cross or frame, as a unit vector of `N` numbers, with whatever holds it in place.
 pub(super) trait Site<const N: usize>: Copy + Send + Sync {
     const DIMENSION: usize;
+    /// How much of the renormalisation a graph's first sweep does; its last does all. The inverse is the time step of
+    /// MBO, in steps of explicit diffusion.
+    const LEAST_FIRMNESS: f64;
 
     fn value(&self) -> [f64; N];
 
-    /// Whether alignment limits its motion.
-    fn is_held(&self) -> bool;
-
-    /// Moves to the nearest allowed value to `target`, or most of the way if that is near.
-    fn follow(&mut self, target: &[f64; N]);
+    /// Moves to the nearest allowed value to `target`, or most of the way if that is near. Returns `target`, projected
+    /// to the affine hull of the allowed values.
+    fn follow(&mut self, target: [f64; N]) -> [f64; N];
 
     /// Moves to the nearest allowed value to that of `other`.
     fn adopt(&mut self, other: &Self);
@@ -48,10 +52,6 @@ pub(super) trait Site<const N: usize>: Copy + Send + Sync {
 pub(super) struct Pull {
     pub weight: f64,
     pub force: Vec3,
-}
-
-pub(super) fn env(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }
 
 /// Makes `sites` as smooth as their alignment and `pulls` (one for each, or none) allow.
@@ -85,44 +85,42 @@ impl Level<'_> {
             return Ok(());
         }
         self.start_from_coarser(sites, job)?;
-        let every = env("EVERY", 2.0) as usize;
-        if self.depth % every != 0 {
+        // Each graph has half the nodes of the last, so every other one is enough.
+        if self.depth % 2 == 1 {
             return Ok(());
         }
-        let ratio = self.finest as f64 / sites.len() as f64;
-        let sweeps = (env("N0", 50.0) * ratio.powf(env("P", 0.5)))
-            .min(env("NMAX", 400.0))
-            .min(env("NSIDE", 20.0) * (sites.len() as f64).sqrt()) as usize;
-        let first = (env("S0", 8.0) / sweeps as f64).powi(2).min(env("S0MAX", 0.05));
-        let last = if self.depth == 0 { 1.0 } else { env("S1", 0.1) };
-        let (pw, brake) = (env("PW", 1.0), env("BRAKE", 6.0));
+        let (count, ratio) = (sites.len() as f64, self.finest as f64 / sites.len() as f64);
+        let sweeps =
+            (SWEEPS * ratio.powf(1.5 / S::DIMENSION as f64)).min(MOST_SWEEPS).min(20.0 * count.sqrt()) as usize;
 
         let mut ahead: Vec<[f64; N]> = sites.iter().map(S::value).collect();
         let mut next = ahead.clone();
-        let mut nodes: Vec<Node<N>> =
-            (0..sites.len()).map(|node| Node { value: ahead[node], step: self.step(node) }).collect();
+        let node = |node: usize| Node { value: ahead[node], step: self.step(node) };
+        let mut nodes: Vec<Node<N>> = (0..sites.len()).map(node).collect();
+        let instructions = pulp::Arch::new();
         for sweep in 0..sweeps {
             let (done, left) = (sweep as f64, (sweeps - 1 - sweep) as f64);
-            let share = done / (done + left);
-            job.report(PHASE, (0.4 + 0.6 * share) / ratio.sqrt())?;
-            let firmness =
-                (first * (last / first).powf(share.powf(pw)) * if self.depth == 0 { env("OVER", 1.0) } else { 1.0 })
-                    .min(1.0);
-            let momentum = (done / (done + 3.0)).min(left / (left + brake));
-            let tasks = (
-                sites.par_chunks_mut(NODES_PER_TASK),
-                nodes.par_chunks_mut(NODES_PER_TASK),
-                next.par_chunks_mut(NODES_PER_TASK),
-            );
-            tasks.into_par_iter().enumerate().try_for_each(|(task, (sites, nodes, next))| {
-                for (k, ((site, node), next)) in sites.iter_mut().zip(nodes).zip(next).enumerate() {
-                    let diffused = self.diffused(task * NODES_PER_TASK + k, node.step, &ahead);
-                    site.follow(&diffused);
-                    let (unit, firmness) = (site.value(), if site.is_held() { 1.0 } else { firmness });
-                    let value: [f64; N] = from_fn(|m| diffused[m] + firmness * (unit[m] - diffused[m]));
-                    *next = from_fn(|m| value[m] + momentum * (value[m] - node.value[m]));
-                    node.value = value;
-                }
+            job.report(PHASE, (0.4 + 0.6 * done / (done + left)) / ratio.powf(0.6))?;
+            let firmness = S::LEAST_FIRMNESS.powf(left / (done + left));
+            // Momentum lets singularities jump out of shallow wells, and fades at the end so that they settle.
+            let momentum = (done / (done + 3.0)).min(left / (left + 1.5));
+            let (sites, nodes) = (sites.par_chunks_mut(NODES_PER_TASK), nodes.par_chunks_mut(NODES_PER_TASK));
+            let tasks = (sites, nodes, next.par_chunks_mut(NODES_PER_TASK)).into_par_iter();
+            tasks.enumerate().try_for_each(|(task, (sites, nodes, next))| {
+                instructions.dispatch(
+                    #[inline(always)]
+                    || {
+                        for (k, ((site, node), next)) in sites.iter_mut().zip(nodes).zip(next).enumerate() {
+                            let diffused = site.follow(self.diffused(task * NODES_PER_TASK + k, node.step, &ahead));
+                            let unit = site.value();
+                            for m in 0..N {
+                                let value = diffused[m] + firmness * (unit[m] - diffused[m]);
+                                next[m] = value + momentum * (value - node.value[m]);
+                                node.value[m] = value;
+                            }
+                        }
+                    },
+                );
                 job.check()
             })?;
             std::mem::swap(&mut ahead, &mut next);

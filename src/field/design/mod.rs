@@ -54,6 +54,9 @@ fn design(mesh: &Mesh, options: &DesignOptions, job: &Job) -> Result<Field> {
         let pulled = mesh.kind() == MeshKind::Surface && options.curvature > 0.0;
         let pulls = if pulled { curvature::curvature_pulls(complex, options.curvature, job)? } else { Vec::new() };
         mbo::smooth(&graph, &mut sites, &pulls, job)?;
+        if mesh.kind() == MeshKind::Surface && !pulled {
+            curvature::turn_free_pieces(complex, &graph, &mut sites, job)?;
+        }
         sites.par_iter().map(|site| cross_of_z4(site.value())).collect()
     };
     let weights = options.conformal.then(|| conformal::conformal_weights(complex, &graph, &frames, job)).transpose()?;

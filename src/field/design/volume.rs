@@ -62,6 +62,8 @@ impl HeldFrame {
 
 impl Site<9> for HeldFrame {
     const DIMENSION: usize = 3;
+    /// Singular curves come to rest at lower energies when they feel the mesh from the start.
+    const LEAST_FIRMNESS: f64 = 0.15;
 
     #[inline(always)]
     fn value(&self) -> Harmonics {
@@ -69,17 +71,14 @@ impl Site<9> for HeldFrame {
     }
 
     #[inline(always)]
-    fn is_held(&self) -> bool {
-        self.hold != Hold::Free
-    }
-
-    #[inline(always)]
-    fn follow(&mut self, target: &Harmonics) {
-        if self.hold != Hold::Fixed {
-            let step = self.frame.step_towards(target);
-            self.frame =
-                self.frame.rotated(if self.hold == Hold::Axis { self.axis() * self.axis().dot(step) } else { step });
-        }
+    fn follow(&mut self, target: Harmonics) -> Harmonics {
+        let (rotation, allowed) = match self.hold {
+            Hold::Free => (self.frame.step_towards(&target), target),
+            Hold::Axis => self.frame.spin_towards(&target),
+            Hold::Fixed => return self.frame.harmonics,
+        };
+        self.frame = self.frame.rotated(rotation);
+        allowed
     }
 
     fn adopt(&mut self, other: &Self) {

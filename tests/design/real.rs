@@ -1,0 +1,78 @@
+//! The real meshes in ../shared/meshes, where that folder is present.
+
+use std::io::Write;
+use std::path::Path;
+
+use frameop::{DesignOptions, Operator, Options};
+
+use crate::common::{Design, boundary_triangles, largest, mesh_of};
+use crate::messy::survives;
+use crate::paths::traced;
+use crate::shapes::Shape;
+
+fn load(name: &str) -> Option<Shape> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/meshes");
+    if !folder.is_dir() {
+        // Past the test harness, which would hide it.
+        writeln!(std::io::stderr(), "skipped {name}: there is no {}", folder.display()).unwrap();
+        return None;
+    }
+    let mesh = frameop::io::read_mesh(folder.join(name)).unwrap();
+    Some((mesh.vertices, mesh.elements))
+}
+
+#[test]
+fn the_ball_is_aligned_and_as_smooth_as_by_plain_mbo() {
+    let Some(design) = load("sphere_r0.15.mesh").map(Design::new) else { return };
+    let degrees = |vertex: usize| design.degrees_from(vertex, &design.point(vertex));
+    assert!(largest(design.mesh.boundary_vertices().into_iter().map(degrees)) < 3.0);
+    assert!(design.energy() <= 107.0, "{}", design.energy());
+}
+
+#[test]
+fn the_disk_has_four_singularities_and_rectilinear_shapes_none() {
+    for (name, count) in [("disk.obj", 4), ("polyrect.obj", 0), ("square0.03.obj", 0), ("square0.015.obj", 0)] {
+        let Some(design) = load(name).map(Design::new) else { return };
+        assert_eq!(design.indices(), vec![0.25; count], "{name}");
+    }
+}
+
+#[test]
+fn indices_sum_to_two_on_closed_surfaces_of_genus_zero() {
+    for shape in ["bunny.off", "fandisk.off", "horse_quad.obj"].into_iter().filter_map(load) {
+        let plain = DesignOptions::default();
+        for options in [plain.clone(), plain.clone().crease_angle(Some(0.6)), plain.curvature(10.0)] {
+            assert_eq!(Design::with(shape.clone(), &options).indices().iter().sum::<f64>(), 2.0);
+        }
+    }
+}
+
+#[test]
+fn the_gear_follows_its_flat_faces_right_up_to_their_creases() {
+    let Some(design) = load("78322_gear.2.mesh").map(Design::new) else { return };
+    let mut angles = Vec::new();
+    for (face, normal) in boundary_triangles(&design.shape) {
+        angles.extend(face.iter().map(|&vertex| design.degrees_from(vertex, &normal)));
+    }
+    angles.sort_by(f64::total_cmp);
+    assert!(angles[angles.len() / 2] < 1.0 && angles[angles.len() - 1] < 30.0, "{:?}", angles.last());
+}
+
+#[test]
+fn messy_meshes_get_fields() {
+    for shape in ["truck.obj", "octopus-low.mesh", "horse.off", "elephant.off", "lion.off"].into_iter().filter_map(load)
+    {
+        survives(&shape);
+    }
+    for shape in ["hand.msh", "prism.node", "sphere_r0.10.mesh"].into_iter().filter_map(load) {
+        assert!(Design::new(shape).energy().is_finite());
+    }
+}
+
+#[test]
+fn paths_arrive() {
+    for shape in ["horse.off", "bunny.off", "truck.obj", "octopus-low.mesh"].into_iter().filter_map(load) {
+        let mut operator = Operator::new(&mesh_of(&shape), None, Options::default()).unwrap();
+        traced(&shape, &operator.distance(0, 50, 2.0).unwrap(), 0);
+    }
+}
