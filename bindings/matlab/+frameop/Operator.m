@@ -1,0 +1,236 @@
+classdef Operator < handle
+    % OPERATOR  The frame field operator A and mass matrix M of a mesh.
+    %   OP = frameop.Operator(V, F) takes n-by-2 or n-by-3 positions, and triangles or tetrahedra that count from 1.
+    %   It designs a field when one is first needed, and keeps its factors and spectra between calls.
+    %   OP = frameop.Operator(V, F, FIELD) follows a frameop.Field.
+    %   OP = frameop.Operator(..., NAME, VALUE) sets properties, which can also be changed later:
+    %
+    %   Epsilon      In (0, 1]; the smaller, the more the operator keeps to the axes. Default: 0.01.
+    %   Boundary     'neumann' (the default) for no slope across the boundary, or 'natural' for no condition.
+    %   Scheme       'mixed' (the default) is the paper's; 'hermite' costs more, and converges on irregular meshes.
+    %   Field        A frameop.Field.
+    %   Threads      The most to use. Default: [], one for each core.
+    %   MemoryLimit  In bytes; work that would need more is refused. Default: [], what the system has free.
+    %   Progress     Called as PROGRESS(PHASE, FRACTION). An error in it cancels the call, and is rethrown.
+    %
+    %   [X, lambda] = op.eigs(k)         The k smallest eigenpairs. Option: Near.
+    %   u = op.diffuse(u0, time)         Diffusion along the field. Option: Steps.
+    %   u = op.interpolate(at, values)   The smoothest function with given values. Option: Bounded.
+    %   d = op.distance(source)          Spectral distance. Options: Modes, Exponent.
+    %   paths = op.descentPaths(d, at)   Polylines that lead to the source.
+    %   y = op.apply(u)                  A * u.
+    %   A = op.matrix(); M = op.mass()   Sparse matrices.
+    %   op.frames(), op.singularities()  The field's axes, and where it is singular.
+    %   op.boundaryVertices(), op.pieces()
+    %
+    %   Errors have identifiers frameop:*, and leave the operator as it was.
+    %
+    %   See also frameop.Field, frameop.designField, frameop.readMesh, frameop.demo.
+
+    properties (Dependent)
+        Epsilon   % In (0, 1].
+        Boundary  % 'neumann' or 'natural'.
+        Scheme    % 'mixed' or 'hermite'.
+    end
+
+    % Hidden, so that showing the operator does not start to design a field.
+    properties (Dependent, Hidden)
+        Field  % A frameop.Field.
+    end
+
+    properties
+        Threads      % The most to use, or [].
+        MemoryLimit  % In bytes, or [].
+        Progress     % A function of (phase, fraction), or [].
+    end
+
+    properties (SetAccess = private)
+        VertexCount
+        ElementCount
+        MeshKind  % 'planar', 'surface' or 'volume'.
+    end
+
+    properties (Access = private, Transient)
+        Key  % Names the native operator. It is no address, so a stale one is harmless.
+    end
+
+    methods
+
+        function op = Operator(V, F, varargin)
+            if nargin == 0
+                % What LOAD and arrays of objects need. It has no mesh, and refuses every call.
+                return
+            end
+            if ~isempty(varargin) && ~ischar(varargin{1}) && ~isstring(varargin{1})
+                varargin = [{'Field'}, varargin];
+            end
+            s = frameop.internal.resources('Field', [], 'Epsilon', [], 'Boundary', [], 'Scheme', []);
+            s = frameop.internal.options(s, varargin);
+            parts = {};
+            if ~isnumeric(s.Field) || ~isempty(s.Field)
+                parts = frameop.internal.fieldParts(s.Field);
+            end
+            op.Threads = s.Threads;
+            op.MemoryLimit = s.MemoryLimit;
+            op.Progress = s.Progress;
+            [key, n, m, kind] = frameop.internal.invoke('create', s, V, F, s.Epsilon, s.Boundary, s.Scheme, parts{:});
+            op.Key = key;
+            op.VertexCount = n;
+            op.ElementCount = m;
+            op.MeshKind = kind;
+        end
+
+        function delete(op)
+            % DELETE  Free the factors now, without waiting for the last variable to be cleared.
+            if ~isempty(op.Key)
+                % Not through INVOKE: this also runs while functions are being cleared.
+                frameop.internal.gateway('destroy', [], [], [], op.Key);
+                op.Key = [];
+            end
+        end
+
+        function [X, lambda] = eigs(op, k, varargin)
+            % EIGS  Eigenpairs of A x = lambda M x.
+            %   [X, LAMBDA] = op.eigs(K) gives the K smallest: n-by-K M-orthonormal vectors, with the same signs on
+            %   every run, and a column of ascending values. LAMBDA = op.eigs(K) gives the values alone.
+            %   op.eigs(K, 'Near', TARGET) gives the K whose values are nearest to TARGET.
+            s = frameop.internal.options(struct('Near', []), varargin);
+            [X, lambda] = op.call('eigs', k, s.Near);
+            if nargout < 2
+                X = lambda;
+            end
+        end
+
+        function u = diffuse(op, u0, time, varargin)
+            % DIFFUSE  Diffuse n-by-channels values along the field.
+            %   U = op.diffuse(U0, TIME) solves (M + TIME * A) U = M * U0, which smooths over about TIME^(1/4).
+            %   op.diffuse(U0, TIME, 'Steps', S) divides TIME among S such steps.
+            s = frameop.internal.options(struct('Steps', 1), varargin);
+            u = op.call('diffuse', u0, time, s.Steps);
+        end
+
+        function y = apply(op, u)
+            % APPLY  A * U, for n-by-channels values. With the Hermite scheme, A is the operator on vertex values.
+            y = op.call('apply', u);
+        end
+
+        function u = interpolate(op, vertices, values, varargin)
+            % INTERPOLATE  The function of least energy that has a row of VALUES at each of VERTICES.
+            %   U = op.interpolate(VERTICES, VALUES) is n-by-channels.
+            %   op.interpolate(..., 'Bounded', true) keeps each channel within the range of its given values.
+            s = frameop.internal.options(struct('Bounded', false), varargin);
+            u = op.call('interpolate', vertices, values, s.Bounded);
+        end
+
+        function d = distance(op, source, varargin)
+            % DISTANCE  The spectral distance from the vertex SOURCE to all. Other pieces are infinitely far.
+            %   Its square sums (x(SOURCE) - x).^2 / lambda^Exponent over the first Modes non-zero eigenpairs.
+            %   The defaults are 'Modes', 200 and 'Exponent', 2.
+            s = frameop.internal.options(struct('Modes', 200, 'Exponent', 2), varargin);
+            d = op.call('distance', source, s.Modes, s.Exponent);
+        end
+
+        function paths = descentPaths(op, distance, starts)
+            % DESCENTPATHS  Follow DISTANCE downhill from each of the vertices STARTS.
+            %   PATHS is a cell array of polylines within the mesh, each with a position in each row.
+            paths = op.call('descentPaths', distance, starts);
+        end
+
+        function A = matrix(op)
+            % MATRIX  The sparse matrix A. With the Hermite scheme, the gradients' unknowns follow the n values.
+            A = op.call('matrix');
+        end
+
+        function M = mass(op)
+            % MASS  The sparse diagonal matrix M: the area or volume that belongs to each vertex.
+            M = spdiags(op.call('mass'), 0, op.VertexCount, op.VertexCount);
+        end
+
+        function vertices = boundaryVertices(op)
+            % BOUNDARYVERTICES  The vertices on the boundary, ascending.
+            vertices = op.call('boundaryVertices');
+        end
+
+        function numbers = pieces(op)
+            % PIECES  The connected piece that each vertex is in, from 1; 0 if no element uses it.
+            numbers = op.call('pieces');
+        end
+
+        function field = frames(op)
+            % FRAMES  The field, whatever its form, as the nearest unit Axes and their Weights at each vertex.
+            parts = op.call('frames');
+            field = frameop.Field(parts{:});
+        end
+
+        function [elements, indices] = singularities(op)
+            % SINGULARITIES  The ELEMENTS in which the field is singular, and their INDICES: on triangles, quarters.
+            [elements, indices] = op.call('singularities');
+        end
+
+        function value = get.Epsilon(op)
+            value = op.call('epsilon');
+        end
+
+        function set.Epsilon(op, value)
+            op.call('setEpsilon', value);
+        end
+
+        function value = get.Boundary(op)
+            value = op.call('boundary');
+        end
+
+        function set.Boundary(op, value)
+            op.call('setBoundary', value);
+        end
+
+        function value = get.Scheme(op)
+            value = op.call('scheme');
+        end
+
+        function set.Scheme(op, value)
+            op.call('setScheme', value);
+        end
+
+        function field = get.Field(op)
+            parts = op.call('field');
+            field = frameop.Field(parts{:});
+        end
+
+        function set.Field(op, field)
+            parts = frameop.internal.fieldParts(field);
+            op.call('setField', parts{:});
+        end
+
+        function set.Threads(op, value)
+            checkResource('Threads', value);
+            op.Threads = value;
+        end
+
+        function set.MemoryLimit(op, value)
+            checkResource('MemoryLimit', value);
+            op.MemoryLimit = value;
+        end
+
+        function set.Progress(op, value)
+            checkResource('Progress', value);
+            op.Progress = value;
+        end
+
+    end
+
+    methods (Access = private)
+
+        function varargout = call(op, command, varargin)
+            varargout = cell(1, nargout);
+            [varargout{:}] = frameop.internal.invoke(command, op, op.Key, varargin{:});
+        end
+
+    end
+end
+
+function checkResource(name, value)
+    % Every command checks these settings, so the cheapest one does it here.
+    settings = frameop.internal.resources();
+    settings.(name) = value;
+    frameop.internal.invoke('version', settings);
+end

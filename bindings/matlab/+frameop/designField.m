@@ -1,0 +1,21 @@
+function field = designField(V, F, varargin)
+    % DESIGNFIELD  Design a smooth field of crosses or frames.
+    %   FIELD = frameop.designField(V, F, NAME, VALUE, ...) gives axes at the vertices, the same on every run.
+    %
+    %   AlignBoundary         Follow the boundary. Default: true.
+    %   CreaseAngle           Follow the edges that bend by more than this, in radians. Default on surfaces: none.
+    %   Curvature             On surfaces, how strongly to follow the principal directions: 1 is gentle and 100
+    %                         firm. Default: 0.
+    %   Conformal             Let the weights fall to zero at singularities. Default: false.
+    %   ConstraintVertices    Vertices at which an axis is prescribed. In a volume a vertex may come twice.
+    %   ConstraintDirections  A row for each of those vertices.
+    %   Threads, MemoryLimit and Progress are as for frameop.Operator.
+    %
+    %   See also frameop.Field, frameop.Operator.
+    s = frameop.internal.resources('AlignBoundary', true, 'Conformal', false, 'CreaseAngle', [], 'Curvature', 0, ...
+                                   'ConstraintVertices', [], 'ConstraintDirections', []);
+    s = frameop.internal.options(s, varargin);
+    parts = frameop.internal.invoke('designField', s, V, F, s.AlignBoundary, s.Conformal, s.CreaseAngle, ...
+                                    s.Curvature, s.ConstraintVertices, s.ConstraintDirections);
+    field = frameop.Field(parts{:});
+end

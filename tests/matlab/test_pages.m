@@ -1,0 +1,18 @@
+function test_pages()
+    % The guide's code, the help text and the demo.
+    guide;
+    assert(size(colours), [144 3]);
+    assert(all(colours(:) >= 0 & colours(:) <= 1) && issparse(A) && isfile('result.vtu'));
+    assert(paths{2}([1 end], :), V([144 1], :), 1e-12);
+
+    for file = dir(fullfile(fileparts(which('build')), '+frameop', '*.m'))'
+        name = file.name(1:end - 2);
+        assert(strcmp(name, 'Contents') || ~isempty(strfind(help(['frameop.' name]), upper(name))), name);
+    end
+
+    warning('off', 'Octave:gnuplot-graphics');
+    set(0, 'DefaultFigureVisible', 'off');
+    frameop.demo();
+    assert(numel(findobj(gcf, 'Type', 'patch')), 6);
+    print('-dpngcairo', '-S1050,700', 'demo.png');
+end
