@@ -12,6 +12,10 @@
 #ifndef FRAMEOP_HPP
 #define FRAMEOP_HPP
 
+#if __cplusplus < 201703L && (!defined(_MSVC_LANG) || _MSVC_LANG < 201703L)
+#error "frameop.hpp needs C++17 or later; frameop.h works in any C or C++"
+#endif
+
 #include <atomic>
 
 #include "frameop/field.hpp"

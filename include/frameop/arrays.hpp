@@ -146,7 +146,7 @@ private:
 namespace arrays {
 
 /// Whether a matrix type allows this shape. Eigen's may have fixed sizes.
-template <class M> constexpr auto can_hold(Index rows, Index cols) -> decltype(M::RowsAtCompileTime, true) {
+template <class M> constexpr auto can_hold(Index rows, Index cols) -> decltype(M::RowsAtCompileTime < 0) {
     return (M::RowsAtCompileTime < 0 || M::RowsAtCompileTime == rows) &&
            (M::ColsAtCompileTime < 0 || M::ColsAtCompileTime == cols);
 }

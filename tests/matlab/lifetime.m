@@ -36,6 +36,9 @@ assert_refused('warning', '145', @() frameop.Operator([V; 5 5], F));
 clear functions
 live.Progress = [];
 assert(live.eigs(3), lambda);
+key = live.Key;
+clear live
+assert_refused('invalidHandle', 'deleted', @() frameop.internal.invoke('epsilon', [], key));
 clear all
 [V, F] = square_mesh(12);
 op = frameop.Operator(V, F);

@@ -10,9 +10,10 @@ function test_pages()
         assert(strcmp(name, 'Contents') || ~isempty(strfind(help(['frameop.' name]), upper(name))), name);
     end
 
-    warning('off', 'Octave:gnuplot-graphics');
+    % Without a display Octave draws with gnuplot, and warns of all that gnuplot lacks.
+    warning('off', 'all');
     set(0, 'DefaultFigureVisible', 'off');
     frameop.demo();
     assert(numel(findobj(gcf, 'Type', 'patch')), 6);
-    print('-dpngcairo', '-S1050,700', 'demo.png');
+    print('-dpngcairo', '-S1050,700', '-F:4', 'demo.png');
 end

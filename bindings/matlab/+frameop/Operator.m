@@ -50,7 +50,8 @@ classdef Operator < handle
         MeshKind  % 'planar', 'surface' or 'volume'.
     end
 
-    properties (Access = private, Transient)
+    % This and CALL are hidden, not private: after CLEAR FUNCTIONS, Octave denies live objects their private members.
+    properties (SetAccess = private, Hidden, Transient)
         Key  % Names the native operator. It is no address, so a stale one is harmless.
     end
 
@@ -85,7 +86,6 @@ classdef Operator < handle
             if ~isempty(op.Key)
                 % Not through INVOKE: this also runs while functions are being cleared.
                 frameop.internal.gateway('destroy', [], [], [], op.Key);
-                op.Key = [];
             end
         end
 
@@ -202,23 +202,23 @@ classdef Operator < handle
         end
 
         function set.Threads(op, value)
-            checkResource('Threads', value);
+            frameop.internal.checkResource('Threads', value);
             op.Threads = value;
         end
 
         function set.MemoryLimit(op, value)
-            checkResource('MemoryLimit', value);
+            frameop.internal.checkResource('MemoryLimit', value);
             op.MemoryLimit = value;
         end
 
         function set.Progress(op, value)
-            checkResource('Progress', value);
+            frameop.internal.checkResource('Progress', value);
             op.Progress = value;
         end
 
     end
 
-    methods (Access = private)
+    methods (Hidden)
 
         function varargout = call(op, command, varargin)
             varargout = cell(1, nargout);
@@ -226,11 +226,4 @@ classdef Operator < handle
         end
 
     end
-end
-
-function checkResource(name, value)
-    % Every command checks these settings, so the cheapest one does it here.
-    settings = frameop.internal.resources();
-    settings.(name) = value;
-    frameop.internal.invoke('version', settings);
 end

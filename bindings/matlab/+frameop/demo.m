@@ -14,7 +14,9 @@ function demo(V, F)
 
     panel(1, 'Field and singularities', V, F, []);
     frames = op.frames();
-    shown = unique(nearest(V, lattice(V, 17)));
+    sites = lattice(V, 17);
+    shown = nearest(V, sites);
+    shown = shown(vecnorm(V(shown, :) - sites, 2, 2) < extent / 50);
     for a = 1:2
         arm = extent / 45 * frames.Axes(shown, a, :);
         ends = permute(V(shown, :), [3 1 2]) + [-1; 1; NaN] .* permute(arm, [2 1 3]);
