@@ -121,7 +121,7 @@ pub unsafe extern "C" fn frameop_write_vtk(
 ) -> frameop_status {
     let write = |path: &Path, settings: &Settings| {
         let vertices = vertices.named("vertices")?.reals(&settings.runtime)?;
-        let elements = indices::corners(elements, vertices.nrows(), settings)?;
+        let elements = indices::corners(elements, vertices.view(), settings)?;
         let mut data = Vec::new();
         // SAFETY: the header asks for `count` attributes.
         for attribute in unsafe { attribute_list(attributes, count) }? {

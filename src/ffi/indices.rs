@@ -1,6 +1,6 @@
 //! Vertex indices from the caller: any numeric type, counted from 0 or from 1.
 
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView2};
 
 use super::array::{Array, frameop_array, frameop_type};
 use super::options::Settings;
@@ -9,9 +9,17 @@ use crate::error::{Error, ErrorKind, Ix, Result, fail};
 /// A float holds every whole number up to here; a larger one may be a rounded index.
 const LARGEST_IN_FLOAT: usize = 1 << 24;
 
-/// The corners of a mesh with `count` vertices, from 0.
-pub(super) fn corners(elements: frameop_array, count: usize, settings: &Settings) -> Result<Array2<usize>> {
-    read(elements.named("elements")?, count, settings, ErrorKind::InvalidMesh, |row| {
+/// The corners of the elements on `vertices`, from 0.
+pub(super) fn corners(
+    elements: frameop_array,
+    vertices: ArrayView2<f64>,
+    settings: &Settings,
+) -> Result<Array2<usize>> {
+    // Transposed vertices would show here as indices out of range. Whoever takes the mesh names the real fault.
+    if !(2..=3).contains(&vertices.ncols()) {
+        return Ok(Array2::zeros((0, 3)));
+    }
+    read(elements.named("elements")?, vertices.nrows(), settings, ErrorKind::InvalidMesh, |row| {
         format!("element {} uses", Ix(row))
     })
 }
