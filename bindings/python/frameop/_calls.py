@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import atexit
 import ctypes
+import os
+import sys
 import threading
 import weakref
 from collections.abc import Generator
@@ -52,17 +55,19 @@ class Relay:
 
     def __init__(self, resources: Resources) -> None:
         self._raised: list[BaseException] = []
+        self._returned = threading.Event()
         listener = self._listen(resources.progress, self._raised)
         next(listener)
         self.options = resources.options()
-        self.options.progress = CCallback(listener.send)
+        if not _exiting:
+            self.options.progress = CCallback(listener.send)
         if self._raised:
             raise self._raised.pop()
 
     @staticmethod
     def _listen(progress: Progress | None, raised: list[BaseException]) -> Generator[int, Any, None]:
         try:
-            while True:
+            while not raised:
                 report = (yield 0).contents
                 if progress is not None:
                     progress(report.phase.decode(), report.fraction)
@@ -75,16 +80,46 @@ class Relay:
 
     def call(self, function: Callable[..., object], *arguments: object) -> None:
         try:
+            _running.add(self)
+            if _exiting and self.options.progress:
+                raise SystemExit
             function(*arguments)
         except Error:
             if not self._raised:
                 raise
+        finally:
+            _running.discard(self)
+            self._returned.set()
         if self._raised:
             raise self._raised.pop()
 
+    def end_thread(self) -> None:
+        """From another thread, cancels the call with the one exception that ends a thread silently."""
+        self._raised.append(SystemExit())
+        # The caller's own progress function may never return.
+        self._returned.wait(timeout=10)
+
+
+_running: set[Relay] = set()
+_exiting = False
+
+
+@atexit.register
+def _stop_calling_back() -> None:
+    """Python kills a daemon thread that enters it during shutdown. Inside a callback that would abort the process."""
+    global _exiting
+    _exiting = True
+    for relay in _running.copy():
+        relay.end_thread()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_running.clear)
+
 
 def unread_warnings(pointer: ctypes.c_void_p | None) -> list[str]:
-    messages, text = [], ctypes.c_char_p()
+    messages: list[str] = []
+    text = ctypes.c_char_p()
     while True:
         library.frameop_next_warning(pointer, text)
         if text.value is None:

@@ -30,7 +30,9 @@ def whole(value: object, name: str, least: int = 0, most: int = 2**63 - 1) -> in
     except TypeError:
         raise Error(f"{name} must be a whole number, but is {value!r}") from None
     if not least <= number <= most:
-        raise Error(f"{name} is {number}, but must be " + (f"at least {least}" if number < least else f"at most {most}"))
+        raise Error(
+            f"{name} is {number}, but must be " + (f"at least {least}" if number < least else f"at most {most}")
+        )
     return number
 
 

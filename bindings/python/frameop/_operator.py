@@ -202,7 +202,7 @@ class Operator:
         return distance
 
     def descent_paths(self, distance: ArrayLike, starts: ArrayLike) -> list[Reals]:
-        """Polylines of shape (points, coordinates) that follow `distance` downhill from each of the vertices `starts`."""
+        """Polylines, (points, coordinates), that follow `distance` downhill from each of the vertices `starts`."""
         inputs = describe(as_numbers(distance, "distance")), describe(as_indices(starts, "starts"))
         bounds, points = self._receive(2, library.frameop_descent_paths, *inputs)
         return [points[first:last] for first, last in zip(bounds[:-1, 0], bounds[1:, 0])]
