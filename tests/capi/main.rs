@@ -1,3 +1,15 @@
-//! The C API as C programs see it. These tests need only a C compiler.
+//! The C API as C programs see it. These tests need only a C compiler; `tests/c/run` repeats them under valgrind.
 
+#[cfg(unix)]
+mod compiler;
+#[cfg(unix)]
+mod examples;
 mod header;
+#[cfg(unix)]
+mod programs;
+
+use std::path::{Path, PathBuf};
+
+fn in_project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}

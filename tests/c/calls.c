@@ -1,0 +1,292 @@
+// Plays bytes as a sequence of C calls, good and bad, and checks what the header promises of each. The fuzzer in fuzz/
+// drives it; with SEEDED defined it is a program that plays pseudo-random bytes.
+#include "check.h"
+
+enum { OPERATORS = 2, MOST_VERTICES = 27, MOST_ELEMENTS = 48, MOST_ARRAYS = 4, UNWRITTEN = 0x55 };
+
+static const uint8_t *next_byte, *last_byte;
+
+// Zero gives valid arguments everywhere, so a sequence is still sound where the bytes run out.
+static size_t pick(size_t choices) { return next_byte < last_byte ? *next_byte++ % choices : 0; }
+static int rarely(void) { return pick(32) == 31; }
+
+static double odd_number(void) {
+    static const double numbers[] = {0,      1,   -1,   0.5,   1e-6,   1e-17, 1e-300,
+                                     5e-324, 1e9, 1e40, 1e300, -1e308, NAN,   INFINITY};
+    return numbers[pick(COUNT(numbers))];
+}
+
+static double positive(void) { return pick(8) == 7 ? odd_number() : (double)(1 + pick(64)) / 64; }
+static size_t size_near(size_t size) { return rarely() ? pick(40) : size; }
+static int32_t enum_below(size_t count) { return (int32_t)(rarely() ? pick(256) : pick(count)); }
+
+// The arrays of the current call. Each is alone on the heap, where a sanitizer sees any access beyond it.
+static struct buffer {
+    unsigned char *bytes;
+    size_t size, width;
+    int is_output;
+} buffers[MOST_ARRAYS];
+static size_t buffer_count;
+
+// An array in any layout. `values` lists its entries by rows and repeats after `period`; NULL makes an output.
+static frameop_array array_of(const double *values, size_t period, size_t rows, size_t columns) {
+    frameop_type type = pick(4) == 3 ? FRAMEOP_FLOAT32 : FRAMEOP_FLOAT64;
+    size_t width = type == FRAMEOP_FLOAT32 ? 4 : 8;
+    rows = size_near(rows);
+    columns = size_near(columns);
+    size_t size = rows * columns * width;
+    unsigned char *bytes = malloc(size ? size : 1);
+    CHECK(bytes && buffer_count < MOST_ARRAYS);
+    memset(bytes, UNWRITTEN, size);
+    buffers[buffer_count++] = (struct buffer){bytes, size, width, !values};
+    frameop_array array = (pick(2) ? frameop_column_major : frameop_row_major)(bytes, type, rows, columns);
+    if (size && pick(8) == 7) {
+        array.data = bytes + (ptrdiff_t)(rows - 1) * array.row_stride;
+        array.row_stride = -array.row_stride;
+    }
+    size_t spoiled = pick(8) == 7 ? pick(256) : SIZE_MAX;
+    for (size_t i = 0; values && i < rows * columns; i++) {
+        double value = i == spoiled ? odd_number() : values[i % period];
+        float single = fabs(value) > 3e38 ? INFINITY : (float)value;
+        ptrdiff_t at = (ptrdiff_t)(i / columns) * array.row_stride + (ptrdiff_t)(i % columns) * array.column_stride;
+        memcpy((char *)array.data + at, width == 4 ? (void *)&single : (void *)&value, width);
+    }
+    if (!rarely()) return array;
+    switch (pick(6)) {
+    case 0: array.data = NULL; break;
+    case 1: array.type = (frameop_type)(7 + pick(9)); break;
+    case 2: array.row_stride = 0; break;
+    case 3: array.rows = SIZE_MAX; break;
+    case 4: array.type = width == 4 ? FRAMEOP_INT32 : FRAMEOP_INT64; break;
+    default: array = NONE;
+    }
+    return array;
+}
+
+static frameop_array output(size_t rows, size_t columns) { return array_of(NULL, 1, rows, columns); }
+
+static frameop_array numbers(size_t rows, size_t columns) {
+    double values[7], scale = positive();
+    for (size_t i = 0; i < COUNT(values); i++) values[i] = scale * ((double)pick(9) - 4);
+    return array_of(values, COUNT(values), rows, columns);
+}
+
+typedef struct player {
+    frameop_operator *op;
+    frameop_mesh_info mesh;
+    int32_t base;
+    // The callback cancels once it has been called this often.
+    size_t patience;
+} player;
+
+static frameop_array some_vertices(const player *self, size_t count) {
+    double indices[8];
+    for (size_t i = 0; i < COUNT(indices); i++) indices[i] = (double)pick(self->mesh.vertex_count) + self->base;
+    return array_of(indices, COUNT(indices), count, 1);
+}
+
+static int32_t lose_patience(const frameop_progress *progress, void *data) {
+    player *self = data;
+    CHECK(progress->fraction >= 0 && progress->fraction <= 1);
+    return self->patience-- == 0;
+}
+
+static frameop_options some_options(player *self) {
+    frameop_options options = default_options();
+    options.index_base = enum_below(2);
+    options.threads = enum_below(3);
+    options.memory_limit = rarely() ? 1000 * pick(256) : 0;
+    options.progress = pick(4) == 3 ? lose_patience : NULL;
+    options.progress_data = self;
+    self->patience = pick(32);
+    return options;
+}
+
+// A small grid of triangles or tetrahedra, with some vertices moved and some corners changed.
+static frameop_status create(player *self) {
+    static const size_t triangles[2][4] = {{0, 1, 3}, {0, 3, 2}};
+    static const size_t tetrahedra[6][4] = {{0, 1, 3, 7}, {0, 1, 5, 7}, {0, 2, 3, 7},
+                                            {0, 2, 6, 7}, {0, 4, 5, 7}, {0, 4, 6, 7}};
+    frameop_options options = some_options(self);
+    size_t corners = 3 + pick(2), columns = corners == 4 ? 3 : 2 + pick(2), side = 2 + pick(corners == 4 ? 2 : 4);
+    size_t n = corners == 4 ? side * side * side : side * side, m = 0;
+    double V[3 * MOST_VERTICES], F[4 * MOST_ELEMENTS], scale = positive();
+    for (size_t v = 0; v < n; v++) {
+        size_t at[3] = {v % side, v / side % side, v / side / side};
+        for (size_t a = 0; a < columns; a++) V[v * columns + a] = scale * (double)at[a];
+        if (at[0] == side - 1 || at[1] == side - 1 || at[2] == side - 1) continue;
+        for (size_t part = 0; part < (corners == 4 ? 6 : 2); part++, m++) {
+            for (size_t k = 0; k < corners; k++) {
+                size_t bits = (corners == 4 ? tetrahedra : triangles)[part][k];
+                size_t vertex = v + (bits & 1) + (bits >> 1 & 1) * side + (bits >> 2) * side * side;
+                F[m * corners + k] = (double)vertex + options.index_base;
+            }
+        }
+    }
+    for (size_t moves = pick(6); moves > 0; moves--) {
+        size_t entry = pick(n * columns);
+        V[entry] += scale * positive();
+    }
+    for (size_t changes = pick(4); changes > 0; changes--) {
+        size_t entry = pick(m * corners);
+        F[entry] = (double)pick(n) + options.index_base;
+    }
+    frameop_array vertices = array_of(V, n * columns, n, columns), elements = array_of(F, m * corners, m, corners);
+    frameop_operator *op;
+    frameop_status status = frameop_create(vertices, elements, NULL, &options, &op);
+    if (status) return status;
+    frameop_destroy(self->op);
+    self->op = op;
+    self->base = options.index_base;
+    return frameop_get_mesh_info(op, &self->mesh);
+}
+
+static frameop_status set_field(const player *self) {
+    static const double cross[] = {1, 0, 0, 1}, frame[] = {0.6, 0.8, 0, -0.8, 0.6, 0, 0, 0, 1};
+    size_t counts[] = {1, self->mesh.vertex_count, self->mesh.element_count}, rows = counts[pick(3)];
+    size_t space = pick(2), widths[] = {space ? 9 : 4, 2 + space, space ? 15 : 5, 2, 9};
+    frameop_field field = frameop_field_of((frameop_form)enum_below(6), NONE);
+    if (field.form == FRAMEOP_FORM_AXES) {
+        field.values = array_of(space ? frame : cross, widths[0], rows, widths[0]);
+        double weights[3] = {0, 1, positive()};
+        if (pick(2)) field.weights = array_of(weights, 3, rows, pick(2) ? 1 : 2 + space);
+    } else if (field.form < FRAMEOP_FORM_AXIS_ALIGNED) {
+        field.values = numbers(rows, widths[field.form]);
+    }
+    if (rarely()) field.location = (frameop_location)enum_below(4);
+    return frameop_set_field(self->op, &field);
+}
+
+static frameop_status design(const player *self) {
+    frameop_design_options options;
+    OK(frameop_design_options_init(&options, sizeof options));
+    options.align_boundary = enum_below(2);
+    options.conformal = enum_below(2);
+    options.crease_angle = pick(2) ? positive() : 0;
+    options.curvature = pick(2) ? positive() : 0;
+    size_t count = pick(4);
+    options.constraint_vertices = some_vertices(self, count);
+    options.constraint_directions = numbers(count, self->mesh.coordinates);
+    return frameop_design_field(self->op, &options);
+}
+
+static frameop_status eigs(const player *self) {
+    double values[64];
+    size_t k = 1 + pick(self->mesh.vertex_count + 1);
+    frameop_array list = frameop_doubles(values, k, 1), vectors = output(self->mesh.vertex_count, k);
+    frameop_status status = pick(2) ? frameop_eigs_near(self->op, k, 100 * positive(), list, vectors)
+                                    : frameop_eigs(self->op, k, list, vectors);
+    for (size_t i = 0; !status && i < k; i++) CHECK(isfinite(values[i]) && values[i] >= (i ? values[i - 1] : 0));
+    return status;
+}
+
+// Makes one call. Arrays that the library allocates go to `made`.
+static frameop_status call(player *self, frameop_array made[3]) {
+    frameop_operator *op = self->op;
+    size_t n = self->mesh.vertex_count, dimension = self->mesh.dimension, channels = 1 + pick(9), count = pick(9);
+    // Arrays are made in statements of their own, since C leaves open the order in which arguments are evaluated.
+    frameop_array in;
+    switch (op ? pick(24) : 0) {
+    case 0: return create(self);
+    case 1: return rarely() ? frameop_destroy(op) : create(self);
+    case 2: return frameop_set_epsilon(op, positive());
+    case 3: return frameop_set_boundary(op, (frameop_boundary)enum_below(2));
+    case 4: return frameop_set_scheme(op, (frameop_scheme)enum_below(2));
+    case 5: {
+        frameop_options options = some_options(self);
+        frameop_status status = frameop_set_options(op, &options);
+        if (!status) self->base = options.index_base;
+        return status;
+    }
+    case 6: return set_field(self);
+    case 7: return design(self);
+    case 8: return frameop_coframe_field(op, numbers(n, dimension));
+    case 9: {
+        double time = positive();
+        in = numbers(n, channels);
+        return frameop_diffuse(op, in, time, count, output(n, channels));
+    }
+    case 10: in = numbers(n, channels); return frameop_apply(op, in, output(n, channels));
+    case 11:
+    case 12: {
+        frameop_array vertices = some_vertices(self, count), result = output(n, channels);
+        in = numbers(count, channels);
+        return (pick(2) ? frameop_interpolate_bounded : frameop_interpolate)(op, vertices, in, result);
+    }
+    case 13: {
+        double exponent = 2 * positive();
+        return frameop_distance(op, (int64_t)count, 4 * channels, exponent, output(n, 1));
+    }
+    case 14: in = numbers(n, 1); return frameop_descent_paths(op, in, some_vertices(self, count), &made[0], &made[1]);
+    case 15: return frameop_matrix(op, &made[0], &made[1], &made[2]);
+    case 16: return frameop_singularities(op, &made[0], &made[1]);
+    case 17: in = output(n, dimension); return frameop_frames(op, output(n, dimension * self->mesh.coordinates), in);
+    case 18: return frameop_mass(op, output(n, 1));
+    case 19: return (pick(2) ? frameop_pieces : frameop_boundary_vertices)(op, &made[0]);
+    case 20: {
+        frameop_field field;
+        frameop_status status = frameop_get_field(op, &field);
+        if (!status) OK(frameop_check_field(&field, NULL) || frameop_free_field(&field));
+        return status;
+    }
+    case 21: {
+        const char *warning;
+        return frameop_next_warning(op, &warning);
+    }
+    default: return eigs(self);
+    }
+}
+
+// After a failure an output is as it was; after a success it holds no NaN.
+static void check_output(struct buffer buffer, frameop_status status) {
+    for (size_t i = 0; status && i < buffer.size; i++) CHECK(buffer.bytes[i] == UNWRITTEN);
+    for (size_t i = 0; !status && i < buffer.size; i += buffer.width) {
+        const void *entry = buffer.bytes + i;
+        CHECK(buffer.width == 4 ? !isnan(*(const float *)entry) : !isnan(*(const double *)entry));
+    }
+}
+
+// Returns how many of the calls succeeded.
+size_t play_calls(const uint8_t *bytes, size_t size) {
+    player players[OPERATORS] = {{0}};
+    size_t successes = 0;
+    for (next_byte = bytes, last_byte = bytes + size; next_byte < last_byte; buffer_count = 0) {
+        frameop_array made[3] = {NONE, NONE, NONE};
+        frameop_status status = call(&players[pick(OPERATORS)], made);
+        CHECK(status != FRAMEOP_INTERNAL_ERROR && status != FRAMEOP_BUSY && (!status || *frameop_last_error()));
+        successes += !status;
+        for (size_t i = 0; i < COUNT(made); i++) {
+            CHECK(!status || !made[i].data);
+            for (size_t j = 0; made[i].type == FRAMEOP_FLOAT64 && j < made[i].rows * made[i].columns; j++) {
+                CHECK(isfinite(((const double *)made[i].data)[j]));
+            }
+            OK(frameop_free_array(&made[i]));
+        }
+        for (size_t i = 0; i < buffer_count; i++) {
+            if (buffers[i].is_output) check_output(buffers[i], status);
+            free(buffers[i].bytes);
+        }
+    }
+    for (size_t i = 0; i < OPERATORS; i++) frameop_destroy(players[i].op);
+    return successes;
+}
+
+#ifdef SEEDED
+// calls FIRST_SEED SEEDS
+int main(int argc, char **argv) {
+    CHECK(argc == 3);
+    size_t first = strtoul(argv[1], NULL, 10), seeds = strtoul(argv[2], NULL, 10), successes = 0;
+    for (uint64_t seed = first; seed < first + seeds; seed++) {
+        uint8_t bytes[1000];
+        uint64_t state = (seed + 1) * 0x9e3779b97f4a7c15u;
+        for (size_t i = 0; i < sizeof bytes; i++) {
+            state = state * 6364136223846793005u + 1442695040888963407u;
+            bytes[i] = (uint8_t)(state >> 56);
+        }
+        successes += play_calls(bytes, sizeof bytes);
+    }
+    // Otherwise the sequences would test little but the checks on arguments.
+    CHECK(successes > 10 * seeds);
+    return 0;
+}
+#endif
