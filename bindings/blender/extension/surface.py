@@ -1,0 +1,131 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A mesh object as the library needs it: triangles, at their size in the scene."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, cast
+
+import bmesh
+import bpy
+import numpy as np
+from bpy.types import Mesh, Object
+
+from .arrays import Array, read
+from .errors import Refusal
+
+# In these modes Blender works on a copy of the mesh's data, or holds pointers into it.
+_BUSY_MODES = ("EDIT", "SCULPT", "VERTEX_PAINT")
+
+
+def mesh_of(obj: Object) -> Mesh:
+    return cast(Mesh, obj.data)
+
+
+def settings_of(mesh: Mesh) -> Any:
+    """The mesh's `settings.Settings`, whose properties exist only once it is registered."""
+    return mesh.frameop  # type: ignore[attr-defined]
+
+
+def check_editable(obj: Object | None) -> Object:
+    if obj is None or obj.type != "MESH":
+        raise Refusal("The active object is not a mesh")
+    if obj.library or mesh_of(obj).library or mesh_of(obj).override_library:
+        raise Refusal("The mesh is linked from another file; make it local first")
+    return obj
+
+
+@contextmanager
+def object_mode(mesh: Mesh) -> Iterator[None]:
+    """Makes the mesh's arrays current and writable, and afterwards returns to the mode that the user was in."""
+    active = bpy.context.object
+    mode = None
+    if active is not None and active.mode in _BUSY_MODES and (active.data == mesh or mesh.is_editmode):
+        mode = active.mode
+        try:
+            bpy.ops.object.mode_set(mode="OBJECT")
+        except RuntimeError as error:
+            raise Refusal(f"The mode of '{active.name}' cannot be changed; unhide it, or go to Object Mode") from error
+    try:
+        if mesh.is_editmode:
+            raise Refusal(f"The mesh '{mesh.name}' is being edited elsewhere; leave Edit Mode first")
+        yield
+    finally:
+        if mode is not None:
+            bpy.ops.object.mode_set(mode=mode)
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A copy that holds no Blender data, so undo cannot invalidate it. Vertices keep the mesh's numbers."""
+
+    vertices: Array
+    triangles: Array
+    # The face that each triangle is part of.
+    faces: Array
+    # Takes the object's local coordinates to those of `vertices`.
+    stretch: Array
+
+    @staticmethod
+    def of(obj: Object) -> "Surface":
+        mesh = mesh_of(obj)
+        if not mesh.polygons:
+            raise Refusal(f"'{obj.name}' has no faces; if modifiers make them, apply those first")
+        mesh.calc_loop_triangles()
+        stretch = _stretch(obj)
+        vertices = read(mesh.vertices, "co", np.float32, 3) @ stretch.T
+        triangles = read(mesh.loop_triangles, "vertices", np.int32, 3)
+        return Surface(vertices, triangles, read(mesh.loop_triangles, "polygon_index", np.int32), stretch)
+
+    def is_same(self, other: "Surface") -> bool:
+        pairs = (self.vertices, other.vertices), (self.triangles, other.triangles), (self.faces, other.faces)
+        return all(np.array_equal(mine, theirs) for mine, theirs in pairs)
+
+    def from_local(self, vectors: Array) -> Array:
+        return np.asarray(vectors @ self.stretch.T)
+
+    def to_local(self, vectors: Array) -> Array:
+        return np.asarray(vectors @ np.linalg.inv(self.stretch).T)
+
+    def in_faces(self) -> Array:
+        """Whether each vertex belongs to a face."""
+        return np.asarray(np.bincount(self.triangles.ravel(), minlength=len(self.vertices)) > 0)
+
+
+def _stretch(obj: Object) -> Array:
+    """The object's transform less its rotation and mirroring, which change no length.
+
+    It is triangular, so a mesh with constant z stays planar. It is rounded to the six digits that Blender's matrices
+    hold, so turning the object changes no bit of it.
+    """
+    matrix = np.array(obj.matrix_world)[:3, :3].astype(np.float64)
+    if not np.isfinite(matrix).all() or np.linalg.det(matrix) == 0:
+        raise Refusal(f"'{obj.name}' has a scale of zero along an axis; apply or reset its scale")
+    lengths = np.linalg.norm(matrix, axis=0)
+    shear = np.asarray(np.linalg.qr(matrix / lengths, mode="r"))
+    shear = np.round(np.sign(shear.diagonal())[:, np.newaxis] * shear, 6) + 0.0
+    if not shear.diagonal().all():
+        raise Refusal(f"The parents of '{obj.name}' flatten it; reset their scale")
+    return np.asarray(shear * [float(f"{length:.6g}") for length in lengths])
+
+
+def selected_vertices(mesh: Mesh, surface: Surface) -> Array:
+    """The selected vertices that belong to faces."""
+    return np.flatnonzero(read(mesh.vertices, "select", bool) & surface.in_faces())
+
+
+def active_vertex(mesh: Mesh, surface: Surface) -> int:
+    """The vertex that was clicked last, or else the only one that is selected."""
+    editable = bmesh.new()
+    editable.from_mesh(mesh)
+    active = editable.select_history.active
+    index = active.index if isinstance(active, bmesh.types.BMVert) and active.select else None
+    editable.free()
+    if index is None:
+        selected = selected_vertices(mesh, surface)
+        if len(selected) != 1:
+            raise Refusal("There is no active vertex; in Edit Mode, click the vertex to measure from")
+        index = int(selected[0])
+    if not surface.in_faces()[index]:
+        raise Refusal(f"The active vertex, {index}, belongs to no face; choose one that does")
+    return index

@@ -1,0 +1,37 @@
+"""Installs the built zip in a Blender with no settings. The `frameop` that the tests import is the one in the zip."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+
+import pytest
+
+if "FRAMEOP_BLENDER_ZIP" not in os.environ:
+    pytest.exit("these tests need the built extension; start them with tests/blender/run", returncode=2)
+RESOURCES = tempfile.TemporaryDirectory()
+os.environ["BLENDER_USER_RESOURCES"] = RESOURCES.name
+
+import bpy  # noqa: E402
+
+bpy.ops.extensions.package_install_files(
+    filepath=os.environ["FRAMEOP_BLENDER_ZIP"], repo="user_default", enable_on_install=True
+)
+
+import scenes  # noqa: E402
+
+
+def pytest_unconfigure() -> None:
+    bpy.ops.preferences.addon_disable(module=scenes.addon.__name__)
+    RESOURCES.cleanup()
+
+
+@pytest.fixture(autouse=True)
+def empty_file() -> Iterator[None]:
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    yield
+    assert scenes.addon.run.Run.current is None
+
+
+@pytest.fixture(params=[scenes.grid, scenes.torus, scenes.suzanne], ids=lambda make: make.__name__)
+def shape(request: pytest.FixtureRequest) -> bpy.types.Object:
+    return request.param()

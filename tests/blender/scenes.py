@@ -1,0 +1,108 @@
+"""Makes meshes in Blender, and reads them back item by item, independently of the add-on's own bulk copies."""
+
+import importlib
+from collections.abc import Iterable
+from typing import Any
+
+import bpy
+import numpy as np
+import pytest
+from bpy.types import Object
+from numpy.typing import ArrayLike, NDArray
+
+import frameop
+
+addon = importlib.import_module("bl_ext.user_default.frameop")
+Array = NDArray[Any]
+
+# The package warns of Suzanne's pieces and of loose vertices, which the tests put there on purpose.
+quiet = pytest.mark.filterwarnings("ignore::frameop.Warning")
+
+
+def grid(cuts: int = 16) -> Object:
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=cuts, y_subdivisions=cuts, size=2)
+    return bpy.context.object
+
+
+def torus() -> Object:
+    bpy.ops.mesh.primitive_torus_add(major_segments=32, minor_segments=12, minor_radius=0.4)
+    return bpy.context.object
+
+
+def suzanne() -> Object:
+    bpy.ops.mesh.primitive_monkey_add()
+    return bpy.context.object
+
+
+def configure(obj: Object, **settings: object) -> None:
+    for name, value in settings.items():
+        assert hasattr(obj.data.frameop, name)
+        setattr(obj.data.frameop, name, value)
+
+
+def arrays(obj: Object, scale: ArrayLike = 1.0) -> tuple[Array, Array]:
+    vertices = np.array([vertex.co for vertex in obj.data.vertices], np.float64) * scale
+    return vertices, np.array([triangle.vertices for triangle in obj.data.loop_triangles])
+
+
+def reference(obj: Object, field: frameop.Field | None = None, scale: ArrayLike = 1.0) -> frameop.Operator:
+    """The package's operator with the add-on's default settings."""
+    return frameop.Operator(*arrays(obj, scale), field, scheme="hermite")
+
+
+def attribute(obj: Object, name: str, key: str = "value") -> Array:
+    return np.array([getattr(item, key) for item in obj.data.attributes[name].data])
+
+
+def add_attribute(obj: Object, name: str, data_type: str, domain: str, key: str, values: ArrayLike) -> None:
+    for item, value in zip(obj.data.attributes.new(name, data_type, domain).data, np.asarray(values), strict=True):
+        setattr(item, key, value)
+
+
+def add_colors(obj: Object, data_type: str = "FLOAT_COLOR", domain: str = "POINT") -> Array:
+    """Random colours named Paint, as they are stored."""
+    count = len(obj.data.vertices if domain == "POINT" else obj.data.loops)
+    add_attribute(obj, "Paint", data_type, domain, "color", np.random.default_rng(1).uniform(0.2, 0.8, (count, 4)))
+    obj.data.color_attributes.active_color_name = "Paint"
+    return attribute(obj, "Paint", "color")
+
+
+def add_weights(obj: Object, weights: dict[int, float]) -> None:
+    group = obj.vertex_groups.new(name="Weights")
+    for vertex, weight in weights.items():
+        group.add([vertex], weight, "REPLACE")
+    configure(obj, target="VERTEX_GROUP")
+
+
+def weights(obj: Object) -> Array:
+    index = obj.vertex_groups["Weights"].index
+    return np.array([sum(item.weight for item in vertex.groups if item.group == index) for vertex in obj.data.vertices])
+
+
+def select(obj: Object, vertices: Iterable[int], active: int | None = None) -> None:
+    """Selects as a user does in Edit Mode, and returns to the mode that the object was in."""
+    import bmesh
+
+    mode, chosen = obj.mode, set(map(int, vertices))
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_all(action="DESELECT")
+    editable = bmesh.from_edit_mesh(obj.data)
+    for vertex in editable.verts:
+        vertex.select = vertex.index in chosen or vertex.index == active
+        if vertex.index == active:
+            editable.select_history.add(vertex)
+    editable.select_flush(True)
+    bpy.ops.object.mode_set(mode=mode)
+
+
+def child(obj: Object, role: str) -> Object | None:
+    return next((child for child in obj.children if child.get("frameop_role") == role), None)
+
+
+def results(obj: Object) -> set[str]:
+    return {attribute.name for attribute in obj.data.attributes if attribute.name.startswith("frameop")}
+
+
+def assert_close(found: ArrayLike, expected: ArrayLike, tolerance: float = 1e-6) -> None:
+    """Relative to the largest value. The default allows for Blender's single precision."""
+    np.testing.assert_allclose(found, expected, rtol=0, atol=tolerance * np.abs(expected).max())

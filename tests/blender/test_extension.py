@@ -1,0 +1,207 @@
+"""The zip, the panels, the guide, and what files hold."""
+
+import os
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import bpy
+import numpy as np
+import pytest
+import tomllib
+from scenes import add_colors, addon, configure, grid, quiet, results, select
+
+import frameop
+
+ZIP = os.environ["FRAMEOP_BLENDER_ZIP"]
+ROOT = Path(__file__).parents[2]
+GUIDE = (ROOT / "docs/blender.md").read_text(encoding="utf-8")
+
+# What saved files rely on. Entries may be added to these three tables, but never changed or removed.
+DEFAULTS = {
+    "anisotropy": 2.0,
+    "boundary": "NEUMANN",
+    "scheme": "HERMITE",
+    "field_source": "DESIGN",
+    "field_attribute": "",
+    "uv_map": "",
+    "align_boundary": True,
+    "align_sharp": False,
+    "sharp_angle": float(np.float32(np.pi / 4)),
+    "curvature": 0.0,
+    "conformal": False,
+    "mode_count": 32,
+    "use_near": False,
+    "near": 1000.0,
+    "mode": 0,
+    "mode_position": 0.0,
+    "target": "COLOR",
+    "color_attribute": "",
+    "vertex_group": "",
+    "float_attribute": "",
+    "radius": float(np.float32(0.1)),
+    "steps": 1,
+    "bounded": True,
+    "distance_modes": 200,
+    "exponent": 2.0,
+    "path_limit": 100,
+}
+CHOICES = {
+    "boundary": {"NEUMANN": 0, "NATURAL": 1},
+    "scheme": {"MIXED": 0, "HERMITE": 1},
+    "field_source": {"DESIGN": 0, "ATTRIBUTE": 1, "UV": 2},
+    "target": {"COLOR": 0, "VERTEX_GROUP": 1, "FLOAT": 2},
+}
+ATTRIBUTES = {
+    "frameop_color": ("POINT", "FLOAT_COLOR"),
+    "frameop_distance": ("POINT", "FLOAT"),
+    "frameop_field": ("POINT", "FLOAT_VECTOR"),
+    "frameop_field_weight": ("POINT", "FLOAT"),
+    "frameop_guide": ("EDGE", "BOOLEAN"),
+    "frameop_mode": ("POINT", "FLOAT"),
+    "frameop_mode_0": ("POINT", "FLOAT"),
+    "frameop_mode_1": ("POINT", "FLOAT"),
+    "frameop_singularity": ("FACE", "FLOAT"),
+}
+
+
+def with_every_result() -> bpy.types.Object:
+    obj = grid(6)
+    select(obj, [10, 11], active=30)
+    configure(obj, mode_count=2)
+    for step in ("mark_guides", "show_field", "eigenfunctions", "distance"):
+        getattr(bpy.ops.frameop, step)()
+    return obj
+
+
+def test_blenders_validator_accepts_the_zip() -> None:
+    validator = next(Path(bpy.utils.resource_path("LOCAL")).rglob("blender_ext.py"))
+    subprocess.run([sys.executable, validator, "validate", ZIP], check=True)
+    with zipfile.ZipFile(ZIP) as archive:
+        manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
+    assert (manifest["id"], manifest["version"]) == ("frameop", frameop.__version__)
+
+
+def test_the_wheel_is_installed_and_no_policy_is_broken() -> None:
+    import addon_utils
+
+    assert Path(frameop.__file__).is_relative_to(os.environ["BLENDER_USER_RESOURCES"])
+    # Blender's own check for changes to sys.path and for modules outside the extension's package.
+    addon_utils._extensions_warnings_get._is_first = True
+    assert addon_utils._extensions_warnings_get() == {}
+
+
+def test_a_script_ends_cleanly_with_the_extension_enabled(tmp_path: Path) -> None:
+    script = (
+        "import bpy, sys;"
+        "bpy.ops.extensions.package_install_files(filepath=sys.argv[1], repo='user_default', enable_on_install=True);"
+        "bpy.ops.frameop.eigenfunctions()"
+    )
+    environment = {**os.environ, "BLENDER_USER_RESOURCES": str(tmp_path)}
+    ended = subprocess.run([sys.executable, "-c", script, ZIP], env=environment, capture_output=True, timeout=300)
+    assert (ended.returncode, ended.stderr) == (0, b"")
+    assert b"Found 8 eigenfunctions" in ended.stdout
+    assert b"Not freed" not in ended.stdout
+
+
+@pytest.mark.parametrize(("tag", "platform"), [("win_amd64", "windows-x64"), ("macosx_11_0_arm64", "macos-arm64")])
+def test_a_wheel_for_another_system_names_its_platform(tmp_path: Path, tag: str, platform: str) -> None:
+    (wheel := tmp_path / f"frameop-1.2.3-py3-none-{tag}.whl").touch()
+    command = [sys.executable, ROOT / "bindings/blender/build.py", "--wheel", wheel, "--output", tmp_path]
+    subprocess.run(command, check=True)
+    with zipfile.ZipFile(tmp_path / f"frameop-1.2.3-{platform}.zip") as archive:
+        assert tomllib.loads(archive.read("blender_manifest.toml").decode())["platforms"] == [platform]
+
+
+def test_settings_keep_their_names_defaults_and_numbers() -> None:
+    settings = grid().data.frameop
+    properties = [item for item in settings.bl_rna.properties if item.identifier not in ("rna_type", "name")]
+    found = {item.identifier: getattr(settings, item.identifier) for item in properties}
+    assert found == DEFAULTS
+    assert [type(value) for value in found.values()] == [type(DEFAULTS[name]) for name in found]
+    enums = [item for item in properties if item.type == "ENUM"]
+    assert {enum.identifier: {item.identifier: item.value for item in enum.enum_items} for enum in enums} == CHOICES
+    assert [name for name in DEFAULTS if f"`{name}`" not in GUIDE] == []
+
+
+def test_a_saved_file_holds_settings_and_results(tmp_path: Path) -> None:
+    configure(with_every_result(), scheme="MIXED", radius=0.5)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "saved.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "saved.blend"))
+    obj = bpy.data.objects["Grid"]
+    stored = obj.data.attributes
+    assert {name: (stored[name].domain, stored[name].data_type) for name in results(obj)} == ATTRIBUTES
+    assert {child["frameop_role"]: child.type for child in obj.children} == {"CROSSES": "MESH", "PATHS": "CURVE"}
+    assert len(obj.data["frameop_eigenvalues"]) == 2
+    assert (obj.data.frameop.scheme, obj.data.frameop.radius, obj.data.frameop.mode) == ("MIXED", 0.5, 1)
+    configure(obj, mode=0)
+    assert stored["frameop_mode"].data[3].value == stored["frameop_mode_0"].data[3].value
+    assert [name for name in ATTRIBUTES if f"`{name}`" not in GUIDE] == []
+
+
+class Layout:
+    """Stands in for a panel's layout, and checks each call against Blender's description of the real one."""
+
+    def __init__(self) -> None:
+        self.shown: set[str] = set()
+
+    def __getattr__(self, name: str) -> Any:
+        parameters = bpy.types.UILayout.bl_rna.functions[name].parameters
+
+        def call(*arguments: Any, **options: Any) -> "Layout":
+            assert set(options) <= set(parameters.keys())
+            assert "icon" not in options or options["icon"] in parameters["icon"].enum_items
+            if name in ("prop", "prop_search"):
+                assert all(hasattr(*pair) for pair in zip(arguments[::2], arguments[1::2], strict=True))
+                self.shown.add(arguments[1])
+            elif name == "operator":
+                self.shown.add(arguments[0])
+            return self
+
+        return call
+
+
+def test_the_panels_offer_every_setting_and_operator() -> None:
+    layout = Layout()
+
+    def draw() -> None:
+        for panel in addon.panels.CLASSES:
+            if panel.poll(bpy.context):
+                stand_in = SimpleNamespace(layout=layout)
+                stand_in.draw_settings = panel.draw_settings.__get__(stand_in)
+                panel.draw(stand_in, bpy.context)
+
+    draw()
+    assert layout.shown == set()
+    obj = with_every_result()
+    add_colors(obj)
+    for source, target in zip(CHOICES["field_source"], CHOICES["target"], strict=True):
+        configure(obj, field_source=source, target=target)
+        draw()
+    run = addon.run.Run(obj, addon.tasks.field, print)
+    draw()
+    run.close()
+    assert layout.shown == {*DEFAULTS, *(f"frameop.{name}" for name in dir(bpy.ops.frameop))}
+
+
+@quiet
+def test_the_guides_script_runs() -> None:
+    scope: dict[str, Any] = {}
+    for block in re.findall(r"```python\n(.*?)```", GUIDE, re.DOTALL):
+        exec(block, scope)
+    assert {"frameop_field", "frameop_mode_63"} <= results(scope["obj"])
+    assert 0 < scope["obj"].vertex_groups["Spot"].weight(0) < 1
+
+
+def test_cycles_shows_the_colors(tmp_path: Path) -> None:
+    import render
+
+    render.render(tmp_path / "picture.png", width=120, samples=2, levels=1)
+    pixels = np.array(bpy.data.images.load(str(tmp_path / "picture.png")).pixels).reshape(-1, 4)
+    warmth = pixels[:, 0] - pixels[:, 2]
+    assert (warmth > 0.2).mean() > 0.01
+    assert (warmth < -0.2).mean() > 0.01
