@@ -149,8 +149,6 @@ struct Result {
 
     void resize(Index rows, Index cols) {
         array = mxCreateDoubleMatrix(static_cast<mwSize>(rows), static_cast<mwSize>(cols), mxREAL);
-        // Octave hands out a matrix without data when memory runs out.
-        if (rows > 0 && cols > 0 && !mxGetData(array)) throw std::bad_alloc();
     }
 
     operator frameop::View() const {
@@ -181,7 +179,6 @@ inline mxArray *to_host(const frameop::SparseMatrix &matrix) {
     mxArray *array = mxCreateSparse(size, size, static_cast<mwSize>(std::max<Index>(matrix.values.size(), 1)), mxREAL);
     mwIndex *starts = mxGetJc(array), *rows = mxGetIr(array), kept = 0;
     auto *values = static_cast<double *>(mxGetData(array));
-    if (!starts || !rows || !values) throw std::bad_alloc();
     for (Index column = 0; column + 1 < matrix.starts.size(); ++column) {
         starts[column] = kept;
         for (Index entry = matrix.starts(column); entry < matrix.starts(column + 1); ++entry) {
