@@ -70,7 +70,7 @@ fn between_constraints_the_angle_is_harmonic() {
     let directions: Array2<f64> = ends.iter().map(|&vertex| arm(shape.0[[vertex, 0]])).collect::<Vec<_>>().into();
     let options = DesignOptions::default().align_boundary(false).constraints(&ends, directions.view());
     let worst = Design::with(shape, &options).worst_degrees(|p| padded(ndarray::aview1(&arm(p[0]))));
-    assert!(worst < 0.5, "{worst}");
+    assert!(worst < 0.1, "{worst}");
 }
 
 #[test]

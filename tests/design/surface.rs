@@ -15,7 +15,7 @@ fn skin(volume: &Shape) -> Shape {
 /// The surface of a slab with a row of holes through it.
 fn pretzel(genus: usize) -> Shape {
     let slab = box_grid([3 * (2 * genus + 1), 9, 3], [(2 * genus + 1) as f64, 3.0, 1.0]);
-    skin(&carve(&slab, |p| p[0] as usize % 2 == 0 || p[1] as usize != 1))
+    skin(&carve(&slab, |p| (p[0] as usize).is_multiple_of(2) || p[1] as usize != 1))
 }
 
 fn around_z(p: &Array1<f64>) -> Array1<f64> {
@@ -93,7 +93,7 @@ fn a_field_that_nothing_holds_turns_to_the_principal_directions() {
     for shape in [band(0.0), torus([200, 12], [1.0, 0.06])] {
         let design = Design::with(carve(&shuffled(&shape, 4).0, |_| true), &free);
         let worst = design.worst_degrees(around_z);
-        assert!(worst < 2.0, "{worst}");
+        assert!(worst < 0.5, "{worst}");
     }
 }
 
@@ -110,10 +110,8 @@ fn constraints_are_projected_to_the_tangent_plane() {
 fn a_moebius_strip_gets_a_smooth_field_along_its_edge() {
     let design = Design::new(carve(&band(1.0), |_| true));
     assert_eq!(design.indices(), []);
-    // The middle line is the unit circle.
-    let middle: Vec<usize> =
-        design.vertices().filter(|&vertex| (norm(&design.point(vertex)) - 1.0).abs() < 1e-9).collect();
-    assert!(middle.len() >= 90);
-    let exact = middle.into_iter().filter(|&vertex| design.point(vertex)[2].abs() < 1e-9);
-    assert!(largest(exact.map(|vertex| design.degrees_from(vertex, &around_z(&design.point(vertex))))) < 3.0);
+    let on_middle_line = |p: &Array1<f64>| (norm(p) - 1.0).abs() < 1e-9 && p[2].abs() < 1e-9;
+    let middle: Vec<usize> = design.vertices().filter(|&vertex| on_middle_line(&design.point(vertex))).collect();
+    assert_eq!(middle.len(), 90);
+    assert!(middle.into_iter().all(|vertex| design.degrees_from(vertex, &around_z(&design.point(vertex))) < 3.0));
 }

@@ -23,6 +23,8 @@ pub(super) struct Graph {
     pub weights: Vec<f64>,
     /// On a curved surface only: what takes `z^4` from the other end's coordinates to the node's.
     pub turns: Vec<Turn>,
+    /// The next graph, unless this one has no nodes.
+    pub coarser: Option<Box<(Graph, Grouping)>>,
 }
 
 /// Which node of a coarser graph each node is part of.
@@ -55,7 +57,7 @@ pub(super) fn doubled(turn: Turn) -> Turn {
 }
 
 impl Graph {
-    /// The stiffness matrix of the linear elements.
+    /// The stiffness matrix of the linear elements, with all of its coarser graphs.
     pub fn new(mesh: &Complex, job: &Job) -> Result<Self> {
         let mut weights = vec![[0.0; 6]; mesh.cell_count()];
         weights.par_iter_mut().enumerate().try_for_each(|(cell, weights)| {
@@ -80,7 +82,7 @@ impl Graph {
             }
             builder.end_node();
         }
-        Ok(builder.graph)
+        builder.graph.with_coarser(mesh.dimension, job)
     }
 
     pub fn len(&self) -> usize {
@@ -92,12 +94,21 @@ impl Graph {
         self.starts[node]..self.starts[node + 1]
     }
 
+    /// The sum of a node's weights.
+    pub fn stiffness(&self, node: usize) -> f64 {
+        self.weights[self.links(node)].iter().sum()
+    }
+
+    #[inline]
     pub fn turn(&self, link: usize) -> Turn {
         self.turns.get(link).copied().unwrap_or(Turn::IDENTITY)
     }
 
-    /// A graph of at most half as many nodes, with about the same energy for smooth fields in `dimension`.
-    pub fn coarsened(&self, dimension: usize, job: &Job) -> Result<(Self, Grouping)> {
+    /// Adds graphs of at most half as many nodes each, with about the same energy for smooth fields in `dimension`.
+    fn with_coarser(self, dimension: usize, job: &Job) -> Result<Self> {
+        if self.len() == 0 {
+            return Ok(self);
+        }
         let grouping = self.paired(job)?;
         let count = grouping.members.len();
         // A field that is constant on each group changes in fewer, larger jumps, which overstates its energy.
@@ -117,7 +128,8 @@ impl Graph {
             }
             builder.end_node();
         }
-        Ok((builder.graph, grouping))
+        let coarser = builder.graph.with_coarser(dimension, job)?;
+        Ok(Self { coarser: Some(Box::new((coarser, grouping))), ..self })
     }
 
     /// Pairs each node with its strongest free neighbour, or else adds it to the group of its strongest.
@@ -190,8 +202,13 @@ struct Builder {
 impl Builder {
     fn new(nodes: usize, curved: bool, links: usize) -> Self {
         let turns = Vec::with_capacity(if curved { links } else { 0 });
-        let graph =
-            Graph { starts: vec![0], others: Vec::with_capacity(links), weights: Vec::with_capacity(links), turns };
+        let graph = Graph {
+            starts: vec![0],
+            others: Vec::with_capacity(links),
+            weights: Vec::with_capacity(links),
+            turns,
+            coarser: None,
+        };
         Self { graph, curved, latest: vec![usize::MAX; nodes] }
     }
 

@@ -9,7 +9,7 @@ use std::array::from_fn;
 use rayon::prelude::*;
 
 use super::PHASE;
-use super::graph::Graph;
+use super::graph::{Graph, Grouping};
 use crate::error::Result;
 use crate::linalg::NONE;
 use crate::mesh::{Turn, Vec3};
@@ -81,12 +81,10 @@ struct Node<const N: usize> {
 
 impl Level<'_> {
     fn solve<const N: usize, S: Site<N>>(&self, sites: &mut [S], job: &Job) -> Result<()> {
-        if sites.is_empty() {
-            return Ok(());
-        }
-        self.start_from_coarser(sites, job)?;
+        let Some((coarser, grouping)) = self.graph.coarser.as_deref() else { return Ok(()) };
+        self.start_from(coarser, grouping, sites, job)?;
         // Each graph has half the nodes of the last, so every other one is enough.
-        if self.depth % 2 == 1 {
+        if !self.depth.is_multiple_of(2) {
             return Ok(());
         }
         let (count, ratio) = (sites.len() as f64, self.finest as f64 / sites.len() as f64);
@@ -100,7 +98,7 @@ impl Level<'_> {
         let instructions = pulp::Arch::new();
         for sweep in 0..sweeps {
             let (done, left) = (sweep as f64, (sweeps - 1 - sweep) as f64);
-            job.report(PHASE, (0.4 + 0.6 * done / (done + left)) / ratio.powf(0.6))?;
+            job.report(PHASE, (0.3 + 0.5 * done / (done + left)) / ratio.powf(0.6))?;
             let firmness = S::LEAST_FIRMNESS.powf(left / (done + left));
             // Momentum lets singularities jump out of shallow wells, and fades at the end so that they settle.
             let momentum = (done / (done + 3.0)).min(left / (left + 1.5));
@@ -128,8 +126,13 @@ impl Level<'_> {
         Ok(())
     }
 
-    fn start_from_coarser<const N: usize, S: Site<N>>(&self, sites: &mut [S], job: &Job) -> Result<()> {
-        let (graph, grouping) = self.graph.coarsened(S::DIMENSION, job)?;
+    fn start_from<const N: usize, S: Site<N>>(
+        &self,
+        graph: &Graph,
+        grouping: &Grouping,
+        sites: &mut [S],
+        job: &Job,
+    ) -> Result<()> {
         let (mut coarse_sites, mut pulls) = (Vec::with_capacity(graph.len()), Vec::new());
         for members in grouping.members.iter() {
             job.check()?;
@@ -142,8 +145,7 @@ impl Level<'_> {
                 }));
             }
         }
-        Level { graph: &graph, pulls: &pulls, depth: self.depth + 1, finest: self.finest }
-            .solve(&mut coarse_sites, job)?;
+        Level { graph, pulls: &pulls, depth: self.depth + 1, finest: self.finest }.solve(&mut coarse_sites, job)?;
         sites.par_iter_mut().enumerate().with_min_len(NODES_PER_TASK).for_each(|(node, site)| {
             if grouping.parents[node] != NONE {
                 site.adopt(&coarse_sites[grouping.parents[node] as usize].turned(grouping.turn(node).inverse()));

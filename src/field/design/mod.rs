@@ -1,7 +1,9 @@
 //! Field design: the smoothest crosses or frames that keep to the boundary and to what else the caller asks.
 //!
 //! `crosses` and `volume` say what is held where, `graph` holds the energy, and `mbo` minimises it in any dimension.
+//! On triangles, `angles` finishes the work.
 
+mod angles;
 mod conformal;
 mod crosses;
 mod curvature;
@@ -54,6 +56,7 @@ fn design(mesh: &Mesh, options: &DesignOptions, job: &Job) -> Result<Field> {
         let pulled = mesh.kind() == MeshKind::Surface && options.curvature > 0.0;
         let pulls = if pulled { curvature::curvature_pulls(complex, options.curvature, job)? } else { Vec::new() };
         mbo::smooth(&graph, &mut sites, &pulls, job)?;
+        angles::settle(&graph, &mut sites, &pulls, job)?;
         if mesh.kind() == MeshKind::Surface && !pulled {
             curvature::turn_free_pieces(complex, &graph, &mut sites, job)?;
         }

@@ -1,0 +1,110 @@
+//! Takes the slow twist out of a cross field, which sweeps are slowest to remove from long or finely meshed shapes.
+//!
+//! With the singularities in place, the energy is nearly quadratic in the angles by which the crosses turn. One step of
+//! Gauss and Newton's method finds them, by conjugate gradients with a diagonal scaling on each of the graphs.
+
+use rayon::prelude::*;
+
+use super::PHASE;
+use super::crosses::Cross;
+use super::graph::{Graph, Grouping};
+use super::mbo::{Pull, Site};
+use crate::error::Result;
+use crate::linalg::NONE;
+use crate::mesh::{Turn, Vec3};
+use crate::runtime::Job;
+
+const ITERATIONS: usize = 30;
+/// This share of a node's stiffness keeps it from turning, so that a piece that nothing holds has one solution too.
+const FRICTION: f64 = 1e-10;
+/// A gain in energy below this is rounding.
+const SETTLED: f64 = 1e-20;
+
+/// Turns the free `crosses` so as to lower the energy of `graph` and `pulls` (one for each, or none).
+pub(super) fn settle(graph: &Graph, crosses: &mut [Cross], pulls: &[Pull], job: &Job) -> Result<()> {
+    let z4 = |node: usize| Vec3::padded(&crosses[node].value());
+    let pull = |node: usize| pulls.get(node).copied().unwrap_or_default();
+    let other = |link: usize| graph.others[link] as usize;
+    let at_free_nodes = |values: &mut [f64], value: &(dyn Fn(usize) -> f64 + Sync)| {
+        let values = values.par_iter_mut().zip(&*crosses).enumerate().with_min_len(4096);
+        values.for_each(|(node, (entry, cross))| *entry = if cross.fixed { 0.0 } else { value(node) });
+        job.check()
+    };
+    let [mut residual, mut anchors, mut diagonal, mut direction, mut work, mut angles] =
+        [(); 6].map(|()| vec![0.0; graph.len()]);
+    at_free_nodes(&mut residual, &|node| {
+        let forces = graph.links(node).map(|link| graph.turn(link).apply(z4(other(link))) * graph.weights[link]);
+        z4(node).cross(forces.sum::<Vec3>() + pull(node).force)[2]
+    })?;
+    at_free_nodes(&mut diagonal, &|node| (1.0 + FRICTION) * graph.stiffness(node) + pull(node).weight)?;
+    at_free_nodes(&mut anchors, &|node| {
+        let held = graph.links(node).filter(|&link| crosses[other(link)].fixed).map(|link| graph.weights[link].abs());
+        held.sum::<f64>() + FRICTION * graph.stiffness(node) + pull(node).weight
+    })?;
+    let mut scaling = Scaling::new(graph, &anchors);
+
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let mut last_gain = f64::INFINITY;
+    for iteration in 0..ITERATIONS {
+        job.report(PHASE, 0.8 + 0.2 * iteration as f64 / ITERATIONS as f64)?;
+        work.copy_from_slice(&residual);
+        scaling.apply(&mut work);
+        let gain = dot(&residual, &work);
+        if gain < SETTLED {
+            break;
+        }
+        for ((direction, scaled), cross) in direction.iter_mut().zip(&work).zip(&*crosses) {
+            *direction = if cross.fixed { 0.0 } else { scaled + gain / last_gain * *direction };
+        }
+        at_free_nodes(&mut work, &|node| {
+            let linked =
+                graph.links(node).map(|link| graph.weights[link] * graph.turn(link).sign * direction[other(link)]);
+            diagonal[node] * direction[node] - linked.sum::<f64>()
+        })?;
+        let step = gain / dot(&direction, &work);
+        if !(0.0..f64::INFINITY).contains(&step) {
+            break;
+        }
+        angles.iter_mut().zip(&direction).for_each(|(angle, direction)| *angle += step * direction);
+        residual.iter_mut().zip(&work).for_each(|(residual, change)| *residual -= step * change);
+        last_gain = gain;
+    }
+    crosses.par_iter_mut().zip(angles).for_each(|(cross, angle)| {
+        let (sin, cos) = angle.sin_cos();
+        *cross = cross.turned(Turn { cos, sin, sign: 1.0 });
+    });
+    Ok(())
+}
+
+/// The preconditioner: the sum, over the graphs, of the angle by which each node or group would turn on its own.
+struct Scaling<'a> {
+    compliances: Vec<f64>,
+    /// With room for a value at each of the coarser graph's nodes.
+    coarser: Option<(&'a Grouping, Vec<f64>, Box<Self>)>,
+}
+
+impl<'a> Scaling<'a> {
+    /// `anchors` is each node's stiffness apart from its links.
+    fn new(graph: &'a Graph, anchors: &[f64]) -> Self {
+        let stiffness = |node: usize| graph.stiffness(node) + anchors[node];
+        let compliances = (0..graph.len()).map(stiffness).map(|k| if k > f64::MIN_POSITIVE { 1.0 / k } else { 0.0 });
+        let coarser = graph.coarser.as_deref().map(|(coarser, grouping)| {
+            let sum = |members: &[u32]| members.iter().map(|&node| anchors[node as usize]).sum();
+            let anchors: Vec<f64> = grouping.members.iter().map(sum).collect();
+            let scaling = Self::new(coarser, &anchors);
+            (grouping, anchors, Box::new(scaling))
+        });
+        Self { compliances: compliances.collect(), coarser }
+    }
+
+    /// Replaces torques by angles.
+    fn apply(&mut self, values: &mut [f64]) {
+        let Some((grouping, sums, coarser)) = &mut self.coarser else { return };
+        let grouped = || grouping.parents.iter().enumerate().filter(|&(_, &parent)| parent != NONE);
+        sums.fill(0.0);
+        grouped().for_each(|(node, &parent)| sums[parent as usize] += grouping.turn(node).sign * values[node]);
+        coarser.apply(sums);
+        values.iter_mut().zip(&self.compliances).for_each(|(value, compliance)| *value *= compliance);
+        grouped().for_each(|(node, &parent)| values[node] += grouping.turn(node).sign * sums[parent as usize]);
+    }
+}
