@@ -21,8 +21,8 @@ const ROUNDING: f64 = 1e-9;
 /// The path of steepest descent of `distance` (one value for each vertex) from each of the vertices `starts`.
 ///
 /// Each path is a polyline (points x the mesh's columns) from its start to the source, which is where the distance is
-/// least on the start's connected piece. Each segment lies in one element. A start that is infinitely far or
-/// unreferenced gets a path without points.
+/// least on the start's connected piece. Each segment lies in one element. Infinite values are walls. A start
+/// that is infinitely far, walled in or unreferenced gets a path without points.
 pub fn descent_paths(
     mesh: &Mesh,
     distance: ArrayView1<'_, f64>,

@@ -6,7 +6,7 @@ use frameop::DesignOptions;
 use ndarray::{Array2, array};
 
 use crate::common::{Design, largest, mapped, norm, padded, rotated, rotation};
-use crate::shapes::{carve, disk, irregular_disk, irregular_rectangle, rectangle_grid};
+use crate::shapes::{carve, disk, irregular_disk, irregular_rectangle, outlined, rectangle_grid};
 
 #[test]
 fn rotated_rectangles_and_l_shapes_get_their_constant_field() {
@@ -46,6 +46,17 @@ fn a_sector_of_a_ring_gets_the_polar_field() {
         mapped(&irregular_rectangle(8000, [1.0, 1.5], 1), |p| [p[1].cos(), p[1].sin()].map(|x| x * (1.0 + p[0])));
     let worst = Design::new(sector).worst_degrees(Clone::clone);
     assert!(worst < 0.5, "{worst}");
+}
+
+#[test]
+fn a_thin_ring_gets_the_polar_field() {
+    let design = Design::new(outlined(&[&|t| circle(1.0, t), &|t| circle(0.75, t)], 0.02));
+    assert_eq!(design.indices(), []);
+    assert!(design.worst_degrees(Clone::clone) < 0.5);
+}
+
+fn circle(radius: f64, t: f64) -> [f64; 2] {
+    [radius * (TAU * t).cos(), radius * (TAU * t).sin()]
 }
 
 #[test]

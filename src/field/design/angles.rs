@@ -14,11 +14,11 @@ use crate::linalg::NONE;
 use crate::mesh::{Turn, Vec3};
 use crate::runtime::Job;
 
-const ITERATIONS: usize = 30;
+const ITERATIONS: usize = 50;
 /// This share of a node's stiffness keeps it from turning, so that a piece that nothing holds has one solution too.
 const FRICTION: f64 = 1e-10;
-/// A gain in energy below this is rounding.
-const SETTLED: f64 = 1e-20;
+/// A gain in energy below this is not worth another step.
+const SETTLED: f64 = 1e-12;
 
 /// Turns the free `crosses` so as to lower the energy of `graph` and `pulls` (one for each, or none).
 pub(super) fn settle(graph: &Graph, crosses: &mut [Cross], pulls: &[Pull], job: &Job) -> Result<()> {
