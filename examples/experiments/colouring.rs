@@ -4,7 +4,7 @@ use frameop::{Boundary, DesignOptions, Field, Options};
 use ndarray::{Array2, Axis};
 
 use crate::support::hierarchy::boundary_fractions;
-use crate::support::measures::{gradient_alignment, largest};
+use crate::support::measures::{gradient_alignments, largest};
 use crate::support::picture::sheet::sheet;
 use crate::support::{Domain, Report, Result, pebble, shapes, table};
 
@@ -37,7 +37,8 @@ fn colourings(domain: &Domain) -> Result<Vec<Colouring>> {
         let mut operator = domain.operator(&field, Options::default().boundary(Boundary::Natural))?;
         let colours = operator.interpolate_bounded(&boundary, given.view())?;
         let overshoot = [overshoot(&colours), overshoot(&operator.interpolate(&boundary, given.view())?)];
-        Ok(Colouring { field, alignment: gradient_alignment(domain, axes.view(), colours.view()), colours, overshoot })
+        let alignment = gradient_alignments(domain, axes.view(), colours.view()).sum() / 3.0;
+        Ok(Colouring { field, alignment, colours, overshoot })
     };
     [designed, turned].into_iter().map(colouring).collect()
 }

@@ -11,7 +11,7 @@ use crate::support::picture::sheet::grid;
 use crate::support::{Domain, Report, Result, pebble, percent, table};
 
 /// Periods of the square wave around each loop of the boundary.
-const PERIODS: f64 = 7.0;
+const PERIODS: f64 = 5.0;
 
 fn solve(level: &Level) -> Result<Array1<f64>> {
     let (boundary, fractions) = hierarchy::boundary_fractions(&level.domain);
@@ -32,12 +32,14 @@ fn errors(levels: &[Level], solutions: &[Array1<f64>]) -> Vec<f64> {
 }
 
 pub fn run(given: Option<&Domain>) -> Result<Report> {
-    let levels = hierarchy::subdivided(&Domain::given_or(given, || pebble(6))?, 150_000)?;
+    let levels = hierarchy::subdivided(&Domain::given_or(given, || pebble(6))?, 40_000)?;
     let solutions = levels.iter().map(solve).collect::<Result<Vec<_>>>()?;
     let finest = &levels[levels.len() - 1];
-    let mut panels = vec![finest.domain.field_panel(&finest.domain.scene(290), &finest.field, "the field")?];
+    let scene = finest.domain.scene(290);
+    let scale = Scale::signed(scene.magnitude(solutions[levels.len() - 1].view(), 0.995));
+    let mut panels = vec![finest.domain.field_panel(&scene, &finest.field, "the field")?];
     for (Level { domain, .. }, solution) in levels.iter().zip(&solutions) {
-        let figure = domain.scene(290).scalar(solution.view(), &Scale::signed(1.2)).finish();
+        let figure = domain.scene(290).scalar(solution.view(), &scale).finish();
         panels.push((figure, format!("{} vertices", domain.size())));
     }
     let rows = errors(&levels, &solutions).into_iter().zip(&levels).map(|(error, Level { domain, .. })| {

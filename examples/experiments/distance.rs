@@ -3,25 +3,28 @@
 use frameop::{DesignOptions, Field, Options, Runtime};
 use ndarray::{Array1, Array2, Axis};
 
-use crate::support::measures::Alignment;
+use crate::support::measures::{Alignment, gradient_alignments};
 use crate::support::picture::sheet::sheet;
 use crate::support::{Domain, Report, Result, pebble, shapes, table};
 
 const EPSILONS: [f64; 5] = [1.0, 0.1, 0.01, 1e-3, 1e-4];
 const PATHS: usize = 14;
+const SOURCE: [f64; 2] = [0.2, -0.1];
 
 struct Descent {
     source: usize,
     distance: Array1<f64>,
     paths: Vec<Array2<f64>>,
     /// Of the paths with the field, by length.
-    alignment: f64,
+    path_alignment: f64,
+    /// Of the isolines with the field.
+    isoline_alignment: f64,
 }
 
-fn descend(domain: &Domain, field: &Field, epsilon: f64, modes: usize) -> Result<Descent> {
+fn descend(domain: &Domain, field: &Field, epsilon: f64, exponent: f64, modes: usize) -> Result<Descent> {
     let (sites, axes) = (domain.sites(), domain.axes(field)?);
-    let source = sites.scattered(3)[0];
-    let distance = domain.operator(field, Options::default().epsilon(epsilon))?.distance(source, modes, 2.0)?;
+    let source = sites.nearest(ndarray::aview1(&SOURCE));
+    let distance = domain.operator(field, Options::default().epsilon(epsilon))?.distance(source, modes, exponent)?;
     let starts = domain.sites().only(|vertex| distance[vertex].is_finite()).scattered(PATHS);
     let paths = frameop::descent_paths(&domain.mesh, distance.view(), &starts, &Runtime::default())?;
     let mut alignment = Alignment::default();
@@ -29,35 +32,55 @@ fn descend(domain: &Domain, field: &Field, epsilon: f64, modes: usize) -> Result
         let step = &ends.row(1) - &ends.row(0);
         alignment.add(step.view(), axes.index_axis(Axis(0), sites.nearest(ends.row(0))), step.dot(&step).sqrt());
     }
-    Ok(Descent { source, distance, paths, alignment: alignment.score() })
+    let isoline_alignment = gradient_alignments(domain, axes.view(), distance.view().insert_axis(Axis(1)))[0];
+    Ok(Descent { source, distance, paths, path_alignment: alignment.score(), isoline_alignment })
 }
 
 pub fn run(given: Option<&Domain>) -> Result<Report> {
-    let domains = match given {
-        Some(domain) => vec![("given", domain.clone())],
-        None => vec![("disk", Domain::new(shapes::disk(70))?), ("pebble", Domain::new(pebble(70))?)],
+    let cases = match given {
+        Some(domain) => vec![("given", domain.clone(), 2.0), ("given", domain.clone(), 1.0)],
+        None => {
+            let disk = Domain::new(shapes::disk(60))?;
+            vec![("pebble", Domain::new(pebble(60))?, 2.0), ("disk", disk.clone(), 2.0), ("disk", disk, 1.0)]
+        }
     };
     let (mut panels, mut rows) = (Vec::new(), Vec::new());
-    for (name, domain) in domains {
-        let (field, scene) = (domain.design(&DesignOptions::default())?, domain.scene(250));
-        let (mut row, mut cells) = (vec![domain.field_panel(&scene, &field, "the field")?], vec![name.to_owned()]);
+    for (shape, domain, exponent) in cases {
+        let (field, scene) = (domain.design(&DesignOptions::default())?, domain.scene(220));
+        let name = format!("{shape}, exponent {exponent}");
+        let (mut row, mut cells) = (vec![domain.field_panel(&scene, &field, &name)?], vec![name]);
         for epsilon in EPSILONS {
-            let Descent { source, distance, paths, alignment } = descend(&domain, &field, epsilon, 200)?;
-            row.push((scene.distance(distance.view(), source, &paths).finish(), format!("ε = {epsilon}")));
-            cells.push(format!("{alignment:.2}"));
+            let descent = descend(&domain, &field, epsilon, exponent, 200)?;
+            let figure = scene.distance(descent.distance.view(), descent.source, &descent.paths);
+            row.push((figure.finish(), format!("ε = {epsilon}")));
+            cells.push(format!("{:.2} / {:.2}", descent.path_alignment, descent.isoline_alignment));
         }
         panels.push(row);
         rows.push(cells.join(" | "));
     }
-    let header = format!("shape | {}", EPSILONS.map(|epsilon| format!("ε = {epsilon}")).join(" | "));
-    Ok(Report { picture: sheet("Distances, and paths to the source", &panels), table: table(&header, rows) })
+    let epsilons = EPSILONS.map(|epsilon| format!("ε = {epsilon}")).join(" | ");
+    Ok(Report {
+        picture: sheet("Distances, and paths to the source", &panels),
+        table: table(&format!("alignment of paths / isolines | {epsilons}"), rows),
+    })
 }
 
 #[test]
 fn paths_align_with_the_field_as_epsilon_falls() -> Result<()> {
-    let disk = Domain::new(shapes::disk(30))?;
-    let field = disk.design(&DesignOptions::default())?;
-    let (even, aligned) = (descend(&disk, &field, 1.0, 60)?.alignment, descend(&disk, &field, 1e-3, 60)?.alignment);
+    let domain = Domain::new(pebble(30))?;
+    let field = domain.design(&DesignOptions::default())?;
+    let score = |epsilon| descend(&domain, &field, epsilon, 2.0, 60).map(|descent| descent.path_alignment);
+    let (even, aligned) = (score(1.0)?, score(1e-3)?);
     assert!(aligned > even + 0.2, "{even} then {aligned}");
+    Ok(())
+}
+
+#[test]
+fn isolines_on_the_disk_turn_across_the_field_as_epsilon_falls() -> Result<()> {
+    let domain = Domain::new(shapes::disk(30))?;
+    let field = domain.design(&DesignOptions::default())?;
+    let score = |epsilon| descend(&domain, &field, epsilon, 1.0, 60).map(|descent| descent.isoline_alignment);
+    let (even, turned) = (score(1.0)?, score(1e-3)?);
+    assert!(turned < 0.0 && turned < even - 0.05, "{even} then {turned}");
     Ok(())
 }

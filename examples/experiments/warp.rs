@@ -11,12 +11,17 @@ use crate::support::{Domain, Report, Result, percent, table};
 
 const MODES: usize = 65;
 /// The map is `z -> exp(BEND z) / BEND`.
-const BEND: f64 = 0.5;
+const BEND: f64 = 0.35;
+/// The two operators differ in terms of lower order, which weigh more as this falls.
+const EPSILON: f64 = 0.05;
 
 /// A union of rectangles inside `[-1, 1]^2`, with `10 cells` cells across.
+/// It has no symmetry, which would let the warp mix modes of equal eigenvalue.
 fn steps(cells: usize) -> Shape {
     let (vertices, triangles) = shapes::rectangle_grid([10 * cells; 2], [2.0; 2]);
-    shapes::carve(&(vertices - 1.0, triangles), |p| (p[0] < 0.2 || p[1] < 0.4) && (p[0] > -0.4 || p[1] > -0.2))
+    shapes::carve(&(vertices - 1.0, triangles), |p| {
+        (p[0] < 0.2 || p[1] < 0.4) && (p[0] > -0.6 || p[1] > 0.0) && p[1] > -0.6
+    })
 }
 
 struct Comparison {
@@ -35,8 +40,8 @@ impl Comparison {
         }
         let warped = Domain::new((vertices, triangles))?;
         let coframe = frameop::coframe_field(&warped.mesh, base.vertices.view(), &Runtime::default())?;
-        let base_pairs = base.operator(&Field::axis_aligned(), Options::default())?.eigs(MODES)?;
-        let warped_pairs = warped.operator(&coframe, Options::default())?.eigs(MODES)?;
+        let base_pairs = base.operator(&Field::axis_aligned(), Options::default().epsilon(EPSILON))?.eigs(MODES)?;
+        let warped_pairs = warped.operator(&coframe, Options::default().epsilon(EPSILON))?.eigs(MODES)?;
         Ok(Self { warped, coframe, base_pairs, warped_pairs })
     }
 
@@ -48,7 +53,7 @@ impl Comparison {
 
     /// The modes of the warped shape under a field that ignores the map, as a control.
     fn control(&self) -> Result<Eigenpairs> {
-        Ok(self.warped.operator(&Field::axis_aligned(), Options::default())?.eigs(MODES)?)
+        Ok(self.warped.operator(&Field::axis_aligned(), Options::default().epsilon(EPSILON))?.eigs(MODES)?)
     }
 }
 

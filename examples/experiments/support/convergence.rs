@@ -11,6 +11,8 @@ use super::plot::Plot;
 use super::{Report, Result, percent, table};
 
 const MODES: usize = 65;
+/// How many modes share a line of the plot.
+const BAND: usize = 16;
 
 pub struct Spectra {
     levels: Vec<Level>,
@@ -33,9 +35,10 @@ impl Spectra {
     pub fn report(&self, title: &str, mode: usize) -> Result<Report> {
         let (finest, errors) = (&self.levels[self.levels.len() - 1], self.errors());
         let edges: Vec<f64> = self.levels.iter().map(|level| level.domain.mean_edge()).collect();
-        let mut plot = Plot::log_log("mean edge length", "relative error");
-        for index in (10..MODES).step_by(10) {
-            plot.line(format!("mode {index}"), edges.iter().zip(&errors).map(|(&x, errors)| [x, errors[index - 1]]));
+        let mut plot = Plot::log_log("mean edge length", "median relative error");
+        for first in (0..MODES - 1).step_by(BAND) {
+            let points = edges.iter().zip(&errors).map(|(&x, errors)| [x, median(errors[first..][..BAND].to_vec())]);
+            plot.line(format!("modes {} to {}", first + 1, first + BAND), points);
         }
         let top = vec![
             finest.domain.field_panel(&finest.domain.scene(400), &finest.field, "the field")?,

@@ -103,7 +103,7 @@ impl Domain {
     /// The field's streamlines and singularities.
     pub fn field_panel(&self, scene: &Scene, field: &Field, caption: &str) -> Result<Panel> {
         let singular = frameop::singularities(&self.mesh, field, &Runtime::default())?;
-        let figure = scene.blank().streamlines(self.axes(field)?.view(), 0.7);
+        let figure = scene.blank().streamlines(&scene.streamlines(self.axes(field)?.view()), 0.7);
         Ok((figure.singularities(&singular, self.elements.view()).finish(), caption.into()))
     }
 }

@@ -27,8 +27,8 @@ impl Alignment {
     }
 }
 
-/// The mean, over the columns of `functions`, of the alignment of their gradients, weighted by area and squared slope.
-pub fn gradient_alignment(domain: &Domain, axes: ArrayView3<f64>, functions: ArrayView2<f64>) -> f64 {
+/// For each column of `functions`, the alignment of its gradient, weighted by area and squared slope.
+pub fn gradient_alignments(domain: &Domain, axes: ArrayView3<f64>, functions: ArrayView2<f64>) -> Array1<f64> {
     let mut alignments: Vec<_> = (0..functions.ncols()).map(|_| Alignment::default()).collect();
     for element in domain.elements.rows() {
         // Each edge, made orthogonal to those before it, fixes one more component of the gradients.
@@ -48,7 +48,7 @@ pub fn gradient_alignment(domain: &Domain, axes: ArrayView3<f64>, functions: Arr
             alignment.add(gradient, axes.index_axis(Axis(0), element[0]), measure * gradient.dot(&gradient));
         }
     }
-    alignments.iter().map(Alignment::score).sum::<f64>() / alignments.len() as f64
+    alignments.iter().map(Alignment::score).collect()
 }
 
 /// For each column of `modes`, the most alike column of `others` and the cosine between the two, with its sign.

@@ -168,12 +168,13 @@ impl OperatorOptions {
     }
 
     /// Builds the operator, gives it to `work` and shows its warnings, also when `work` fails: they may say why.
+    /// The field comes back with the result.
     pub fn solve<T>(
         &self,
         mesh: &Mesh,
         console: &Console,
         work: impl FnOnce(&mut Operator) -> frameop::Result<T>,
-    ) -> Result<T> {
+    ) -> Result<(T, Field)> {
         let boundary = match self.boundary {
             BoundaryName::Neumann => Boundary::Neumann,
             BoundaryName::Natural => Boundary::Natural,
@@ -189,7 +190,7 @@ impl OperatorOptions {
         let mut warnings = operator.take_warnings();
         warnings.retain(|warning| !mesh.warnings().contains(warning));
         console.warn(&warnings);
-        Ok(outcome?)
+        Ok((outcome?, field))
     }
 
     /// The settings in a few words, for titles.

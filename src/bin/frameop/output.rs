@@ -3,14 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use frameop::Field;
 use frameop::io::{self, MeshData};
 use glam::Vec3;
 use ndarray::{ArrayView2, Axis};
 
 use crate::console::Console;
 use crate::failure::{Failure, Result};
+use crate::input::Model;
 use crate::picture::camera::{Cut, View};
-use crate::picture::canvas::Canvas;
+use crate::picture::figure::Figure;
 use crate::picture::scene::Scene;
 use crate::picture::sheet::{self, Panel};
 use crate::values;
@@ -38,6 +40,9 @@ pub struct Outputs {
     /// What a picture cuts out of a volume
     #[arg(long, default_value = "corner")]
     cut: Cut,
+    /// Draw the field's lines faintly over each figure
+    #[arg(long)]
+    streamlines: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -121,14 +126,14 @@ impl Outputs {
         Ok(())
     }
 
-    /// Writes the pictures: sheets of the `count` figures that `draw` makes.
+    /// Writes the pictures: sheets of the `count` figures that `draw` makes, each with its caption.
     pub fn write_pictures(
         &self,
-        data: &MeshData,
+        (Model { data, mesh }, field): (&Model, &Field),
         title: &str,
         count: usize,
         console: &Console,
-        draw: impl Fn(&Scene, usize) -> (Canvas, String),
+        draw: impl Fn(&Scene, usize) -> (Figure, String),
     ) -> Result<()> {
         if self.files(Kind::Picture).next().is_none() {
             return Ok(());
@@ -143,9 +148,12 @@ impl Outputs {
         }
         let view = View { from: self.view, up: self.up, cut: self.cut };
         let scene = Scene::new(data.vertices.view(), data.elements.view(), view, size);
-        let panel = |figure: usize| {
-            console.progress("drawing", figure as f64 / count as f64);
-            draw(&scene, figure)
+        let frames = self.streamlines.then(|| field.frames(mesh, &console.runtime)).transpose()?;
+        let lines = frames.as_ref().and_then(Field::axes).map(|axes| scene.streamlines(axes));
+        let panel = |index: usize| {
+            console.progress("drawing", index as f64 / count as f64);
+            let (figure, caption) = draw(&scene, index);
+            (lines.iter().fold(figure, |figure, lines| figure.streamlines(lines, 0.25)).finish(), caption)
         };
         let picture = sheet::grid(title, &(0..count).map(panel).collect::<Vec<Panel>>());
         self.files(Kind::Picture).try_for_each(|path| Ok(picture.save(path)?))

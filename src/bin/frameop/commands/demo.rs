@@ -42,11 +42,12 @@ impl Demo {
         let axes = operator.field().axes().expect("a designed field has axes");
 
         let scene = Scene::new(vertices.view(), triangles.view(), View::default(), FIGURE_SIZE);
-        let field = scene.blank().streamlines(axes, 0.7).singularities(&singular, triangles.view());
+        let lines = scene.streamlines(axes);
+        let field = scene.blank().streamlines(&lines, 0.7).singularities(&singular, triangles.view());
         let mut panels = vec![(field.finish(), "the field and its singularities".into())];
         panels.extend(SHOWN.map(|mode| {
             (
-                scene.mode(pairs.vectors.column(mode)).streamlines(axes, 0.15).finish(),
+                scene.mode(pairs.vectors.column(mode)).streamlines(&lines, 0.15).finish(),
                 mode_caption(mode, pairs.values[mode]),
             )
         }));

@@ -50,17 +50,17 @@ impl Diffuse {
         let sites = Sites::new(model.data.vertices.view(), &model.mesh);
         let start = self.start(&model, &sites)?;
         let time = self.time.unwrap_or_else(|| (self.spread * sites.diagonal()).powi(4));
-        let result =
+        let (result, field) =
             self.operator.solve(&model.mesh, console, |operator| operator.diffuse(start.view(), time, self.steps))?;
 
         self.outputs.print_unless_written(result.view(), console)?;
         self.outputs.write_columns(&model.data, "diffused", result.view())?;
         let title = format!("Diffusion on {}: time {}, {}", self.mesh.name(), brief(time), self.operator.summary());
-        self.outputs.write_pictures(&model.data, &title, result.ncols(), console, |scene, channel| {
+        self.outputs.write_pictures((&model, &field), &title, result.ncols(), console, |scene, channel| {
             let values = result.column(channel);
             // The peaks of impulses would otherwise hide their arms.
             let limit = scene.magnitude(values, 0.99);
-            (scene.scalar(values, &Scale::signed(limit)).finish(), format!("blue to red: ±{}", brief(limit)))
+            (scene.scalar(values, &Scale::signed(limit)), format!("blue to red: ±{}", brief(limit)))
         })
     }
 

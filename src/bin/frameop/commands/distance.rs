@@ -52,7 +52,7 @@ impl Distance {
         let source = self.source.find(&sites, "--source")?;
         let mut starts =
             self.path_from.iter().map(|place| place.find(&sites, "--path-from")).collect::<Result<Vec<_>>>()?;
-        let distance = self
+        let (distance, field) = self
             .operator
             .solve(&model.mesh, console, |operator| operator.distance(source, self.modes, self.exponent))?;
         let reachable = sites.only(|vertex| distance[vertex].is_finite());
@@ -69,10 +69,10 @@ impl Distance {
             crate::obj::write_polylines(path, &paths)?;
         }
         let title = format!("Distance on {}: {}", self.mesh.name(), self.operator.summary());
-        self.outputs.write_pictures(&model.data, &title, 1, console, |scene, _| {
+        self.outputs.write_pictures((&model, &field), &title, 1, console, |scene, _| {
             let farthest = brief(scene.magnitude(distance.view(), 1.0));
             let caption = format!("from vertex {source}; yellow to blue: 0 to {farthest}");
-            (scene.distance(distance.view(), source, &paths).finish(), caption)
+            (scene.distance(distance.view(), source, &paths), caption)
         })
     }
 }

@@ -4,7 +4,7 @@ use crate::console::Console;
 use crate::failure::Result;
 use crate::input::{MeshFile, OperatorOptions};
 use crate::output::Outputs;
-use crate::picture::mode_caption;
+use crate::picture::{brief, mode_caption};
 use crate::values;
 
 #[derive(clap::Args)]
@@ -27,17 +27,21 @@ impl Eigs {
     pub fn run(&self, console: &Console) -> Result<()> {
         self.outputs.check(&self.operator.files(&self.mesh, None))?;
         let model = self.mesh.read(console)?;
-        let pairs = self.operator.solve(&model.mesh, console, |operator| match self.near {
+        let (pairs, field) = self.operator.solve(&model.mesh, console, |operator| match self.near {
             Some(value) => operator.eigs_near(self.count, value),
             None => operator.eigs(self.count),
         })?;
         console.print(pairs.values.iter().enumerate().map(|(index, value)| format!("{index} {value:e}")))?;
 
         self.outputs.write_columns(&model.data, "mode", pairs.vectors.view())?;
-        let near = self.near.map(|value| format!(" near {value}")).unwrap_or_default();
+        let near = self.near.map(|value| format!(" near {}", brief(value))).unwrap_or_default();
         let title = format!("Modes of {}{near}: {}", self.mesh.name(), self.operator.summary());
-        self.outputs.write_pictures(&model.data, &title, pairs.values.len(), console, |scene, mode| {
-            (scene.mode(pairs.vectors.column(mode)).finish(), mode_caption(mode, pairs.values[mode]))
+        self.outputs.write_pictures((&model, &field), &title, pairs.values.len(), console, |scene, mode| {
+            // With --near, a mode's place in the whole spectrum is not known.
+            let value = pairs.values[mode];
+            let caption =
+                if self.near.is_some() { format!("λ = {}", brief(value)) } else { mode_caption(mode, value) };
+            (scene.mode(pairs.vectors.column(mode)), caption)
         })
     }
 }

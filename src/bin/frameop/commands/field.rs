@@ -36,9 +36,18 @@ impl Field {
         let mut arrays: Vec<_> = (0..).map(|axis| format!("axis_{axis}")).zip(axes.axis_iter(Axis(1))).collect();
         arrays.extend([("weights".into(), weights.view()), ("singularity".into(), indices.view())]);
         self.outputs.write_vtk(&model.data, &arrays)?;
-        self.outputs.write_pictures(&model.data, &format!("Field on {}", self.mesh.name()), 1, console, |scene, _| {
-            let figure = scene.blank().streamlines(axes, 0.7).singularities(&singular, model.data.elements.view());
-            (figure.finish(), format!("singular elements: {}", singular.len()))
-        })
+        self.outputs.write_pictures(
+            (&model, &field),
+            &format!("Field on {}", self.mesh.name()),
+            1,
+            console,
+            |scene, _| {
+                let figure = scene
+                    .blank()
+                    .streamlines(&scene.streamlines(axes), 0.7)
+                    .singularities(&singular, model.data.elements.view());
+                (figure, format!("singular elements: {}", singular.len()))
+            },
+        )
     }
 }

@@ -40,7 +40,7 @@ impl Interpolate {
             let (file, channels) = (self.values.display(), given.ncols());
             return Err(Failure::usage(format!("--rgb needs 3 channels, but {file} has {channels}")));
         }
-        let result = self.operator.solve(&model.mesh, console, |operator| match self.bounded {
+        let (result, field) = self.operator.solve(&model.mesh, console, |operator| match self.bounded {
             true => operator.interpolate_bounded(&vertices, given.view()),
             false => operator.interpolate(&vertices, given.view()),
         })?;
@@ -49,7 +49,7 @@ impl Interpolate {
         self.outputs.write_columns(&model.data, "interpolated", result.view())?;
         let title = format!("Interpolation on {}: {}", self.mesh.name(), self.operator.summary());
         let figures = if self.rgb { 1 } else { result.ncols() };
-        self.outputs.write_pictures(&model.data, &title, figures, console, |scene, channel| {
+        self.outputs.write_pictures((&model, &field), &title, figures, console, |scene, channel| {
             let (figure, caption) = if self.rgb {
                 let white = if given.iter().any(|&value| value > 1.0) { 255.0 } else { 1.0 };
                 (scene.rgb(result.view(), white), "red, green and blue".into())
@@ -59,7 +59,7 @@ impl Interpolate {
                 let figure = scene.scalar(result.column(channel), &Scale::rising(low, high));
                 (figure, format!("yellow to blue: {} to {}", brief(low), brief(high)))
             };
-            (figure.dots(if vertices.len() <= MOST_DOTS { &vertices } else { &[] }, INK).finish(), caption)
+            (figure.dots(if vertices.len() <= MOST_DOTS { &vertices } else { &[] }, INK), caption)
         })
     }
 }

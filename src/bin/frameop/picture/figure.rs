@@ -17,7 +17,15 @@ pub struct Figure<'a> {
     canvas: Canvas,
 }
 
+/// The lines of a field in one scene, to be drawn on any of its figures.
+pub struct Streamlines(Vec<Vec<Vec3>>);
+
 impl Scene {
+    /// Evenly spaced lines along the frames `axes`, of shape `(vertices, axes, columns)`.
+    pub fn streamlines(&self, axes: ArrayView3<f64>) -> Streamlines {
+        Streamlines(streamlines::trace(self, axes, 13.0 * self.pen()))
+    }
+
     /// The mesh alone.
     pub fn blank(&self) -> Figure<'_> {
         self.paint(|_| BLANK)
@@ -48,7 +56,7 @@ impl Scene {
     fn paint(&self, colour: impl Fn(Hit) -> Colour) -> Figure<'_> {
         let mut canvas = self.outlines.clone();
         for (index, hit) in self.hits() {
-            let light = if self.camera.flat { 1.0 } else { 0.56 + 0.46 * hit.shading_normal().dot(LAMP).max(0.0) };
+            let light = if self.camera.flat { 1.0 } else { 0.68 + 0.38 * hit.shading_normal().dot(LAMP).max(0.0) };
             canvas.pixels[index] = to_bytes(light * colour(hit) * from_bytes(canvas.pixels[index]));
         }
         Figure { scene: self, canvas }
@@ -70,10 +78,8 @@ impl Figure<'_> {
         self
     }
 
-    /// Evenly spaced lines along the frames `axes`, of shape `(vertices, axes, columns)`.
-    pub fn streamlines(mut self, axes: ArrayView3<f64>, opacity: f32) -> Self {
-        let lines = streamlines::trace(self.scene, axes, 13.0 * self.scene.pen());
-        self.canvas.stroke(&lines, self.scene.pen(), INK, |_, _| opacity);
+    pub fn streamlines(mut self, lines: &Streamlines, opacity: f32) -> Self {
+        self.canvas.stroke(&lines.0, self.scene.pen(), INK, |_, _| opacity);
         self
     }
 
@@ -97,7 +103,7 @@ impl Figure<'_> {
             elements.row(singularity.element).iter().map(|&vertex| points[vertex]).sum::<Vec3>()
                 / elements.ncols() as f32
         };
-        for (positive, colour) in [(true, RED), (false, BLUE)] {
+        for (positive, colour) in [(false, BLUE), (true, RED)] {
             let centres = singular.iter().filter(|one| (one.index >= 0.0) == positive).map(centre);
             match elements.ncols() {
                 3 => self.ringed(centres, colour),

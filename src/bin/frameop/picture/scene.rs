@@ -32,7 +32,7 @@ pub(super) struct Hit<'a> {
 impl Scene {
     /// `size` is the longer side of each figure, in pixels.
     pub fn new(vertices: ArrayView2<f64>, elements: ArrayView2<usize>, view: View, size: usize) -> Self {
-        let oversampling = (3000 / size).clamp(1, 3);
+        let oversampling = (2000 / size).clamp(1, 3);
         let camera = Camera::new(vertices, &elements.iter().copied().collect::<Vec<_>>(), view, size * oversampling);
         let points: Vec<Vec3> = vertices.rows().into_iter().map(|vertex| camera.point(vertex)).collect();
         let notch = notch(&camera, if elements.ncols() == 4 { view.cut } else { Cut::None });

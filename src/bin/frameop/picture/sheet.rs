@@ -1,5 +1,7 @@
 //! Contact sheets: captioned figures in rows, under a title.
 
+use std::collections::HashMap;
+
 use glam::Vec2;
 
 use super::canvas::{Canvas, text_width};
@@ -20,10 +22,16 @@ pub fn grid(title: &str, panels: &[Panel]) -> Canvas {
 
 /// Each of `rows` centred, one below the other.
 pub fn sheet(title: &str, rows: &[impl AsRef<[Panel]>]) -> Canvas {
-    let cell = |(figure, caption): &Panel| figure.width.max(text_width(caption, CAPTION as f32) as usize) + GAP;
+    let rows = || rows.iter().map(AsRef::as_ref);
+    // Figures of one width get cells of one width, so that they line up in columns.
+    let mut cells = HashMap::new();
+    for (figure, caption) in rows().flatten() {
+        let cell = cells.entry(figure.width).or_insert(figure.width);
+        *cell = (*cell).max(text_width(caption, CAPTION as f32) as usize);
+    }
+    let cell = |(figure, _): &Panel| cells[&figure.width] + GAP;
     let row_width = |row: &[Panel]| row.iter().map(cell).sum::<usize>();
     let row_height = |row: &[Panel]| row.iter().map(|(figure, _)| figure.height).max().unwrap_or(0);
-    let rows = || rows.iter().map(AsRef::as_ref);
 
     let width = rows().map(row_width).fold(text_width(title, TITLE as f32) as usize + GAP, usize::max) + GAP;
     let mut y = 2 * GAP + TITLE;
