@@ -66,7 +66,7 @@ pub fn run(given: Option<&Domain>) -> Result<Report> {
 
 #[test]
 fn colours_follow_the_field_and_keep_their_bounds() -> Result<()> {
-    for (colouring, sign) in colourings(&Domain::new(shapes::disk(30))?)?.iter().zip([1.0, -1.0]) {
+    for (colouring, sign) in colourings(&Domain::new(shapes::disk(70))?)?.iter().zip([1.0, -1.0]) {
         assert!(sign * colouring.alignment > 0.2, "{}", colouring.alignment);
         assert!(colouring.overshoot[0] <= 0.0 && colouring.overshoot[1] > 0.01, "{:?}", colouring.overshoot);
     }

@@ -36,17 +36,36 @@ fn descend(domain: &Domain, field: &Field, epsilon: f64, exponent: f64, modes: u
     Ok(Descent { source, distance, paths, path_alignment: alignment.score(), isoline_alignment })
 }
 
+/// The smoothest crosses on the unit disk that follow its boundary and are singular on the diagonals, near the rim.
+/// A design could return any rotation of them.
+fn disk() -> Result<(Domain, Field)> {
+    let domain = Domain::new(shapes::disk(60))?;
+    let corner = 0.85f64.powi(4);
+    let direction = |(vertex, column): (usize, usize)| {
+        let (x, y) = (domain.vertices[[vertex, 0]], domain.vertices[[vertex, 1]]);
+        let ((sin, cos), size) = ((4.0 * y.atan2(x)).sin_cos(), x.hypot(y).powi(4));
+        // A quarter of the argument of (z^4 + corner) / (1 + corner z^4).
+        let turn = (size * sin).atan2(size * cos + corner) - (corner * size * sin).atan2(1.0 + corner * size * cos);
+        [(turn / 4.0).cos(), (turn / 4.0).sin()][column]
+    };
+    let field = Field::from_directions(Array2::from_shape_fn((domain.size(), 2), direction).view())?;
+    Ok((domain, field))
+}
+
+fn designed(domain: Domain) -> Result<(Domain, Field)> {
+    domain.design(&DesignOptions::default()).map(|field| (domain, field))
+}
+
 pub fn run(given: Option<&Domain>) -> Result<Report> {
     let cases = match given {
-        Some(domain) => vec![("given", domain.clone(), 2.0), ("given", domain.clone(), 1.0)],
+        Some(domain) => vec![("given", designed(domain.clone())?, 2.0)],
         None => {
-            let disk = Domain::new(shapes::disk(60))?;
-            vec![("pebble", Domain::new(pebble(60))?, 2.0), ("disk", disk.clone(), 2.0), ("disk", disk, 1.0)]
+            vec![("pebble", designed(Domain::new(pebble(60))?)?, 2.0), ("disk", disk()?, 2.0), ("disk", disk()?, 1.0)]
         }
     };
     let (mut panels, mut rows) = (Vec::new(), Vec::new());
-    for (shape, domain, exponent) in cases {
-        let (field, scene) = (domain.design(&DesignOptions::default())?, domain.scene(220));
+    for (shape, (domain, field), exponent) in cases {
+        let scene = domain.scene(220);
         let name = format!("{shape}, exponent {exponent}");
         let (mut row, mut cells) = (vec![domain.field_panel(&scene, &field, &name)?], vec![name]);
         for epsilon in EPSILONS {
@@ -67,20 +86,20 @@ pub fn run(given: Option<&Domain>) -> Result<Report> {
 
 #[test]
 fn paths_align_with_the_field_as_epsilon_falls() -> Result<()> {
-    let domain = Domain::new(pebble(30))?;
-    let field = domain.design(&DesignOptions::default())?;
-    let score = |epsilon| descend(&domain, &field, epsilon, 2.0, 60).map(|descent| descent.path_alignment);
-    let (even, aligned) = (score(1.0)?, score(1e-3)?);
-    assert!(aligned > even + 0.2, "{even} then {aligned}");
+    let (domain, field) = designed(Domain::new(pebble(30))?)?;
+    let (even, aligned) = (descend(&domain, &field, 1.0, 2.0, 60)?, descend(&domain, &field, 1e-4, 2.0, 60)?);
+    let scores = [even.path_alignment, aligned.path_alignment];
+    assert!(scores[1] > scores[0] + 0.2, "{scores:?}");
+    let source = domain.vertices.row(aligned.source);
+    assert!(aligned.paths.iter().all(|path| (&path.row(path.nrows() - 1) - &source).abs().sum() < 1e-9));
     Ok(())
 }
 
 #[test]
 fn isolines_on_the_disk_turn_across_the_field_as_epsilon_falls() -> Result<()> {
-    let domain = Domain::new(shapes::disk(30))?;
-    let field = domain.design(&DesignOptions::default())?;
+    let (domain, field) = disk()?;
     let score = |epsilon| descend(&domain, &field, epsilon, 1.0, 60).map(|descent| descent.isoline_alignment);
-    let (even, turned) = (score(1.0)?, score(1e-3)?);
+    let (even, turned) = (score(1.0)?, score(1e-4)?);
     assert!(turned < 0.0 && turned < even - 0.05, "{even} then {turned}");
     Ok(())
 }

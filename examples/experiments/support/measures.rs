@@ -30,6 +30,30 @@ impl Alignment {
 /// For each column of `functions`, the alignment of its gradient, weighted by area and squared slope.
 pub fn gradient_alignments(domain: &Domain, axes: ArrayView3<f64>, functions: ArrayView2<f64>) -> Array1<f64> {
     let mut alignments: Vec<_> = (0..functions.ncols()).map(|_| Alignment::default()).collect();
+    for_each_gradient(domain, functions, |column, gradient, vertex, measure| {
+        alignments[column].add(gradient, axes.index_axis(Axis(0), vertex), measure * gradient.dot(&gradient));
+    });
+    alignments.iter().map(Alignment::score).collect()
+}
+
+/// For each column of `functions`, how it winds about the z axis: up to 1 in size if its level sets are screws,
+/// positive for right-handed ones, and 0 if it is its own mirror image.
+pub fn handedness(domain: &Domain, functions: ArrayView2<f64>) -> Array1<f64> {
+    let mut sums = vec![[0.0; 2]; functions.ncols()];
+    for_each_gradient(domain, functions, |column, gradient, vertex, measure| {
+        let around = domain.vertices[[vertex, 0]] * gradient[1] - domain.vertices[[vertex, 1]] * gradient[0];
+        sums[column][0] -= measure * 2.0 * around * gradient[2];
+        sums[column][1] += measure * (around.powi(2) + gradient[2].powi(2));
+    });
+    sums.into_iter().map(|[mixed, pure]| mixed / pure).collect()
+}
+
+/// Calls `visit(column, its gradient, a vertex of the element, a multiple of the element's size)` on every element.
+fn for_each_gradient(
+    domain: &Domain,
+    functions: ArrayView2<f64>,
+    mut visit: impl FnMut(usize, ArrayView1<f64>, usize, f64),
+) {
     for element in domain.elements.rows() {
         // Each edge, made orthogonal to those before it, fixes one more component of the gradients.
         let mut gradients = Array2::<f64>::zeros((functions.ncols(), domain.vertices.ncols()));
@@ -44,11 +68,10 @@ pub fn gradient_alignments(domain: &Domain, axes: ArrayView3<f64>, functions: Ar
             measure *= height;
             basis.push(unit);
         }
-        for (alignment, gradient) in alignments.iter_mut().zip(gradients.rows()) {
-            alignment.add(gradient, axes.index_axis(Axis(0), element[0]), measure * gradient.dot(&gradient));
+        for (column, gradient) in gradients.rows().into_iter().enumerate().filter(|_| measure > 0.0) {
+            visit(column, gradient, element[0], measure);
         }
     }
-    alignments.iter().map(Alignment::score).collect()
 }
 
 /// For each column of `modes`, the most alike column of `others` and the cosine between the two, with its sign.

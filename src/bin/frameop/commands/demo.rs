@@ -3,7 +3,8 @@
 use std::f64::consts::TAU;
 use std::path::PathBuf;
 
-use frameop::{Mesh, Operator, Options};
+use frameop::{DesignOptions, Mesh, Operator, Options};
+use ndarray::{Array2, ArrayView2};
 
 use crate::console::Console;
 use crate::failure::Result;
@@ -14,8 +15,9 @@ use crate::picture::scene::Scene;
 use crate::picture::sheet::sheet;
 use crate::shapes;
 
-/// The modes to draw: from a low one to those high enough to form a lattice.
-const SHOWN: [usize; 5] = [20, 45, 80, 120, 160];
+/// The modes to draw: chequers and stripes, from coarse to fine.
+const SHOWN: [usize; 5] = [17, 37, 43, 53, 89];
+const EPSILON: f64 = 0.005;
 const EDGE: f64 = 0.014;
 const FIGURE_SIZE: usize = 440;
 
@@ -35,16 +37,18 @@ impl Demo {
         self.save_mesh.iter().try_for_each(|path| check_destination("--save-mesh", path, &["obj"], &[]))?;
         let (vertices, triangles) = shapes::outlined(&[&outline], EDGE);
         let mesh = Mesh::with_runtime(vertices.view(), triangles.view(), &console.runtime)?;
-        let mut operator = Operator::new(&mesh, None, Options::default().runtime(console.runtime.clone()))?;
+        let field = frameop::design_field(&mesh, &centred(vertices.view()), &console.runtime)?;
+        let mut operator =
+            Operator::new(&mesh, Some(&field), Options::default().epsilon(EPSILON).runtime(console.runtime.clone()))?;
         let count = SHOWN[SHOWN.len() - 1] + 1;
         let pairs = operator.eigs(count)?;
-        let singular = frameop::singularities(&mesh, operator.field(), &console.runtime)?;
-        let axes = operator.field().axes().expect("a designed field has axes");
+        let singular = frameop::singularities(&mesh, &field, &console.runtime)?;
+        let axes = field.axes().expect("a designed field has axes");
 
         let scene = Scene::new(vertices.view(), triangles.view(), View::default(), FIGURE_SIZE);
         let lines = scene.streamlines(axes);
-        let field = scene.blank().streamlines(&lines, 0.7).singularities(&singular, triangles.view());
-        let mut panels = vec![(field.finish(), "the field and its singularities".into())];
+        let figure = scene.blank().streamlines(&lines, 0.7).singularities(&singular, triangles.view());
+        let mut panels = vec![(figure.finish(), "the field and its singularities".into())];
         panels.extend(SHOWN.map(|mode| {
             (
                 scene.mode(pairs.vectors.column(mode)).streamlines(&lines, 0.15).finish(),
@@ -59,6 +63,18 @@ impl Demo {
         let (size, file) = (vertices.nrows(), self.output.display());
         console.print([format!("Computed {count} eigenfunctions on {size} vertices. Open {file} to see some of them.")])
     }
+}
+
+/// Holds a singularity of five sectors in the middle. Left free it drifts into a notch, and the modes lose their symmetry.
+fn centred(vertices: ArrayView2<f64>) -> DesignOptions {
+    let polar = |vertex: usize| {
+        let (x, y) = (vertices[[vertex, 0]], vertices[[vertex, 1]]);
+        (x.hypot(y), x.atan2(y))
+    };
+    let held: Vec<usize> = (0..vertices.nrows()).filter(|&vertex| (0.02..0.25).contains(&polar(vertex).0)).collect();
+    let angles = held.iter().map(|&vertex| TAU / 8.0 + polar(vertex).1 / 4.0);
+    let directions = Array2::from(angles.map(|angle| [angle.cos(), angle.sin()]).collect::<Vec<_>>());
+    DesignOptions::default().constraints(&held, directions.view())
 }
 
 fn outline(t: f64) -> [f64; 2] {
