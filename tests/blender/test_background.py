@@ -45,7 +45,6 @@ def long_run() -> Window:
 
 
 def assert_works_again() -> None:
-    assert bpy.ops.frameop.eigenfunctions.poll()
     obj = grid(4)
     bpy.ops.frameop.show_field()
     assert "frameop_field" in results(obj)
@@ -55,7 +54,8 @@ def test_events_pass_until_the_result_is_stored() -> None:
     obj, threads = grid(), threading.enumerate()
     window = Window(obj, addon.tasks.eigenfunctions)
     assert window.send("MIDDLEMOUSE") == "PASS_THROUGH"
-    assert not bpy.ops.frameop.diffuse.poll()
+    with pytest.raises(RuntimeError, match="A computation is running"):
+        bpy.ops.frameop.show_field()
     assert threading.enumerate() == threads
     obj.name, obj.rotation_euler = "Renamed", (1, 2, 3)
     other = grid(2)

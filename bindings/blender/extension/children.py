@@ -48,7 +48,7 @@ def show_crosses(obj: Object, surface: Surface, axes: Array, weights: Array, are
     mesh.edges.add(len(ends) // 2)
     write(mesh.vertices, "co", surface.to_local(ends))
     write(mesh.edges, "vertices", np.arange(len(ends)), np.int32)
-    mesh.update()
+    mesh.update(calc_edges_loose=True)
 
 
 def show_paths(obj: Object, surface: Surface, paths: list[Array]) -> None:

@@ -52,13 +52,6 @@ class _Computation(_MeshOperator):
 
     prepare: typing.ClassVar[Prepare]
 
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        if Run.current is not None:
-            cls.poll_message_set("A computation is running; wait for it, or press Esc")
-            return False
-        return super().poll(context)
-
     def act(self, obj: Object) -> None:
         Run(obj, type(self).prepare, self.report).wait()
 

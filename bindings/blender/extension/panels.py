@@ -57,6 +57,8 @@ class FRAMEOP_PT_operator(_Sidebar):
             row.operator("frameop.stop", text="", icon="X")
         elif _obstacle(context) is None:
             row.operator("frameop.clear_results", icon="TRASH")
+            # A click that comes just too late for Stop must hit nothing.
+            row.label(text="", icon="BLANK1")
 
     def draw_settings(self, layout: UILayout, obj: Object, settings: Any) -> None:
         layout.prop(settings, "anisotropy", slider=True)
@@ -76,7 +78,7 @@ class FRAMEOP_PT_field(_Sidebar):
             layout.prop_search(settings, "uv_map", mesh, "uv_layers")
         else:
             layout.prop(settings, "align_boundary")
-            _optional(layout, settings, "align_sharp", "sharp_angle", "Sharp Edges")
+            _optional(layout, settings, "align_sharp", "sharp_angle", "Sharp")
             layout.prop(settings, "curvature")
             layout.prop(settings, "conformal")
             _with_removal(layout, "frameop.mark_guides", "frameop.clear_guides", names.GUIDE in mesh.attributes)

@@ -25,6 +25,8 @@ class Run:
     current: ClassVar["Run | None"] = None
 
     def __init__(self, obj: Object, prepare: Prepare, report: Report) -> None:
+        if Run.current is not None:
+            raise Refusal("A computation is running; wait for it, or press Esc")
         mesh = mesh_of(obj)
         with object_mode(mesh):
             self._surface = Surface.of(obj)
@@ -49,6 +51,7 @@ class Run:
         self._reply: dict[str, Any] | None = None
         self._timer: Timer | None = None
         self._earlier_tools: set[int] = set()
+        self._status = ""
         self.is_stopped = False
         Run.current = self
 
@@ -97,7 +100,10 @@ class Run:
         # Timers arrive during a transform or a brush stroke too, and those hold pointers into the mesh.
         is_held = manager(context).is_interface_locked or _running_tools(context) - self._earlier_tools
         if self._reply is None or is_held:
-            _show_status(f"Frame Field: {self.solver.phase}, {self.solver.fraction:.0%} (Esc to stop)")
+            status = f"Frame Field: {self.solver.phase}, {self.solver.fraction:.0%} (Esc to stop)"
+            if status != self._status:
+                self._status = status
+                _show_status(status)
             return "PASS_THROUGH"
         self._store(self._reply)
         return "FINISHED"
