@@ -167,6 +167,27 @@ def test_undo_and_redo(mode: str) -> None:
     assert states == [(True, True), (True, False), (False, False), (True, False), (True, True)]
 
 
+@pytest.mark.parametrize("mode", ["OBJECT", "EDIT"])
+def test_undo_restores_eigenvalues_and_paths(mode: str) -> None:
+    select(grid(6), [0, 6], active=24)
+    bpy.ops.ed.undo_push()
+    bpy.ops.object.mode_set("EXEC_DEFAULT", True, mode=mode)
+
+    def state() -> tuple[list[float], list[int]]:
+        obj = bpy.data.objects["Grid"]
+        return list(obj.data.get("frameop_eigenvalues", ())), [len(paths.data.splines) for paths in obj.children]
+
+    states = []
+    for step, limit in [("eigenfunctions", 2), ("distance", 2), ("distance", 1), ("eigenfunctions", 1)]:
+        states.append(state())
+        configure(bpy.context.object, anisotropy=limit, path_limit=limit)
+        getattr(bpy.ops.frameop, step)("EXEC_DEFAULT", True)
+        assert state() != states[-1]
+    for earlier in reversed(states):
+        bpy.ops.ed.undo()
+        assert state() == earlier
+
+
 def test_an_attribute_of_another_type_is_replaced() -> None:
     obj = grid()
     obj.data.attributes.new("frameop_mode", "INT", "FACE")

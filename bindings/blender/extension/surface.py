@@ -53,6 +53,10 @@ def object_mode(mesh: Mesh) -> Iterator[None]:
     finally:
         if mode is not None:
             bpy.ops.object.mode_set(mode=mode)
+        if mode == "EDIT":
+            # An undo step in Edit Mode holds only the geometry, unless a data-block has come or gone since the last.
+            # This makes the next one hold the eigenvalues, the child objects and the active colour too.
+            bpy.data.meshes.remove(bpy.data.meshes.new("frameop"))
 
 
 @dataclass(frozen=True)
