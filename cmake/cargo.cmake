@@ -8,7 +8,7 @@ endif()
 
 # Release even in a debug build of the caller, who wants to step through their own code and not wait for ours.
 set(FRAMEOP_CARGO_PROFILE release CACHE STRING "The cargo profile to build")
-set(FRAMEOP_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Cargo's target folder; build trees may share one")
+set(FRAMEOP_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Cargo's target folder, which may be shared")
 set(FRAMEOP_CARGO_TARGET "" CACHE STRING "Rust's target triple, if it is not the toolchain's own")
 
 set(arguments --lib --locked --no-default-features --profile ${FRAMEOP_CARGO_PROFILE}

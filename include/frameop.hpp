@@ -8,6 +8,7 @@
 // If Eigen is on the include path, results are Eigen matrices; define FRAMEOP_NO_EIGEN to do without. Where a result's
 // type is a template parameter, the library writes straight into that type: either layout, float or double.
 // Failures throw `frameop::Error`. Throughout, n is the number of vertices. frameop.h says more of each call.
+// The namespaces `detail`, `arrays` and `files` are internal, and may change.
 
 #ifndef FRAMEOP_HPP
 #define FRAMEOP_HPP
