@@ -14,7 +14,7 @@ fn load(name: &str) -> Option<Shape> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/meshes");
     if !folder.is_dir() {
         // Past the test harness, which would hide it.
-        writeln!(std::io::stderr(), "skipped {name}: there is no {}", folder.display()).unwrap();
+        writeln!(std::io::stderr().lock(), "skipped {name}: there is no {}", folder.display()).unwrap();
         return None;
     }
     let mesh = frameop::io::read_mesh(folder.join(name)).unwrap();
