@@ -21,7 +21,7 @@ pub struct Console {
 
 impl Console {
     pub fn new(runtime: Runtime, quiet: bool) -> Self {
-        let style = ProgressStyle::with_template("{msg:>16} [{bar:40}] {percent:>3}% {elapsed}");
+        let style = ProgressStyle::with_template("{msg:>20} [{bar:40}] {percent:>3}% {elapsed}");
         let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::new(BAR_STEPS) };
         bar.set_style(style.expect("the template is valid").progress_chars("=> "));
         let reporter = bar.clone();

@@ -66,7 +66,7 @@ struct Design {
     /// Leave the field free at the boundary
     #[arg(long)]
     no_align_boundary: bool,
-    /// On a surface, follow the edges that fold by more than this
+    /// Follow the edges that fold by more than this [default: none on a surface, 35 on a volume]
     #[arg(long, value_name = "DEGREES", value_parser = values::angle)]
     crease_angle: Option<f64>,
     /// On a surface, follow the principal curvatures with this strength

@@ -58,7 +58,7 @@ pub fn bytes(text: &str) -> Parsed<u64> {
 
 /// Numbers with spaces between them, in the fewest digits that read back exactly.
 pub fn row<'a>(numbers: impl IntoIterator<Item = &'a f64>) -> String {
-    numbers.into_iter().map(|number| format!("{number:e}")).collect::<Vec<_>>().join(" ")
+    numbers.into_iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(" ")
 }
 
 #[cfg(test)]

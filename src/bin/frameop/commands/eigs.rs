@@ -31,7 +31,7 @@ impl Eigs {
             Some(value) => operator.eigs_near(self.count, value),
             None => operator.eigs(self.count),
         })?;
-        console.print(pairs.values.iter().enumerate().map(|(index, value)| format!("{index} {value:e}")))?;
+        console.print(pairs.values.iter().enumerate().map(|(index, value)| format!("{index} {value:?}")))?;
 
         self.outputs.write_columns(&model.data, "mode", pairs.vectors.view())?;
         let near = self.near.map(|value| format!(" near {}", brief(value))).unwrap_or_default();
