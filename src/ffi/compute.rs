@@ -13,7 +13,8 @@ use super::status::frameop_status;
 use crate::error::Result;
 use crate::{Eigenpairs, Operator};
 
-/// The k smallest eigenpairs of A x = lambda M x, for 1 <= k <= n. No repeated or zero eigenvalue is left out.
+/// The k smallest eigenpairs of A x = lambda M x, with no repeated or zero eigenvalue left out. k is at least 1, and
+/// at most the number of vertices that elements use.
 ///
 /// - values: receives k eigenvalues, ascending, in units of length^-4. Optional.
 /// - vectors: n x k; receives the eigenvectors as columns, M-orthonormal, with the same signs on every run. Optional.
@@ -59,6 +60,7 @@ fn eigenpairs(
 ///
 /// - u0: n x channels.
 /// - time: at least 0, in units of length^4. Detail is smoothed over a distance of about time^(1/4).
+/// - steps: at least 1.
 /// - result: n x channels. It may be u0.
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_diffuse(
@@ -92,7 +94,8 @@ fn transform(
     })
 }
 
-/// Finds the function of least energy that has the given values at the given vertices.
+/// Finds the function of least energy that has the given values at the given vertices. Too few of them, such as none
+/// on some connected piece, give FRAMEOP_UNDETERMINED.
 ///
 /// - vertices: a list of vertex indices. Those of `frameop_boundary_vertices` give the Dirichlet problem.
 /// - values: a row for each of them, and a column for each channel.

@@ -113,7 +113,8 @@ pub extern "C" fn frameop_coframe_field(op: *mut frameop_operator, mapped: frame
     })
 }
 
-/// Gives the operator's field, whatever its form, as the nearest frame at each vertex. See `frameop_mesh_info`.
+/// Gives the operator's field, whatever its form, as the nearest frame at each vertex. `dimension` and
+/// `coordinates` are those of `frameop_mesh_info`.
 ///
 /// - axes: n x (dimension * coordinates); receives unit axes, one after another. Optional.
 /// - weights: n x dimension; receives the weight of each axis. Optional.
@@ -136,7 +137,8 @@ pub extern "C" fn frameop_frames(
 /// Finds where the operator's field is singular.
 ///
 /// - elements: a new array that lists those elements.
-/// - indices: a new FLOAT64 array with the index of each singularity, on triangles a multiple of 1/4.
+/// - indices: a new FLOAT64 array with the index of each singularity: the turns that the axes make on a loop around
+///   it, on triangles a multiple of 1/4.
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_singularities(
     op: *mut frameop_operator,

@@ -41,7 +41,7 @@ pub struct frameop_options {
     threads: i32,
     /// Work that is estimated to need more bytes than this is refused; 0 (the default) means what the system has free.
     memory_limit: u64,
-    /// May be NULL (the default).
+    /// May be NULL (the default). An operator keeps this and its data until `frameop_set_options` replaces them.
     progress: frameop_progress_callback,
     /// Passed to `progress` as `data`.
     progress_data: *mut c_void,
