@@ -223,6 +223,12 @@ def locked_group(obj: Object) -> None:
     obj.vertex_groups[0].lock_weight = True
 
 
+def collapsed_uv_map(obj: Object) -> None:
+    configure(obj, field_source="UV")
+    for corner in obj.data.polygons[3].loop_indices:
+        obj.data.uv_layers.active.data[corner].uv = (0, 0)
+
+
 def field_from(name: str, values: tuple[float, float, float] = (0, 0, 0)) -> Callable[[Object], None]:
     def prepare(obj: Object) -> None:
         add_attribute(obj, "flow", "FLOAT_VECTOR", "POINT", "vector", [values] * len(obj.data.vertices))
@@ -243,6 +249,7 @@ def field_from(name: str, values: tuple[float, float, float] = (0, 0, 0)) -> Cal
         (field_from("UVMap"), "show_field", "must be a vector on vertices or faces"),
         (field_from("flow"), "show_field", "zero everywhere"),
         (lambda obj: configure(obj, field_source="UV", uv_map="Second"), "show_field", "no UV map 'Second'"),
+        (collapsed_uv_map, "show_field", "UV map must give every face an area"),
         (lambda obj: obj.vertex_groups.new(name="frameop_mode_9"), "eigenfunctions", "rename the group"),
         (lambda obj: None, "diffuse", "no active color attribute"),
         (lambda obj: configure(obj, color_attribute="Gone"), "diffuse", "no color attribute 'Gone'"),

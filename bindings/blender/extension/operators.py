@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The operators, `bpy.ops.frameop.*`. They work on the active object, with the settings of its mesh."""
 
-# `bpy` as a Python module never frees registered classes, and then hangs at exit unless the caches of `typing` are
-# emptied. Python empties those modules that are still referred to, so this one is imported whole.
+# `bpy` as a Python module hangs or crashes at exit if Blender's types are then still in the caches of `typing`. So none
+# goes unquoted into its generics here, and it is imported whole: Python empties a module that is still referred to.
 import typing
 from collections.abc import Callable
 from typing import Any
@@ -50,7 +50,7 @@ class _MeshOperator(Operator):
 class _Computation(_MeshOperator):
     """From a button it runs beside the interface. From a script it has finished when it returns."""
 
-    prepare: typing.ClassVar[Prepare]
+    prepare: typing.ClassVar["Prepare"]
 
     def act(self, obj: Object) -> None:
         Run(obj, type(self).prepare, self.report).wait()

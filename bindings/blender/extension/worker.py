@@ -37,7 +37,12 @@ def field_of_uv_map(vertices: Array, triangles: Array, corners: Array) -> frameo
     apart = np.arange(triangles.size).reshape(-1, 3)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", frameop.Warning)
-        return frameop.coframe_field(vertices[triangles.ravel()], apart, corners, progress=report)
+        try:
+            return frameop.coframe_field(vertices[triangles.ravel()], apart, corners, progress=report)
+        except frameop.Error as error:
+            if error.status == frameop.Status.OUT_OF_MEMORY:
+                raise
+            raise frameop.Error(f"the UV map must give every face an area, so unwrap it again ({error})") from error
 
 
 def field(operator: frameop.Operator) -> dict[str, Any]:
