@@ -59,9 +59,12 @@ pub(crate) fn minimise_bounded(
     }
     program.start()?;
     let mut gaps = GAPS.into_iter().peekable();
+    let energy = |x: &[f64]| system.squares.energies(&widened(x))[0];
+    // The least energy may be zero, as where each piece has one colour.
+    let floor = 1e-12 * energy(&program.x);
     for _ in 0..MOST_ITERATIONS {
-        let energy = system.squares.energies(&widened(&program.x))[0];
-        let gap = 2.0 * program.bounded.len() as f64 * mean_product(program.pairs.iter().copied()) / energy;
+        let gap = 2.0 * program.bounded.len() as f64 * mean_product(program.pairs.iter().copied());
+        let gap = gap / (energy(&program.x) + floor);
         progress(gap.ln() / GAPS[0].ln())?;
         if gaps.next_if(|&target| gap <= target).is_some() {
             if let Some(x) = job.quietly(|| program.try_active_set())? {

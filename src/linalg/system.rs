@@ -87,7 +87,7 @@ impl System {
     }
 
     /// The sum of `weighted` over each piece, divided by the piece's mass.
-    fn means(&self, weighted: impl Fn(usize) -> Row + Sync) -> Vec<Row> {
+    pub(super) fn means(&self, weighted: impl Fn(usize) -> Row + Sync) -> Vec<Row> {
         let runs = |segment: usize| {
             let mut runs: Vec<(u32, Row)> = Vec::new();
             for i in (segment * SEGMENT..self.size().min((segment + 1) * SEGMENT)).filter(|&i| self.is_value(i)) {

@@ -26,7 +26,7 @@ fn edge_weight(epsilon: f64) -> f64 {
 /// How much more a boundary edge weighs. Where the gradient may slip along a curved boundary, a layer one cell thick
 /// relaxes, and the error is of first order. The boundary of a volume has enough edges to lock, so it takes less.
 fn boundary_weight(dimension: usize) -> f64 {
-    if dimension == 2 { 300.0 } else { 10.0 }
+    if dimension == 2 { 300.0 } else { 30.0 }
 }
 
 pub(super) fn cliques(mesh: &Complex) -> Lists {

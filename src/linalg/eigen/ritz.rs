@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::linalg::dense::symmetric_eigen;
 use crate::linalg::factor::Factor;
 use crate::linalg::kernel::{LANES, Row};
-use crate::linalg::panel::{Panel, combine, inner, noise, panel_from_fn, subtract, update, zeros};
+use crate::linalg::panel::{Panel, combine, inner, noise, panel_from_fn, subtract, sum_rows, update, zeros};
 use crate::linalg::solver::Solver;
 use crate::linalg::system::System;
 use crate::runtime::Job;
@@ -69,15 +69,17 @@ impl Modes {
             update(&mut residual, |_, row| row[values.len()..].fill(0.0));
             let excess = solver.solve(system, residual, 1e-6, job)?;
             update(x, |i, row| row.add_scaled(-1.0, &excess[i]));
+            system.remove_means(x);
         }
         orthonormalise(system, &mut self.vectors, count, job)?;
         self.values[..count].copy_from_slice(&rayleigh_ritz(system, &mut self.vectors, count, job)?);
         Ok(())
     }
 
-    /// An estimate of the sum of the eigenvalues' errors, each relative to its value plus `shift`.
+    /// An estimate of the sum of the eigenvalues' errors, each relative to its value plus `shift`, and of the vectors'
+    /// distance from being orthonormal, to each other and to the constants.
     ///
-    /// It is the residual in the norm of the inverse of `factor`. Eight random combinations stand for all the vectors.
+    /// The first is the residual in the norm of the inverse of `factor`. Eight random combinations stand for all pairs.
     pub(super) fn error(&self, system: &System, factor: &Factor, shift: f64, job: &Job) -> Result<f64> {
         let mix = |power: i32| {
             let weight = |j: usize, lane: usize| {
@@ -87,8 +89,17 @@ impl Modes {
             subtract(&mut mixed, &self.vectors, Mat::from_fn(self.values.len(), LANES, weight).as_ref());
             mixed
         };
-        let errors = factor.inverse_energies(residual(system, &mix(0), &mix(1), job)?, job)?;
-        Ok(errors.iter().sum::<f64>() / LANES as f64)
+        let x = mix(0);
+        let errors = factor.inverse_energies(residual(system, &x, &mix(1), job)?, job)?;
+
+        let expected: f64 = self.values.iter().map(|value| 1.0 / (value + shift)).sum();
+        let norms = sum_rows(x.len(), |i| Row::from_fn(|lane| system.mass[i] * x[i][lane] * x[i][lane]));
+        let means = system.means(|i| x[i].scaled(system.mass[i]));
+        let defect = |lane: usize| {
+            let along_constants: f64 = means.iter().zip(&system.piece_mass).map(|(mean, m)| m * mean[lane].powi(2)).sum();
+            (norms[lane] / expected - 1.0).abs() + (along_constants / expected).sqrt()
+        };
+        Ok((0..LANES).map(|lane| errors[lane] + 100.0 * defect(lane)).sum::<f64>() / LANES as f64)
     }
 
     /// Sets to zero the eigenvalues that cannot be told from it: by rounding, by a trace of modes up to `top`, or by
