@@ -71,7 +71,7 @@ impl Field {
         field.axis_count = count;
         for (row, frame) in axes.outer_iter().enumerate() {
             let axis = |a: usize| Vec3::padded(frame.row(a)).unit();
-            for &(a, b) in crate::mesh::edges(count).iter().filter(|&&(a, b)| axis(a).dot(axis(b)).abs() > SKEW) {
+            if let Some(&(a, b)) = crate::mesh::edges(count).iter().find(|&&(a, b)| axis(a).dot(axis(b)).abs() > SKEW) {
                 let degrees = axis(a).angle_to(axis(b)).to_degrees();
                 fail!(
                     InvalidField,

@@ -73,6 +73,11 @@ impl Supernode {
     pub fn forks(&self) -> bool {
         self.subtree_rows > PARALLEL_ROWS
     }
+
+    /// Rows of a solve's work space that the `first` child holds while the second runs.
+    pub fn work_before_sibling(&self, first: &Self) -> usize {
+        if self.forks() { first.solve_rows } else { first.slots() }
+    }
 }
 
 /// Rows in the first `strips` strips of a lower triangle.
@@ -145,8 +150,11 @@ impl Analysis {
         let node = &mut rest[0];
         node.boundary = boundary;
         node.subtree_rows = node.factor_rows() + node.children.iter().map(|&c| earlier[c].subtree_rows).sum::<usize>();
-        let needs = node.children.iter().map(|&c| earlier[c].solve_rows);
-        node.solve_rows = node.slots() + if node.forks() { needs.sum() } else { needs.max().unwrap_or(0) };
+        let (mut start, mut end) = (0, 0);
+        for &c in &node.children {
+            (start, end) = (node.work_before_sibling(&earlier[c]), end.max(start + earlier[c].solve_rows));
+        }
+        node.solve_rows = node.slots() + end;
         for &c in &node.children {
             let mut next = 0;
             let mut slot = |&i: &u32| {
@@ -179,7 +187,7 @@ impl Analysis {
 
     /// The size of a finished factor.
     pub fn factor_bytes(&self) -> usize {
-        size_of::<Row>() * self.root().subtree_rows + 24 * self.size()
+        size_of::<Row>() * (self.root().subtree_rows + self.root().solve_rows) + 24 * self.size()
     }
 
     /// An upper estimate of the temporary memory that factoring takes on `threads` threads.

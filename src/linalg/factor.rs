@@ -2,8 +2,8 @@
 //!
 //! Terms go straight into the fronts, so the sparse matrix itself is never formed.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 
 use super::analysis::{Analysis, Supernode, triangle_rows};
 use super::front::{Strip, eliminate, for_groups, strips};
@@ -21,6 +21,8 @@ pub(crate) struct Factor {
     storage: Vec<f64>,
     /// `1 / D`; zero for fixed unknowns, so that solutions vanish there.
     pub(super) inverse_pivots: Vec<f64>,
+    /// The fronts of a solve. Solves are parallel inside, so they never run side by side.
+    pub(super) work: Mutex<Vec<Row>>,
 }
 
 struct Factoring<'a> {
@@ -64,7 +66,7 @@ impl Factor {
         let rows = &mut bytemuck::pod_align_to_mut(&mut storage).1[..analysis.root().subtree_rows];
         factoring.subtree(analysis.supernodes.len() - 1, rows, &mut inverse_pivots, &mut Workspace::default())?;
         inverse_pivots.iter_mut().zip(fixed).filter(|(_, fixed)| **fixed).for_each(|(pivot, _)| *pivot = 0.0);
-        Ok(Self { analysis: analysis.clone(), storage, inverse_pivots })
+        Ok(Self { analysis: analysis.clone(), storage, inverse_pivots, work: zeros(analysis.root().solve_rows).into() })
     }
 
     pub(super) fn rows(&self) -> &[Row] {

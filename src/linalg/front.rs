@@ -96,7 +96,7 @@ struct Block<'a> {
 fn solve_tile<S: Simd>(simd: S, rows: &mut [Row], scaled: &mut [Row], u: usize, pivot_strip: &[Row], pivots: &[f64]) {
     let (done, tile) = rows.split_at_mut(LANES * u);
     let count = tile.len().min(LANES);
-    subtract_inner(simd, [&mut tile[..count]], &pivot_strip[..done.len()], [done]);
+    subtract_inner::<S, 1, false>(simd, [&mut tile[..count]], &pivot_strip[..done.len()], [done]);
     for j in 0..count {
         let mut column = tile[j];
         for k in 0..j {
@@ -124,7 +124,7 @@ fn factor_diagonal_with<'a, 'b, S: Simd>(
             solve_tile(simd, rows, scaled, u, &earlier[u * width..], pivots);
         }
         let (done, tile) = rows.split_at_mut(LANES * t);
-        subtract_inner(simd, [&mut *tile], &scaled[..done.len()], [done]);
+        subtract_inner::<S, 1, false>(simd, [&mut *tile], &scaled[..done.len()], [done]);
         for j in 0..tile.len() {
             let column = Row::from_fn(|i| if i > j { tile[j][i] } else { 0.0 });
             pivots[LANES * t + j] = 1.0 / tile[j][j];
@@ -179,13 +179,23 @@ fn update_trailing_with<'a, 'b, S: Simd>(simd: S, strips: &'a mut [Strip<'b>], s
             shared = top + 1;
             for u in 0..shared {
                 let (a, b, c) = (a.operands(block, u), b.operands(block, u), c.operands(block, u));
-                subtract_inner(simd, [a.1, b.1, c.1], &block.scaled[u * block.width..][..block.width], [a.0, b.0, c.0]);
+                subtract_inner::<S, 3, false>(
+                    simd,
+                    [a.1, b.1, c.1],
+                    &block.scaled[u * block.width..][..block.width],
+                    [a.0, b.0, c.0],
+                );
             }
         }
         for u in shared..top + strips.len() {
             for strip in &mut strips[u.saturating_sub(top)..] {
                 let (multipliers, tile) = strip.operands(block, u);
-                subtract_inner(simd, [tile], &block.scaled[u * block.width..][..block.width], [multipliers]);
+                subtract_inner::<S, 1, false>(
+                    simd,
+                    [tile],
+                    &block.scaled[u * block.width..][..block.width],
+                    [multipliers],
+                );
             }
         }
     }

@@ -80,10 +80,29 @@ impl DerefMut for Row {
     }
 }
 
-/// `outs[g][i] -= sum over j of p[j][i] * qs[g][j]`: the product `P' Q`, for `G` matrices `Q` that share each load
-/// of `P`. An `out` may have fewer than eight rows.
+/// Rows between the one in use and the one that is being fetched.
+pub(super) const AHEAD: isize = 64;
+
+/// Asks for the cache line `offset` rows from `row`. The processor's own prefetcher stops at each page and loop end.
 #[inline(always)]
-pub(super) fn subtract_inner<S: Simd, const G: usize>(simd: S, outs: [&mut [Row]; G], p: &[Row], qs: [&[Row]; G]) {
+pub(super) fn prefetch(row: &Row, offset: isize) {
+    let _address = std::ptr::from_ref(row).wrapping_offset(offset);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it is a hint that cannot fault at any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    }
+}
+
+/// `outs[g][i] -= sum over j of p[j][i] * qs[g][j]`: the product `P' Q`, for `G` matrices `Q` that share each load
+/// of `P`. An `out` may have fewer than eight rows. If `STREAMED`, `P` is part of a long read from memory.
+#[inline(always)]
+pub(super) fn subtract_inner<S: Simd, const G: usize, const STREAMED: bool>(
+    simd: S,
+    outs: [&mut [Row]; G],
+    p: &[Row],
+    qs: [&[Row]; G],
+) {
     let mut qs = qs;
     for q in &mut qs {
         *q = &q[..p.len()];
@@ -91,6 +110,9 @@ pub(super) fn subtract_inner<S: Simd, const G: usize>(simd: S, outs: [&mut [Row]
     for part in 0..LANES / S::F64_LANES {
         let mut sums = [[simd.splat_f64s(0.0); LANES]; G];
         for j in 0..p.len() {
+            if STREAMED {
+                prefetch(&p[j], AHEAD);
+            }
             for i in 0..LANES {
                 let factor = simd.splat_f64s(p[j][i]);
                 for g in 0..G {
@@ -109,15 +131,21 @@ pub(super) fn subtract_inner<S: Simd, const G: usize>(simd: S, outs: [&mut [Row]
     }
 }
 
-/// `q[j] -= sum over i of p[j][i] * c[i]`: the product `P C`.
+/// `q[j] -= sum over i of p[j][i] * c[i]`: the product `P C`. `P` is part of a long read from memory, which
+/// runs `DOWNWARDS` or up.
 #[inline(always)]
-pub(super) fn subtract_product<S: Simd>(simd: S, q: &mut [Row], p: &[Row], c: &[Row]) {
+pub(super) fn subtract_product<S: Simd, const DOWNWARDS: bool>(simd: S, q: &mut [Row], p: &[Row], c: &[Row]) {
     for part in 0..LANES / S::F64_LANES {
         let mut negated = [simd.splat_f64s(0.0); LANES];
         for i in 0..LANES {
             negated[i] = simd.sub_f64s(negated[i], c[i].vectors::<S>()[part]);
         }
-        for (q, p) in q.iter_mut().zip(p) {
+        let count = q.len().min(p.len());
+        let (q, p) = (&mut q[..count], &p[..count]);
+        for step in 0..count {
+            let j = if DOWNWARDS { count - 1 - step } else { step };
+            let (q, p) = (&mut q[j], &p[j]);
+            prefetch(p, if DOWNWARDS { -AHEAD } else { AHEAD });
             let out = &mut q.vectors_mut::<S>()[part];
             let mut sum = *out;
             for i in 0..LANES {

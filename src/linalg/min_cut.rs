@@ -6,7 +6,8 @@ use super::lists::{Lists, NONE};
 use crate::error::Result;
 use crate::runtime::Job;
 
-/// The band holds at most this many times the separator's nodes on each side.
+/// On each side the band holds between one and this many times the separator's nodes. More would cost time, and in
+/// volumes balance.
 const BAND_WIDTH: usize = 3;
 /// Longer augmenting paths are not followed, which bounds the recursion.
 const LONGEST_PATH: u32 = 2000;
@@ -64,7 +65,8 @@ impl Network {
         band.iter().enumerate().for_each(|(i, &v)| local[v as usize] = i as u32);
         // A side gives up no more than keeps the cut balanced.
         let spare = |side| sides.iter().filter(|&&s| s == side).count().saturating_sub((sides.len() - band.len()) / 3);
-        let mut room = [Side::Low, Side::High].map(|side| spare(side).min(BAND_WIDTH * band.len()));
+        let width = (sides.len() / 24).clamp(band.len(), BAND_WIDTH * band.len());
+        let mut room = [Side::Low, Side::High].map(|side| spare(side).min(width));
 
         let mut seen = vec![false; cliques.len()];
         let (mut members, mut sources, mut is_sink) = (Lists::default(), Vec::new(), Vec::new());

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::kernel::{LANES, Row, Tile, subtract_inner, subtract_product};
 use crate::error::Result;
-use crate::runtime::{Job, large_zeroed};
+use crate::runtime::{Job, large_empty, large_zeroed};
 
 /// Eight vectors: entry `i` of vector `lane` is `panel[i][lane]`.
 pub(crate) type Panel = Vec<Row>;
@@ -24,7 +24,12 @@ pub(crate) fn zeros(rows: usize) -> Panel {
 
 /// A panel whose row `i` is `row(i)`.
 pub(crate) fn panel_from_fn(rows: usize, row: impl Fn(usize) -> Row + Sync) -> Panel {
-    let mut panel = crate::runtime::large_empty(rows);
+    refilled(Vec::new(), rows, row)
+}
+
+/// The same in the memory of an `old` panel, if that is large enough.
+pub(super) fn refilled(old: Panel, rows: usize, row: impl Fn(usize) -> Row + Sync) -> Panel {
+    let mut panel = if old.capacity() >= rows { old } else { large_empty(rows) };
     (0..rows).into_par_iter().with_min_len(SEGMENT).map(&row).collect_into_vec(&mut panel);
     panel
 }
@@ -74,7 +79,7 @@ fn negated_inner_with<'a, S: Simd>(simd: S, parts: &'a [&'a [Row]], q: &'a [Row]
     let mut sums = vec![Tile::default(); parts.len()];
     for (p, sum) in parts.iter().zip(&mut sums) {
         for (p, q) in p.chunks(CHUNK).zip(q.chunks(CHUNK)) {
-            subtract_inner(simd, [sum], p, [q]);
+            subtract_inner::<S, 1, true>(simd, [sum], p, [q]);
         }
     }
     sums
@@ -94,7 +99,7 @@ pub(super) fn subtract(q: &mut [Row], panels: &[impl AsRef<[Row]> + Sync], c: Ma
 fn subtract_parts_with<'a, S: Simd>(simd: S, q: &'a mut [Row], parts: &'a [&'a [Row]], tiles: &'a [Tile]) {
     for (p, tile) in parts.iter().zip(tiles) {
         for (q, p) in q.chunks_mut(CHUNK).zip(p.chunks(CHUNK)) {
-            subtract_product(simd, q, p, tile);
+            subtract_product::<S, false>(simd, q, p, tile);
         }
     }
 }

@@ -138,11 +138,16 @@ impl Squares {
     /// `A x`.
     pub fn apply(&self, x: &[Row], job: &Job) -> Result<Panel> {
         let mut y = zeros(self.size);
+        self.add_product(x, &mut y, job).map(|()| y)
+    }
+
+    /// `y += A x`.
+    pub(super) fn add_product(&self, x: &[Row], y: &mut [Row], job: &Job) -> Result<()> {
         for batch in &self.batches {
             job.check()?;
-            apply_batch(batch, x, Some(&mut y));
+            apply_batch(batch, x, Some(y));
         }
-        Ok(y)
+        Ok(())
     }
 
     /// `x' A x` for each lane.
@@ -190,26 +195,47 @@ impl Squares {
 #[pulp::with_simd(apply_batch = pulp::Arch::new())]
 #[inline(always)]
 fn apply_batch_with<'a, S: Simd>(simd: S, batch: &'a Batch, x: &'a [Row], y: Option<&'a mut [Row]>) -> Row {
-    let (mut energy, mut images, mut y) = (Row::ZERO, Vec::new(), y);
+    let (mut energy, mut y) = (Row::ZERO, y);
     for t in 0..batch.len() {
         let term = batch.term(t);
-        images.clear();
-        for r in 0..term.rows {
-            let mut image = Row::ZERO;
-            for (a, &i) in term.unknowns.iter().enumerate() {
-                image.fused_add(simd, term.coefficients[a * term.rows + r], &x[i as usize]);
-            }
-            energy.add_product(&image, &image);
-            images.push(image);
+        // Both schemes have rows in threes, but for a few terms.
+        let grouped = term.rows / 3 * 3;
+        for first in (0..grouped).step_by(3) {
+            apply_rows::<S, 3>(simd, term, first, x, y.as_deref_mut(), &mut energy);
         }
-        let Some(y) = &mut y else { continue };
-        for (a, &i) in term.unknowns.iter().enumerate() {
-            let mut sum = y[i as usize];
-            for (&coefficient, image) in term.column(a).iter().zip(&images) {
-                sum.fused_add(simd, coefficient, image);
-            }
-            y[i as usize] = sum;
+        for first in grouped..term.rows {
+            apply_rows::<S, 1>(simd, term, first, x, y.as_deref_mut(), &mut energy);
         }
     }
     energy
+}
+
+/// The same for `R` rows of one term.
+#[inline(always)]
+fn apply_rows<S: Simd, const R: usize>(
+    simd: S,
+    term: Term<'_>,
+    first: usize,
+    x: &[Row],
+    y: Option<&mut [Row]>,
+    energy: &mut Row,
+) {
+    let mut images = [Row::ZERO; R];
+    for (a, &i) in term.unknowns.iter().enumerate() {
+        let (column, x) = (&term.coefficients[a * term.rows + first..][..R], &x[i as usize]);
+        for r in 0..R {
+            images[r].fused_add(simd, column[r], x);
+        }
+    }
+    for image in &images {
+        energy.add_product(image, image);
+    }
+    let Some(y) = y else { return };
+    for (a, &i) in term.unknowns.iter().enumerate() {
+        let (column, mut sum) = (&term.coefficients[a * term.rows + first..][..R], y[i as usize]);
+        for r in 0..R {
+            sum.fused_add(simd, column[r], &images[r]);
+        }
+        y[i as usize] = sum;
+    }
 }

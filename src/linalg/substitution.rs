@@ -1,13 +1,16 @@
 //! Forward and backward substitution with a [`Factor`], for a panel at a time, in parallel over the tree.
 //!
 //! Each pass streams the factor from memory once, which is what it costs: eight right-hand sides take as long as one.
+//! The backward pass visits everything in exactly the reverse order, so that it too reads in one direction.
+
+use std::sync::PoisonError;
 
 use pulp::Simd;
 
 use super::analysis::Supernode;
 use super::factor::Factor;
-use super::kernel::{LANES, Row, subtract_inner, subtract_product};
-use super::panel::{sum_rows, zeros};
+use super::kernel::{AHEAD, LANES, Row, prefetch, subtract_inner, subtract_product};
+use super::panel::sum_rows;
 use crate::error::Result;
 use crate::runtime::Job;
 
@@ -19,106 +22,100 @@ struct Subtree<'a> {
     work: &'a mut [Row],
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Pass {
-    Forward,
-    Backward,
+impl<'a> Subtree<'a> {
+    /// The root's own share, and that of its descendants.
+    fn split_root(self) -> (Self, Self) {
+        let root = self.root;
+        let (below, rows) = self.rows.split_at(self.rows.len() - root.factor_rows());
+        let (below_x, x) = self.x.split_at_mut(self.x.len() - root.own.len());
+        let (front, work) = self.work.split_at_mut(root.slots());
+        (Self { root, rows, x, work: front }, Self { root, rows: below, x: below_x, work })
+    }
+
+    /// Calls `visit` on the subtree of each child, given the descendants' share.
+    fn for_children(self, all: &'a [Supernode], reversed: bool, visit: impl Fn(Subtree<'_>) + Sync) {
+        let Self { root, rows, x, work } = self;
+        let (a, b) = match root.children[..] {
+            [a, b] => (&all[a], &all[b]),
+            [a] => return visit(Self { root: &all[a], rows, x, work }),
+            _ => return,
+        };
+        let ((rows_a, rows_b), (x_a, x_b)) = (rows.split_at(a.subtree_rows), x.split_at_mut(a.subtree_unknowns));
+        let mut first = |work: &mut [Row]| visit(Subtree { root: a, rows: rows_a, x: x_a, work });
+        let mut second = |work: &mut [Row]| visit(Subtree { root: b, rows: rows_b, x: x_b, work });
+        let start = root.work_before_sibling(a);
+        if root.forks() {
+            let (work_a, work_b) = work.split_at_mut(start);
+            if reversed {
+                rayon::join(|| second(work_b), || first(work_a));
+            } else {
+                rayon::join(|| first(work_a), || second(work_b));
+            }
+        } else if reversed {
+            second(&mut work[start..]);
+            first(work);
+        } else {
+            first(work);
+            second(&mut work[start..]);
+        }
+    }
 }
 
 impl Factor {
     /// Overwrites `x` with the solution for the right-hand sides `x`. It is zero at fixed unknowns.
     pub fn solve(&self, x: &mut [Row], job: &Job) -> Result<()> {
-        self.substitute(x, &[Pass::Forward, Pass::Backward], job)
+        self.with_tree(x, |tree| self.forward(tree, job));
+        self.with_tree(x, |tree| self.backward(tree, &[], job));
+        job.check()
     }
 
     /// `r' K^-1 r` for each lane, at half the cost of a solve. Negative pivots count by their size.
     pub fn inverse_energies(&self, mut r: Vec<Row>, job: &Job) -> Result<Row> {
-        self.substitute(&mut r, &[Pass::Forward], job)?;
+        self.with_tree(&mut r, |tree| self.forward(tree, job));
+        job.check()?;
         Ok(sum_rows(r.len(), |i| Row::from_fn(|lane| r[i][lane] * r[i][lane] * self.inverse_pivots[i].abs())))
     }
 
-    fn substitute(&self, x: &mut [Row], passes: &[Pass], job: &Job) -> Result<()> {
-        let root = self.analysis.root();
-        let mut work = zeros(root.solve_rows);
-        for &pass in passes {
-            self.sweep(Subtree { root, rows: self.rows(), x, work: &mut work }, pass, job);
-        }
-        job.check()
+    fn with_tree(&self, x: &mut [Row], pass: impl FnOnce(Subtree<'_>)) {
+        let work = &mut self.work.lock().unwrap_or_else(PoisonError::into_inner);
+        pass(Subtree { root: self.analysis.root(), rows: self.rows(), x, work });
     }
 
-    /// Going forward, leaves in the front what the subtree adds to its boundary. Going backward, finds the boundary's
-    /// solution there.
-    fn sweep(&self, tree: Subtree<'_>, pass: Pass, job: &Job) {
-        let node = tree.root;
-        if node.forks() && job.check().is_err() {
+    /// Leaves in the root's front what the subtree adds to its boundary.
+    fn forward(&self, tree: Subtree<'_>, job: &Job) {
+        if tree.root.forks() && job.check().is_err() {
             return;
         }
-        let (below, rows) = tree.rows.split_at(tree.rows.len() - node.factor_rows());
-        let (below_x, x) = tree.x.split_at_mut(tree.x.len() - node.own.len());
-        let (front, work) = tree.work.split_at_mut(node.slots());
-        match pass {
-            Pass::Forward => {
-                front[..x.len()].copy_from_slice(x);
-                front[x.len()..].fill(Row::ZERO);
-            }
-            Pass::Backward => {
-                let pivots = &self.inverse_pivots[node.own.clone()];
-                front.iter_mut().zip(&*x).zip(pivots).for_each(|((slot, x), &pivot)| *slot = x.scaled(pivot));
-                front[x.len()..node.own_slots()].fill(Row::ZERO);
-                front[node.own_slots() + node.boundary.len()..].fill(Row::ZERO);
-                backward(node, rows, front);
-            }
-        }
-        self.sweep_children(Subtree { root: node, rows: below, x: below_x, work }, front, pass, job);
-        if pass == Pass::Forward {
-            forward(node, rows, front);
-        }
-        x.copy_from_slice(&front[..x.len()]);
+        let (all, (own, Subtree { root, rows, x, work })) = (&self.analysis.supernodes[..], tree.split_root());
+        Subtree { root, rows, x, work }.for_children(all, false, |child| self.forward(child, job));
+        forward_front(own, all, work);
     }
 
-    fn sweep_children(&self, below: Subtree<'_>, front: &mut [Row], pass: Pass, job: &Job) {
-        let Subtree { root: node, mut rows, mut x, work } = below;
-        let child = |k: usize| &self.analysis.supernodes[node.children[k]];
-        let hand_down = |child: &Supernode, work: &mut [Row], front: &[Row]| {
-            if pass == Pass::Backward {
-                let slots = work[child.own_slots()..].iter_mut().zip(&child.parent_slots);
-                slots.for_each(|(slot, &from)| *slot = front[from as usize]);
-            }
-        };
-        let hand_up = |child: &Supernode, work: &[Row], front: &mut [Row]| {
-            if pass == Pass::Forward {
-                let slots = work[child.own_slots()..].iter().zip(&child.parent_slots);
-                slots.for_each(|(slot, &to)| front[to as usize].add_scaled(1.0, slot));
-            }
-        };
-        if node.forks() && node.children.len() == 2 {
-            let (a, b) = (child(0), child(1));
-            let (rows_a, rows_b) = rows.split_at(a.subtree_rows);
-            let (x_a, x_b) = x.split_at_mut(a.subtree_unknowns);
-            let (work_a, work_b) = work.split_at_mut(a.solve_rows);
-            hand_down(a, work_a, front);
-            hand_down(b, work_b, front);
-            rayon::join(
-                || self.sweep(Subtree { root: a, rows: rows_a, x: x_a, work: work_a }, pass, job),
-                || self.sweep(Subtree { root: b, rows: rows_b, x: x_b, work: work_b }, pass, job),
-            );
-            hand_up(a, work_a, front);
-            hand_up(b, work_b, front);
+    /// Finds the boundary's solution in the `parent`'s front.
+    fn backward(&self, tree: Subtree<'_>, parent: &[Row], job: &Job) {
+        if tree.root.forks() && job.check().is_err() {
             return;
         }
-        for root in (0..node.children.len()).map(child) {
-            let rows = rows.split_off(..root.subtree_rows).expect("children share the subtree's rows");
-            let x = x.split_off_mut(..root.subtree_unknowns).expect("children share the subtree's unknowns");
-            hand_down(root, work, front);
-            self.sweep(Subtree { root, rows, x, work }, pass, job);
-            hand_up(root, work, front);
-        }
+        let (Subtree { root, rows, x, work: front }, below) = tree.split_root();
+        backward_front(Subtree { root, rows, x, work: front }, &self.inverse_pivots[root.own.clone()], parent);
+        below.for_children(&self.analysis.supernodes, true, |child| self.backward(child, front, job));
     }
 }
 
-#[pulp::with_simd(forward = pulp::Arch::new())]
+#[pulp::with_simd(forward_front = pulp::Arch::new())]
 #[inline(always)]
-fn forward_with<'a, S: Simd>(simd: S, node: &'a Supernode, rows: &'a [Row], front: &'a mut [Row]) {
+fn forward_front_with<'a, S: Simd>(simd: S, own: Subtree<'a>, all: &'a [Supernode], children: &'a [Row]) {
+    let Subtree { root: node, rows, x, work: front } = own;
+    front[..x.len()].copy_from_slice(x);
+    front[x.len()..].fill(Row::ZERO);
+    let mut start = 0;
+    for &child in &node.children {
+        for (slot, &to) in children[start + all[child].own_slots()..].iter().zip(&all[child].parent_slots) {
+            front[to as usize].fused_add(simd, 1.0, slot);
+        }
+        start = node.work_before_sibling(&all[child]);
+    }
+
     let mut start = 0;
     for t in 0..front.len() / LANES {
         let strip = &rows[start..][..node.strip_length(t)];
@@ -126,32 +123,46 @@ fn forward_with<'a, S: Simd>(simd: S, node: &'a Supernode, rows: &'a [Row], fron
         let (left, diagonal) = strip.split_at(strip.len().min(LANES * t));
         let (known, tile) = front.split_at_mut(LANES * t);
         let tile = &mut tile[..LANES];
-        subtract_inner(simd, [&mut *tile], left, [known]);
+        subtract_inner::<S, 1, true>(simd, [&mut *tile], left, [known]);
         for (j, column) in diagonal.iter().enumerate() {
+            prefetch(column, AHEAD);
             let solved = tile[j];
             for i in j + 1..diagonal.len() {
                 tile[i].fused_add(simd, -column[i], &solved);
             }
         }
     }
+    x.copy_from_slice(&front[..x.len()]);
 }
 
-#[pulp::with_simd(backward = pulp::Arch::new())]
+#[pulp::with_simd(backward_front = pulp::Arch::new())]
 #[inline(always)]
-fn backward_with<'a, S: Simd>(simd: S, node: &'a Supernode, rows: &'a [Row], front: &'a mut [Row]) {
+fn backward_front_with<'a, S: Simd>(simd: S, own: Subtree<'a>, pivots: &'a [f64], parent: &'a [Row]) {
+    let Subtree { root: node, rows, x, work: front } = own;
+    for ((slot, x), &pivot) in front.iter_mut().zip(&*x).zip(pivots) {
+        prefetch(x, -AHEAD);
+        *slot = x.scaled(pivot);
+    }
+    front[x.len()..node.own_slots()].fill(Row::ZERO);
+    for (slot, &from) in front[node.own_slots()..].iter_mut().zip(&node.parent_slots) {
+        *slot = parent[from as usize];
+    }
+    front[node.own_slots() + node.parent_slots.len()..].fill(Row::ZERO);
+
     let mut end = rows.len();
     for t in (0..front.len() / LANES).rev() {
         let strip = &rows[end - node.strip_length(t)..end];
         end -= strip.len();
         let (left, diagonal) = strip.split_at(strip.len().min(LANES * t));
         let (unknown, tile) = front.split_at_mut(LANES * t);
-        for (j, column) in diagonal.iter().enumerate().rev() {
-            let mut solved = tile[j];
-            for i in j + 1..diagonal.len() {
-                solved.fused_add(simd, -column[i], &tile[i]);
+        for i in (0..diagonal.len()).rev() {
+            prefetch(&diagonal[i], -AHEAD);
+            let solved = tile[i];
+            for j in 0..i {
+                tile[j].fused_add(simd, -diagonal[j][i], &solved);
             }
-            tile[j] = solved;
         }
-        subtract_product(simd, unknown, left, &tile[..LANES]);
+        subtract_product::<S, true>(simd, unknown, left, &tile[..LANES]);
     }
+    x.copy_from_slice(&front[..x.len()]);
 }

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::input::{Input, bounds};
+use super::input::{Input, bounds, used_vertices};
 use super::{MeshKind, Vec3};
 use crate::error::{Result, Warning, fail, list_indices};
 use crate::linalg::{NONE, Sets};
@@ -116,6 +116,7 @@ struct Shapes<'a> {
 }
 
 impl Shapes<'_> {
+    #[inline]
     fn edge(&self, cell: &Cell, (a, b): (usize, usize)) -> Vec3 {
         self.points[cell.nodes[b] as usize] - self.points[cell.nodes[a] as usize]
     }
@@ -126,15 +127,16 @@ impl Shapes<'_> {
     }
 
     /// The length below which the cell's heights and edges count as zero, by its shape or by the coordinates' rounding.
-    fn negligible(&self, cell: &Cell) -> f64 {
+    fn negligible(&self, cell: &Cell, longest: f64) -> f64 {
         let rounding = 2.0 * f64::EPSILON * self.points[cell.nodes[0] as usize].norm();
-        (FLATNESS * self.longest_edge(cell).1).max(rounding).max(1e-30)
+        (FLATNESS * longest).max(rounding).max(1e-30)
     }
 
     fn is_flat(&self, cell: &Cell) -> bool {
-        let [a, b, c] = [1, 2, 3].map(|k| self.edge(cell, (0, k)));
-        let negligible = self.negligible(cell);
-        let thin = |area: f64| area <= negligible * self.longest_edge(cell).1;
+        let (a, b, c) = (self.edge(cell, (0, 1)), self.edge(cell, (0, 2)), self.edge(cell, (0, 3)));
+        let longest = [a, b, c, b - a, c - a, c - b].iter().map(|edge| edge.dot(*edge)).fold(0.0, f64::max).sqrt();
+        let negligible = self.negligible(cell, longest);
+        let thin = |area: f64| area <= negligible * longest;
         if self.corners == 3 {
             return thin(a.cross(b).norm());
         }
@@ -153,13 +155,13 @@ impl Shapes<'_> {
     fn weld(&self, flat: &[Cell], sound: &[Cell]) -> Vec<u32> {
         let mut sets = Sets::new(self.points.len());
         for cell in flat {
-            for &(a, b) in
-                edges(self.corners).iter().filter(|&&ends| self.edge(cell, ends).norm() <= self.negligible(cell))
-            {
+            let negligible = self.negligible(cell, self.longest_edge(cell).1);
+            for &(a, b) in edges(self.corners).iter().filter(|&&ends| self.edge(cell, ends).norm() <= negligible) {
                 sets.join(cell.nodes[a] as usize, cell.nodes[b] as usize);
             }
         }
-        let (used, mut first) = (used_vertices(self.points.len(), sound), vec![NONE; self.points.len()]);
+        let (used, mut first) =
+            (used_vertices(self.points.len(), sound.iter().flat_map(|cell| cell.nodes)), vec![NONE; self.points.len()]);
         let twin = |vertex: usize| {
             if !used[vertex] {
                 return vertex as u32;
@@ -208,16 +210,10 @@ impl Shapes<'_> {
     }
 }
 
-fn used_vertices(count: usize, cells: &[Cell]) -> Vec<bool> {
-    let mut used = vec![false; count];
-    cells.iter().flat_map(|cell| cell.nodes).for_each(|vertex| used[vertex as usize] = true);
-    used
-}
-
 /// The vertices of `cells` in Morton's order.
 fn along_curve(points: &[Vec3], cells: &[Cell]) -> Vec<u32> {
     const BITS: u32 = 21;
-    let used = used_vertices(points.len(), cells);
+    let used = used_vertices(points.len(), cells.iter().flat_map(|cell| cell.nodes));
     let used: Vec<u32> = (0..points.len() as u32).filter(|&vertex| used[vertex as usize]).collect();
     let (low, high) = bounds(used.iter().map(|&vertex| points[vertex as usize]));
     let steps = f64::from((1 << BITS) - 1) / (high - low).0.into_iter().fold(0.0, f64::max);

@@ -64,7 +64,8 @@ impl Input {
             elements.outer_iter().map(|row| std::array::from_fn(|k| row[k.min(last)] as u32)).collect();
         let mut points: Vec<Vec3> = vertices.outer_iter().map(Vec3::padded).collect();
 
-        let (low, high) = bounds(elements.as_flattened().iter().map(|&vertex| points[vertex as usize]));
+        let used = used_vertices(n, elements.as_flattened().iter().copied());
+        let (low, high) = bounds(points.iter().zip(used).filter_map(|(&point, used)| used.then_some(point)));
         let extent = (high - low).0.into_iter().fold(0.0, f64::max);
         if extent == 0.0 {
             fail!(InvalidMesh, "every element has zero size: all their vertices are at one point");
@@ -87,6 +88,13 @@ impl Input {
         points.iter_mut().for_each(|point| *point = *point * (1.0 / scale));
         Ok(Self { kind, points, scale, elements })
     }
+}
+
+/// Which of `count` vertices are among `corners`.
+pub(super) fn used_vertices(count: usize, corners: impl Iterator<Item = u32>) -> Vec<bool> {
+    let mut used = vec![false; count];
+    corners.for_each(|vertex| used[vertex as usize] = true);
+    used
 }
 
 /// The least and the greatest corner of the box around `points`.

@@ -75,7 +75,7 @@ impl Session<'_> {
         let unit = self.mass_unit().sqrt().recip();
         let signs: Vec<Row> = modes.vectors.par_iter().map(|panel| self.signs(panel).scaled(unit)).collect();
         let mut vectors = self.output(count)?;
-        self.fill(&mut vectors, |_, unknown, row| {
+        self.fill(&mut vectors, |unknown, row| {
             for (entry, &(_, mode)) in row.iter_mut().zip(&chosen) {
                 *entry = match mode {
                     Mode::Constant(piece) if self.system.piece[unknown] as usize != piece => 0.0,
@@ -89,12 +89,21 @@ impl Session<'_> {
 
     /// The sign of each lane at the first vertex where it is largest. Near ties count, so rounding does not decide.
     fn signs(&self, panel: &[Row]) -> Row {
-        let values = panel.iter().enumerate().filter(|&(i, _)| self.system.is_value(i));
-        let largest = values.fold(Row::ZERO, |most, (_, row)| Row::from_fn(|lane| most[lane].max(row[lane].abs())));
-        let mut signs = Row::ZERO;
-        for row in (0..self.energy.mesh.vertex_count()).filter_map(|vertex| self.unknown(vertex)).map(|i| &panel[i]) {
-            let decides = |lane: usize| signs[lane] == 0.0 && row[lane].abs() >= (1.0 - 1e-6) * largest[lane];
-            signs = Row::from_fn(|lane| if decides(lane) { row[lane].signum() } else { signs[lane] });
+        let mesh = self.energy.mesh;
+        let rows = (0..mesh.node_count()).map(|node| (node, &panel[self.system.analysis.first_unknown(node)]));
+        let mut largest = Row::ZERO;
+        for (_, row) in rows.clone() {
+            (0..LANES).for_each(|lane| {
+                largest[lane] = if row[lane].abs() > largest[lane] { row[lane].abs() } else { largest[lane] }
+            });
+        }
+        let (least, mut firsts, mut signs) = (largest.scaled(1.0 - 1e-6), [usize::MAX; LANES], Row::ZERO);
+        for (node, row) in rows {
+            for lane in (0..LANES).filter(|&lane| row[lane].abs() >= least[lane]) {
+                if mesh.vertex(node) < firsts[lane] {
+                    (firsts[lane], signs[lane]) = (mesh.vertex(node), row[lane].signum());
+                }
+            }
         }
         signs
     }

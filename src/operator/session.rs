@@ -64,13 +64,18 @@ impl Session<'_> {
         Ok(Array2::from_shape_vec((rows, columns), large_zeroed(rows * columns)).expect("the length fits the shape"))
     }
 
-    /// Calls `write(vertex, its unknown, its row)` for each vertex that has an unknown.
-    pub fn fill(&self, output: &mut Array2<f64>, write: impl Fn(usize, usize, &mut [f64]) + Sync) {
+    /// Calls `write(its unknown, its row)` for each vertex that has an unknown.
+    pub fn fill(&self, output: &mut Array2<f64>, write: impl Fn(usize, &mut [f64]) + Sync) {
         let columns = output.ncols().max(1);
         let rows = output.as_slice_mut().expect("outputs are stored by rows").par_chunks_mut(columns);
-        rows.with_min_len(1024).enumerate().for_each(|(vertex, row)| {
-            self.unknown(vertex).into_iter().for_each(|unknown| write(vertex, unknown, row));
-        });
+        let rows = rows.with_min_len(1024).enumerate().filter_map(|(vertex, row)| Some((self.unknown(vertex)?, row)));
+        if columns <= LANES {
+            return rows.for_each(|(unknown, row)| write(unknown, row));
+        }
+        // A long row reads from many panels, which is far quicker in their order.
+        let mut rows: Vec<_> = rows.collect();
+        rows.par_sort_unstable_by_key(|(unknown, _)| *unknown);
+        rows.into_par_iter().with_min_len(1024).for_each(|(unknown, row)| write(unknown, row));
     }
 
     /// The channels of `values` from `first` on, given the `(row, unknown)` pairs that say where its rows go.
@@ -107,7 +112,7 @@ impl Session<'_> {
     }
 
     pub fn store(&self, channels: &Channels, output: &mut Array2<f64>) {
-        self.fill(output, |_, unknown, row| {
+        self.fill(output, |unknown, row| {
             let lanes = row[channels.first..].iter_mut().zip(channels.panel[unknown].iter().zip(channels.scales.0));
             lanes.for_each(|(entry, (value, scale))| *entry = value * scale);
         });

@@ -61,7 +61,8 @@ fn weak_hessian(mesh: &Complex, fan: usize) -> (Vec<(u32, Symmetric)>, f64) {
     let (mut volume, mut gap) = (0.0, Vec3::ZERO);
     for corner in mesh.fan_corners(fan) {
         let (shape, back) = (mesh.shape(corner.cell), mesh.turn(corner).inverse());
-        let gradients = [0, 1, 2, 3].map(|k| back.apply(shape.gradients[k]));
+        let mut gradients = shape.gradients;
+        gradients.iter_mut().for_each(|gradient| *gradient = back.apply(*gradient));
         add(corner.cell, gradients[corner.k] * shape.volume, &gradients);
         volume += shape.volume;
         for k in (0..=mesh.dimension).filter(|&k| k != corner.k && mesh.is_seam(corner.cell, k)) {

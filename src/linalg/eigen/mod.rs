@@ -11,7 +11,7 @@ use faer::Mat;
 
 use super::kernel::{LANES, Row};
 use super::lists::NONE;
-use super::panel::{Panel, combine, panel_from_fn, update};
+use super::panel::{Panel, combine, panel_from_fn, refilled, update};
 use super::solver::{Problem, SolverCache};
 use super::system::System;
 use crate::error::{Result, fail};
@@ -97,7 +97,15 @@ impl<'a> Space<'a> {
         while let Some(&tolerance) = tolerances.peek() {
             let solver = cache.get(system, Problem::Shifted(aim.shift), job)?;
             job.report("finding eigenpairs", 0.0)?;
-            let map = ShiftInvert { space: self, solver, aim, tolerance, may_abandon: shifts < MOST_SHIFTS, job };
+            let map = ShiftInvert {
+                space: self,
+                solver,
+                aim,
+                tolerance,
+                may_abandon: shifts < MOST_SHIFTS,
+                spare: Default::default(),
+                job,
+            };
             let pairs = match lanczos::eigenpairs(&map, count, job)? {
                 Outcome::Found(pairs) => pairs,
                 Outcome::Abandoned(estimates, stage) => {
@@ -106,8 +114,7 @@ impl<'a> Space<'a> {
                 }
             };
             job.report("checking eigenpairs", 0.0)?;
-            let mut vectors = self.unknowns(&map, pairs)?;
-            let mut modes = Modes { values: ritz::rayleigh_ritz(system, &mut vectors, count, job)?, vectors };
+            let mut modes = self.modes(map, pairs)?;
             // An indefinite factor, having no pivoting, always leaves some roughness.
             for step in usize::from(aim.target.is_some())..=MOST_POLISHES {
                 if step > 0 {
@@ -129,20 +136,29 @@ impl<'a> Space<'a> {
         )
     }
 
-    /// The whole eigenvectors of the pencil, from those of the map.
-    fn unknowns(&self, map: &ShiftInvert<'_>, pairs: lanczos::Pairs) -> Result<Vec<Panel>> {
-        if !self.system.has_auxiliaries() {
-            return Ok(pairs.vectors.into_iter().map(|y| self.spread(&y, f64::recip)).collect());
+    /// The eigenpairs of the pencil, with all their unknowns, from those of the map.
+    fn modes(&self, map: ShiftInvert<'_>, pairs: lanczos::Pairs) -> Result<Modes> {
+        let (mut vectors, count, job) = (pairs.vectors, pairs.values.len(), map.job);
+        let mut straightener = None;
+        if self.system.has_auxiliaries() {
+            // One more solve brings the other unknowns.
+            let mut values = std::mem::take(&mut vectors);
+            for (y, mapped) in values.iter_mut().zip(pairs.values.chunks(LANES)) {
+                let inverses = Row::from_fn(|lane| mapped.get(lane).map_or(0.0, |x| x.recip()));
+                update(y, |_, row| *row = Row::from_fn(|lane| row[lane] * inverses[lane]));
+                let x = map.solve(y)?;
+                *y = self.gather(&x, std::mem::take(y));
+                vectors.push(x);
+            }
+            straightener = Some(ritz::straightener(&values, count, |_| 1.0, job)?);
+        } else {
+            for y in &mut vectors {
+                let x = self.spread(y, f64::recip, map.spare.take());
+                map.spare.set(std::mem::replace(y, x));
+            }
         }
-        let whole = |(y, mapped): (Panel, &[f64])| {
-            let (mut x, inverses) = (map.solve(&y)?, Row::from_fn(|lane| mapped.get(lane).map_or(0.0, |x| x.recip())));
-            update(&mut x, |_, row| *row = Row::from_fn(|lane| row[lane] * inverses[lane]));
-            Ok(x)
-        };
-        let mut vectors =
-            pairs.vectors.into_iter().zip(pairs.values.chunks(LANES)).map(whole).collect::<Result<Vec<_>>>()?;
-        ritz::orthonormalise(self.system, &mut vectors, pairs.values.len(), map.job)?;
-        Ok(vectors)
+        drop(map);
+        Ok(Modes { values: ritz::rayleigh_ritz(self.system, &mut vectors, count, straightener, job)?, vectors })
     }
 
     fn densely(&self, count: usize, target: f64, cache: &mut SolverCache, job: &Job) -> Result<Modes> {
@@ -159,7 +175,7 @@ impl<'a> Space<'a> {
             basis.iter_mut().try_for_each(|x| solver.minimise(system, x, job))?;
         }
         job.report("finding eigenpairs", 0.0)?;
-        let mut modes = Modes { values: ritz::rayleigh_ritz(system, &mut basis, size, job)?, vectors: basis };
+        let mut modes = Modes { values: ritz::rayleigh_ritz(system, &mut basis, size, None, job)?, vectors: basis };
         // Each vector holds a trace of the top modes, which hides eigenvalues that are tiny beside theirs.
         let mut top = modes.values[size - 1];
         if modes.values[0] < 1e-20 * top {
@@ -196,7 +212,7 @@ impl<'a> Space<'a> {
             let y = panel_from_fn(self.values.len(), |i| {
                 Row::from_fn(|lane| columns.get(lane).map_or(0.0, |&j| entry(i, j)))
             });
-            job.check().map(|()| self.spread(&y, f64::recip))
+            job.check().map(|()| self.spread(&y, f64::recip, Vec::new()))
         };
         columns.chunks(LANES).map(panel).collect()
     }
@@ -211,17 +227,17 @@ impl<'a> Space<'a> {
         self.values.iter().map(|&(i, root)| bounds[i as usize] / (root * root)).fold(f64::MIN_POSITIVE, f64::max)
     }
 
-    /// `y` at its unknowns, times `weight` of the root of their mass, and zero elsewhere.
-    fn spread(&self, y: &[Row], weight: impl Fn(f64) -> f64 + Sync) -> Panel {
-        panel_from_fn(self.places.len(), |i| match self.places[i] {
+    /// `y` at its unknowns, times `weight` of the root of their mass, and zero elsewhere. It takes the memory of `old`.
+    fn spread(&self, y: &[Row], weight: impl Fn(f64) -> f64 + Sync, old: Panel) -> Panel {
+        refilled(old, self.places.len(), |i| match self.places[i] {
             NONE => Row::ZERO,
             place => y[place as usize].scaled(weight(self.values[place as usize].1)),
         })
     }
 
-    /// `M^1/2 x` on the values.
-    fn gather(&self, x: &[Row]) -> Panel {
-        panel_from_fn(self.values.len(), |place| x[self.values[place].0 as usize].scaled(self.values[place].1))
+    /// `M^1/2 x` on the values, in the memory of `old`.
+    fn gather(&self, x: &[Row], old: Panel) -> Panel {
+        refilled(old, self.values.len(), |place| x[self.values[place].0 as usize].scaled(self.values[place].1))
     }
 }
 

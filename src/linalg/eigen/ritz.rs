@@ -1,5 +1,7 @@
 //! The best eigenpairs within a subspace by the exact energy, and the checks on them.
 
+use std::sync::{Mutex, PoisonError};
+
 use faer::Mat;
 use rayon::prelude::*;
 
@@ -8,36 +10,60 @@ use crate::error::Result;
 use crate::linalg::dense::symmetric_eigen;
 use crate::linalg::factor::Factor;
 use crate::linalg::kernel::{LANES, Row};
-use crate::linalg::panel::{Panel, combine, inner, noise, panel_from_fn, subtract, sum_rows, update, zeros};
+use crate::linalg::panel::{Panel, combine, inner, noise, panel_from_fn, refilled, subtract, sum_rows, update, zeros};
 use crate::linalg::solver::Solver;
 use crate::linalg::system::System;
 use crate::runtime::Job;
 
-/// Makes the first `count` of `vectors`, which are `M`-orthonormal, the eigenvectors within their span, and returns the
-/// eigenvalues.
-pub(super) fn rayleigh_ritz(system: &System, vectors: &mut [Panel], count: usize, job: &Job) -> Result<Vec<f64>> {
-    let mut active = count;
-    while active > 1 {
-        let (values, rotation) = symmetric_eigen(project(vectors, active, |x| system.squares.apply(x, job))?.as_ref())?;
+/// Makes the first `count` of `vectors`, the eigenvectors within their span, and returns the eigenvalues. They must be
+/// `M`-orthonormal, or become so when multiplied by `straightener`.
+pub(super) fn rayleigh_ritz(
+    system: &System,
+    vectors: &mut [Panel],
+    count: usize,
+    mut straightener: Option<Mat<f64>>,
+    job: &Job,
+) -> Result<Vec<f64>> {
+    let (mut values, mut active) = (vec![0.0; count], count);
+    while active > 0 {
+        let energies = project(vectors, active, |x, y| system.squares.add_product(x, y, job))?;
+        let (found, rotation) = match straightener.take() {
+            Some(s) => {
+                symmetric_eigen((s.transpose() * energies * &s).as_ref()).map(|(found, axes)| (found, s * axes))?
+            }
+            None => symmetric_eigen(energies.as_ref())?,
+        };
         mix_leading(vectors, &rotation, job)?;
+        values[..active].copy_from_slice(&found);
         // A dense solver's error is relative to the largest eigenvalue, so far smaller ones get another turn.
-        let top = values[active - 1];
-        if top <= 0.0 || values[0] > 1e-8 * top {
+        let top = found[active - 1];
+        if top <= 0.0 || found[0] > 1e-8 * top {
             break;
         }
-        active = values.partition_point(|&value| value < 1e-4 * top);
+        active = found.partition_point(|&value| value < 1e-4 * top);
     }
-    let energies = vectors[..count.div_ceil(LANES)].iter().map(|x| job.check().map(|()| system.squares.energies(x).0));
-    Ok(energies.collect::<Result<Vec<_>>>()?.as_flattened()[..count].to_vec())
+    // For the same reason, small values are taken from the sum of squares.
+    let small = 1e-3 * values.last().unwrap_or(&0.0);
+    for (values, x) in values.chunks_mut(LANES).zip(&*vectors).filter(|(values, _)| values[0] <= small.abs()) {
+        job.check()?;
+        values.copy_from_slice(&system.squares.energies(x)[..values.len()]);
+    }
+    Ok(values)
 }
 
-/// Makes the first `count` of `vectors`, which are nearly `M`-orthonormal, exactly so.
-pub(super) fn orthonormalise(system: &System, vectors: &mut [Panel], count: usize, job: &Job) -> Result<()> {
-    let gram =
-        project(vectors, count, |x| job.check().map(|()| panel_from_fn(x.len(), |i| x[i].scaled(system.mass[i]))))?;
-    let (squares, axes) = symmetric_eigen(gram.as_ref())?;
-    let inverse_root = Mat::from_fn(count, count, |i, j| axes[(i, j)] / squares[j].sqrt()) * axes.transpose();
-    mix_leading(vectors, &inverse_root, job)
+/// The matrix that makes the first `count` of `vectors` orthonormal by `mass`, which they nearly are.
+pub(super) fn straightener(
+    vectors: &[Panel],
+    count: usize,
+    mass: impl Fn(usize) -> f64 + Sync,
+    job: &Job,
+) -> Result<Mat<f64>> {
+    let weigh = |x: &[Row], y: &mut [Row]| {
+        update(y, |i, row| *row = x[i].scaled(mass(i)));
+        job.check()
+    };
+    let (squares, axes) = symmetric_eigen(project(vectors, count, weigh)?.as_ref())?;
+    Ok(Mat::from_fn(count, count, |i, j| axes[(i, j)] / squares[j].sqrt()) * axes.transpose())
 }
 
 /// Multiplies the leading vectors by the square matrix `c`, and leaves the others.
@@ -47,16 +73,27 @@ fn mix_leading(vectors: &mut [Panel], c: &Mat<f64>, job: &Job) -> Result<()> {
     combine(&mut vectors[..size / LANES], padded.as_ref(), job)
 }
 
-/// The lower triangle of `X' K X`, for the first `count` vectors and the map `K`.
-fn project(panels: &[Panel], count: usize, map: impl Fn(&[Row]) -> Result<Panel> + Sync) -> Result<Mat<f64>> {
+/// `X' K X` for the first `count` vectors, where `add_image(x, y)` adds `K x` to `y`.
+fn project(
+    panels: &[Panel],
+    count: usize,
+    add_image: impl Fn(&[Row], &mut [Row]) -> Result<()> + Sync,
+) -> Result<Mat<f64>> {
     let panels = &panels[..count.div_ceil(LANES)];
-    let columns = (0..panels.len()).into_par_iter().with_max_len(1).map(|p| Ok(inner(&panels[p..], &map(&panels[p])?)));
-    let columns: Vec<Mat<f64>> = columns.collect::<Result<_>>()?;
-    Ok(Mat::from_fn(
-        count,
-        count,
-        |i, j| if i < j { 0.0 } else { columns[j / LANES][(i - j / LANES * LANES, j % LANES)] },
-    ))
+    let spare: Mutex<Vec<Panel>> = Mutex::default();
+    let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
+    let column = |p: usize| {
+        let reused = spare().pop();
+        let mut image = refilled(reused.unwrap_or_default(), panels[p].len(), |_| Row::ZERO);
+        add_image(&panels[p], &mut image)?;
+        let column = inner(&panels[p..], &image);
+        spare().push(image);
+        Ok(column)
+    };
+    let columns: Vec<Mat<f64>> =
+        (0..panels.len()).into_par_iter().with_max_len(1).map(column).collect::<Result<_>>()?;
+    let lower = |i: usize, j: usize| columns[j / LANES][(i - j / LANES * LANES, j % LANES)];
+    Ok(Mat::from_fn(count, count, |i, j| lower(i.max(j), i.min(j))))
 }
 
 impl Modes {
@@ -71,8 +108,14 @@ impl Modes {
             update(x, |i, row| row.add_scaled(-1.0, &excess[i]));
             system.remove_means(x);
         }
-        orthonormalise(system, &mut self.vectors, count, job)?;
-        self.values[..count].copy_from_slice(&rayleigh_ritz(system, &mut self.vectors, count, job)?);
+        let straightener = straightener(&self.vectors, count, |i| system.mass[i], job)?;
+        self.values[..count].copy_from_slice(&rayleigh_ritz(
+            system,
+            &mut self.vectors,
+            count,
+            Some(straightener),
+            job,
+        )?);
         Ok(())
     }
 
@@ -96,7 +139,8 @@ impl Modes {
         let norms = sum_rows(x.len(), |i| Row::from_fn(|lane| system.mass[i] * x[i][lane] * x[i][lane]));
         let means = system.means(|i| x[i].scaled(system.mass[i]));
         let defect = |lane: usize| {
-            let along_constants: f64 = means.iter().zip(&system.piece_mass).map(|(mean, m)| m * mean[lane].powi(2)).sum();
+            let along_constants: f64 =
+                means.iter().zip(&system.piece_mass).map(|(mean, m)| m * mean[lane].powi(2)).sum();
             (norms[lane] / expected - 1.0).abs() + (along_constants / expected).sqrt()
         };
         Ok((0..LANES).map(|lane| errors[lane] + 100.0 * defect(lane)).sum::<f64>() / LANES as f64)

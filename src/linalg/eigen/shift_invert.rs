@@ -1,5 +1,7 @@
 //! The map `M^1/2 (A + shift M)^-1 M^1/2` on the values, whose extreme eigenvalues are those nearest to `-shift`.
 
+use std::cell::Cell;
+
 use super::Space;
 use super::lanczos::{Map, Stage};
 use crate::error::Result;
@@ -58,13 +60,26 @@ pub(super) struct ShiftInvert<'a> {
     /// The relative accuracy of each solve.
     pub tolerance: f64,
     pub may_abandon: bool,
+    /// The latest solution, whose memory the next one takes.
+    pub spare: Cell<Panel>,
     pub job: &'a Job,
 }
 
 impl ShiftInvert<'_> {
     /// `(A + shift M)^-1 M^1/2 y`, with all its unknowns.
     pub fn solve(&self, y: &[Row]) -> Result<Panel> {
-        self.solver.solve(self.space.system, self.space.spread(y, |root| root), self.tolerance, self.job)
+        self.solver.solve(
+            self.space.system,
+            self.space.spread(y, |root| root, self.spare.take()),
+            self.tolerance,
+            self.job,
+        )
+    }
+
+    fn image(&self, x: Panel) -> Panel {
+        let image = self.space.gather(&x, Vec::new());
+        self.spare.set(x);
+        image
     }
 }
 
@@ -74,14 +89,14 @@ impl Map for ShiftInvert<'_> {
     }
 
     fn apply(&self, y: &[Row]) -> Result<Panel> {
-        Ok(self.space.gather(&self.solve(y)?))
+        Ok(self.image(self.solve(y)?))
     }
 
     fn random(&self, seed: usize) -> Panel {
         let y = panel_from_fn(self.space.values.len(), |i| Row::from_fn(|lane| noise(8 * seed + lane, i)));
-        let mut x = self.space.spread(&y, f64::recip);
+        let mut x = self.space.spread(&y, f64::recip, self.spare.take());
         self.space.system.remove_means(&mut x);
-        self.space.gather(&x)
+        self.image(x)
     }
 
     fn distance(&self, mapped: f64) -> f64 {
