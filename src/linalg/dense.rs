@@ -1,11 +1,16 @@
-//! Small dense symmetric eigenproblems, by faer.
+//! Dense symmetric eigenproblems.
 
 use faer::{Mat, MatRef, Side};
 
+use super::tridiagonal::stepwise_eigen;
 use crate::error::{Result, fail};
+use crate::runtime::Job;
+
+/// faer's solver cannot be interrupted, and beyond this order it takes more than a fifth of a second.
+const LARGEST_AT_ONCE: usize = 900;
 
 /// The ascending eigenvalues and the eigenvectors of the symmetric matrix whose lower triangle is in `matrix`.
-pub(crate) fn symmetric_eigen(matrix: MatRef<'_, f64>) -> Result<(Vec<f64>, Mat<f64>)> {
+pub(crate) fn symmetric_eigen(matrix: MatRef<'_, f64>, job: &Job) -> Result<(Vec<f64>, Mat<f64>)> {
     let largest = matrix.norm_max();
     if !matrix.is_all_finite() {
         fail!(NotConverged, "the computation overflowed; check the mesh and the field for extreme sizes");
@@ -14,6 +19,10 @@ pub(crate) fn symmetric_eigen(matrix: MatRef<'_, f64>) -> Result<(Vec<f64>, Mat<
         return Ok((vec![0.0; matrix.nrows()], Mat::identity(matrix.nrows(), matrix.nrows())));
     }
     let scaled = Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)] / largest);
+    if matrix.nrows() > LARGEST_AT_ONCE {
+        let (values, vectors) = stepwise_eigen(scaled.as_ref(), job)?;
+        return Ok((values.iter().map(|value| value * largest).collect(), vectors));
+    }
     let Ok(eigen) = scaled.self_adjoint_eigen(Side::Lower) else {
         fail!(NotConverged, "a dense eigenproblem of order {} did not converge", matrix.nrows());
     };

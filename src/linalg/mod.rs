@@ -18,6 +18,7 @@ mod solver;
 mod squares;
 mod substitution;
 mod system;
+mod tridiagonal;
 
 pub(crate) use analysis::Analysis;
 pub(crate) use bounded::minimise_bounded;

@@ -5,25 +5,33 @@ use bytemuck::Zeroable;
 use crate::error::{Result, fail};
 
 pub(super) const STACK_BYTES: usize = 4 << 20;
-/// Address space that a thread may claim without touching it: an allocator arena, and faer's packing buffers.
-const THREAD_ADDRESS_SPACE: usize = 192 << 20;
+/// Address space that the allocator claims for each thread's arena, and once more while it aligns one.
+const ARENA_BYTES: usize = 64 << 20;
 /// Requests below this are not worth asking the system's free memory for.
 const SMALL_BYTES: usize = 32 << 20;
 
-pub(super) fn check_room_for_threads(threads: usize) -> Result<()> {
-    let bytes = threads * (STACK_BYTES + THREAD_ADDRESS_SPACE);
-    if !can_map(bytes) {
-        fail!(
+/// As many of the `wanted` threads as the process has address space for.
+pub(super) fn room_for_threads(wanted: usize) -> Result<usize> {
+    let bytes = |threads: usize| threads * (STACK_BYTES + ARENA_BYTES) + ARENA_BYTES + slack_bytes();
+    let halving = std::iter::successors(Some(wanted), |&threads| (threads > 1).then_some(threads / 2));
+    match halving.into_iter().find(|&threads| can_map(bytes(threads))) {
+        Some(threads) => Ok(threads),
+        None => fail!(
             OutOfMemory,
-            "{threads} threads need about {} of address space, more than this process may have; \
-             use fewer threads or raise the process's memory limit",
-            readable(bytes as u64)
-        );
+            "a call needs about {} of address space, more than this process has left; raise its memory limit",
+            readable(bytes(1) as u64)
+        ),
     }
-    Ok(())
 }
 
-pub(super) fn check_room(what: &str, held: usize, more: usize, limit: u64, threads: usize) -> Result<()> {
+/// Address space for what no estimate covers: small allocations, and faer's packing buffers of twice the last cache.
+fn slack_bytes() -> usize {
+    let size = std::fs::read_to_string("/sys/devices/system/cpu/cpu0/cache/index3/size").unwrap_or_default();
+    let cache_kilobytes: usize = size.trim().trim_end_matches('K').parse().unwrap_or(32 << 10);
+    (32 << 20) + 2 * 1024 * cache_kilobytes
+}
+
+pub(super) fn check_room(what: &str, held: usize, more: usize, limit: u64) -> Result<()> {
     let total = (held as u64).saturating_add(more as u64);
     let need = format!("{what} needs about {} of memory", readable(total));
     if limit > 0 && total > limit {
@@ -39,7 +47,7 @@ pub(super) fn check_room(what: &str, held: usize, more: usize, limit: u64, threa
     {
         fail!(OutOfMemory, "{need}, but only {} is free; use a coarser mesh", readable(free + held as u64));
     }
-    if !can_map(more.saturating_add(more / 8).saturating_add(threads * THREAD_ADDRESS_SPACE)) {
+    if !can_map(more.saturating_add(more / 8).saturating_add(slack_bytes())) {
         fail!(OutOfMemory, "{need}, more than this process may have; raise its memory limit or use a coarser mesh");
     }
     Ok(())

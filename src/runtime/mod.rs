@@ -68,9 +68,8 @@ impl Runtime {
     pub(crate) fn run<T: Send>(&self, elements: usize, work: impl FnOnce(&Job) -> Result<T> + Send) -> Result<T> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let wanted = if self.threads == 0 { cores } else { self.threads.min(4 * cores) };
-        let threads = wanted.min(1 + elements / ELEMENTS_PER_THREAD);
-        memory::check_room_for_threads(threads)?;
-        let job = Job { memory_limit: self.memory_limit, threads, ..Job::default() };
+        let threads = memory::room_for_threads(wanted.min(1 + elements / ELEMENTS_PER_THREAD))?;
+        let job = Job { memory_limit: self.memory_limit, ..Job::default() };
 
         let mut workers = Workers(Vec::new());
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(|worker| {
@@ -82,6 +81,8 @@ impl Runtime {
             Ok(pool) => pool,
             Err(error) => fail!(OutOfMemory, "cannot start {threads} threads ({error}); ask for fewer"),
         };
+        // Each thread claims its arena now, so that no later check counts on that room.
+        pool.broadcast(|_| drop(std::hint::black_box(Box::new(0u8))));
         let mut outcome = None;
         pool.in_place_scope(|scope| {
             scope.spawn(|_| {
@@ -125,7 +126,6 @@ pub(crate) struct Job {
     status: Mutex<Status>,
     changed: Condvar,
     memory_limit: u64,
-    threads: usize,
     /// Nonzero while inner steps must not report phases of their own.
     muted: std::sync::atomic::AtomicUsize,
 }
@@ -173,7 +173,7 @@ impl Job {
 
     /// Fails unless `more` bytes can be allocated for `what` beside the `held` bytes that the problem has already.
     pub fn check_memory(&self, what: &str, held: usize, more: usize) -> Result<()> {
-        memory::check_room(what, held, more, self.memory_limit, self.threads)
+        memory::check_room(what, held, more, self.memory_limit)
     }
 
     fn status(&self) -> MutexGuard<'_, Status> {

@@ -212,7 +212,7 @@ impl<M: Map> Search<'_, M> {
 
     fn ritz(&self) -> Result<Ritz> {
         let size = LANES * self.done;
-        let (values, vectors) = symmetric_eigen(self.projection.get(..size, ..))?;
+        let (values, vectors) = symmetric_eigen(self.projection.get(..size, ..), self.job)?;
         let order = by_distance(self.map, &values);
         let vectors = Mat::from_fn(size, size, |i, j| vectors[(i, order[j])]);
         let residuals = self.projection.get(size.., ..) * &vectors;

@@ -29,9 +29,9 @@ pub(super) fn rayleigh_ritz(
         let energies = project(vectors, active, |x, y| system.squares.add_product(x, y, job))?;
         let (found, rotation) = match straightener.take() {
             Some(s) => {
-                symmetric_eigen((s.transpose() * energies * &s).as_ref()).map(|(found, axes)| (found, s * axes))?
+                symmetric_eigen((s.transpose() * energies * &s).as_ref(), job).map(|(found, axes)| (found, s * axes))?
             }
-            None => symmetric_eigen(energies.as_ref())?,
+            None => symmetric_eigen(energies.as_ref(), job)?,
         };
         mix_leading(vectors, &rotation, job)?;
         values[..active].copy_from_slice(&found);
@@ -62,7 +62,7 @@ pub(super) fn straightener(
         update(y, |i, row| *row = x[i].scaled(mass(i)));
         job.check()
     };
-    let (squares, axes) = symmetric_eigen(project(vectors, count, weigh)?.as_ref())?;
+    let (squares, axes) = symmetric_eigen(project(vectors, count, weigh)?.as_ref(), job)?;
     Ok(Mat::from_fn(count, count, |i, j| axes[(i, j)] / squares[j].sqrt()) * axes.transpose())
 }
 
