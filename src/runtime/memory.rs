@@ -12,7 +12,7 @@ const SMALL_BYTES: usize = 32 << 20;
 
 /// As many of the `wanted` threads as the process has address space for.
 pub(super) fn room_for_threads(wanted: usize) -> Result<usize> {
-    let bytes = |threads: usize| threads * (STACK_BYTES + ARENA_BYTES) + ARENA_BYTES + slack_bytes();
+    let bytes = |threads: usize| threads * (STACK_BYTES + ARENA_BYTES) + ARENA_BYTES.max(slack_bytes());
     let halving = std::iter::successors(Some(wanted), |&threads| (threads > 1).then_some(threads / 2));
     match halving.into_iter().find(|&threads| can_map(bytes(threads))) {
         Some(threads) => Ok(threads),
