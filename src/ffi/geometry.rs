@@ -81,10 +81,8 @@ pub extern "C" fn frameop_pieces(
     pieces: Option<&mut MaybeUninit<frameop_array>>,
 ) -> frameop_status {
     get(op, pieces, "pieces", |session| {
-        let mesh = session.mesh().complex();
-        let piece = |vertex| mesh.node_of_vertex(vertex).map_or(-1, |node| i64::from(mesh.piece_of_node[node]));
-        let numbers = (0..mesh.vertex_count()).map(|vertex| piece(vertex) + session.settings.base as i64);
-        NewArray::integers(numbers, 1).hand_over()
+        let number = |piece: Option<usize>| piece.map_or(-1, |piece| piece as i64) + session.settings.base as i64;
+        NewArray::integers(session.mesh().pieces().into_iter().map(number), 1).hand_over()
     })
 }
 

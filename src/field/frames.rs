@@ -60,9 +60,12 @@ pub(super) fn cross_of_z4([real, imaginary]: [f64; 2]) -> Frame {
 
 /// The indices of a symmetric tensor's 5 or 15 coefficients, in lexical order.
 pub(super) fn sorted_indices(dimension: usize) -> impl Iterator<Item = [usize; 4]> {
-    let triples =
-        (0..dimension).flat_map(move |i| (i..dimension).flat_map(move |j| (j..dimension).map(move |k| [i, j, k])));
-    triples.flat_map(move |[i, j, k]| (k..dimension).map(move |l| [i, j, k, l]))
+    #[rustfmt::skip]
+    const IN_SPACE: [[usize; 4]; 15] = [
+        [0, 0, 0, 0], [0, 0, 0, 1], [0, 0, 0, 2], [0, 0, 1, 1], [0, 0, 1, 2], [0, 0, 2, 2], [0, 1, 1, 1], [0, 1, 1, 2],
+        [0, 1, 2, 2], [0, 2, 2, 2], [1, 1, 1, 1], [1, 1, 1, 2], [1, 1, 2, 2], [1, 2, 2, 2], [2, 2, 2, 2],
+    ];
+    IN_SPACE.into_iter().filter(move |indices| indices[3] < dimension)
 }
 
 /// The fan that speaks for a vertex: the first, where the mesh is not manifold.

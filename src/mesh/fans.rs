@@ -27,7 +27,8 @@ pub(super) struct Fans {
 
 impl Fans {
     pub fn new(mesh: &Complex, job: &Job) -> Result<Self> {
-        let corners = (0..mesh.cell_count()).flat_map(|cell| (0..=mesh.dimension).map(move |k| Corner { cell, k }));
+        // With an inclusive range the compiler tests an unset bound here, which valgrind reports.
+        let corners = (0..mesh.cell_count()).flat_map(|cell| (0..mesh.dimension + 1).map(move |k| Corner { cell, k }));
         let mut sets = Sets::new(4 * mesh.cell_count());
         let mut on_seam = vec![false; mesh.node_count()];
         for cell in 0..mesh.cell_count() {

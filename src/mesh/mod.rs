@@ -100,6 +100,13 @@ impl Mesh {
         (0..self.vertex_count()).filter(|&vertex| mesh.node_of_vertex(vertex).is_some_and(on_boundary)).collect()
     }
 
+    /// The connected piece of each vertex, numbered in the order of their first vertices; `None` if it is unreferenced.
+    pub fn pieces(&self) -> Vec<Option<usize>> {
+        let mesh = self.complex();
+        let piece = |vertex: usize| mesh.node_of_vertex(vertex).map(|node| mesh.piece_of_node[node] as usize);
+        (0..self.vertex_count()).map(piece).collect()
+    }
+
     /// The lumped mass of each vertex: its share of the area or volume of its elements. It is zero for an unreferenced
     /// vertex, and of welded vertices the first has it all.
     pub fn mass(&self) -> Array1<f64> {

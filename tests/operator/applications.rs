@@ -67,6 +67,19 @@ fn bounded_interpolation_meets_the_optimality_conditions() {
 }
 
 #[test]
+fn pieces_of_one_colour_each_stay_flat() {
+    let piece = shapes::irregular_disk(60, 7);
+    let shape = joined(&(0..20).map(|copy| (piece.clone(), 3.0 * f64::from(copy))).collect::<Vec<_>>());
+    let colours = Array2::from_shape_fn((shape.0.nrows(), 1), |(vertex, _)| (vertex / piece.0.nrows() % 2) as f64);
+    let fixed: Vec<usize> = (0..shape.0.nrows()).step_by(piece.0.nrows()).collect();
+    for setting in [SETTINGS[0], SETTINGS[2]] {
+        let mut op = aligned(&shape, 1e-6, setting);
+        assert_eq!(op.mesh().pieces()[fixed[7]], Some(7));
+        assert_close(&op.interpolate_bounded(&fixed, colours.select(Axis(0), &fixed).view()).unwrap(), &colours, 1e-8);
+    }
+}
+
+#[test]
 fn undetermined_problems_name_the_loose_part() {
     let piece = shapes::rectangle_grid([10, 10], [1.0, 1.0]);
     let refuse = |shape: &Shape, setting, fixed: &[usize], expected: &str| {
