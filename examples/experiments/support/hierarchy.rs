@@ -63,7 +63,7 @@ fn along_boundary(neighbours: &BTreeMap<usize, usize>) -> Vec<usize> {
     neighbours.iter().filter(|&(_, &triangles)| triangles == 1).map(|(&other, _)| other).collect()
 }
 
-/// Loop's rule, with its regular weights at every vertex, written as a split at the midpoints and then one round of averaging.
+/// Loop's rule with its regular weights everywhere: a split at the midpoints, then one round of averaging.
 fn loop_subdivision(shape: &Shape) -> Shape {
     let (split, triangles) = shapes::refine(shape);
     let mut vertices = split.clone();

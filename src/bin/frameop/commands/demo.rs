@@ -18,6 +18,8 @@ use crate::shapes;
 /// The modes to draw: chequers and stripes, from coarse to fine.
 const SHOWN: [usize; 5] = [17, 37, 43, 53, 89];
 const EPSILON: f64 = 0.005;
+/// A regular star has pairs of modes with one eigenvalue. This parts each pair into an even mode and an odd one.
+const STRETCH: f64 = 1.003;
 const EDGE: f64 = 0.014;
 const FIGURE_SIZE: usize = 440;
 
@@ -35,7 +37,8 @@ impl Demo {
     pub fn run(&self, console: &Console) -> Result<()> {
         check_destination("--output", &self.output, Kind::Picture.endings(), &[])?;
         self.save_mesh.iter().try_for_each(|path| check_destination("--save-mesh", path, &["obj"], &[]))?;
-        let (vertices, triangles) = shapes::outlined(&[&outline], EDGE);
+        let (mut vertices, triangles) = shapes::outlined(&[&outline], EDGE);
+        vertices.column_mut(0).mapv_inplace(|x| STRETCH * x);
         let mesh = Mesh::with_runtime(vertices.view(), triangles.view(), &console.runtime)?;
         let field = frameop::design_field(&mesh, &centred(vertices.view()), &console.runtime)?;
         let mut operator =
@@ -65,7 +68,7 @@ impl Demo {
     }
 }
 
-/// Holds a singularity of five sectors in the middle. Left free it drifts into a notch, and the modes lose their symmetry.
+/// Holds a singularity of five sectors in the middle. Left free, it drifts into a notch and spoils the symmetry.
 fn centred(vertices: ArrayView2<f64>) -> DesignOptions {
     let polar = |vertex: usize| {
         let (x, y) = (vertices[[vertex, 0]], vertices[[vertex, 1]]);
