@@ -1,4 +1,27 @@
-//! Frame field operators on triangle and tetrahedral meshes.
+//! Frame field operators on triangle and tetrahedral meshes, after Palmer, Stein and Solomon (2021).
+//!
+//! A [`Field`] gives each point of a [`Mesh`] two or three orthogonal axes. Its [`Operator`] is of fourth order, like
+//! the Bilaplacian, but makes eigenfunctions, diffusion, interpolation and distances follow those axes. Without a field,
+//! one is [designed](design_field). [`io`] reads and writes files, and [`Runtime`] sets threads, memory and progress.
+//!
+//! ```
+//! use frameop::ndarray::Array2;
+//! use frameop::{Mesh, Operator, Options, Scheme};
+//!
+//! // The unit square, as 20 x 20 cells of two triangles.
+//! let vertices = Array2::from_shape_fn((21 * 21, 2), |(i, axis)| [i % 21, i / 21][axis] as f64 / 20.0);
+//! let corner = |t: usize, k: usize| t / 40 * 21 + t % 40 / 2 + [[0, 1, 22], [0, 22, 21]][t % 2][k];
+//! let triangles = Array2::from_shape_fn((800, 3), |(t, k)| corner(t, k));
+//!
+//! let mesh = Mesh::new(vertices.view(), triangles.view())?;
+//! let mut op = Operator::new(&mesh, None, Options::default().epsilon(0.1).scheme(Scheme::Hermite))?;
+//! let pairs = op.eigs(8)?;
+//! assert!((pairs.values[1] / (0.1 * std::f64::consts::PI.powi(4)) - 1.0).abs() < 0.01);
+//!
+//! let smooth = op.diffuse(vertices.view(), 1e-3, 1)?;
+//! assert_eq!(smooth.dim(), vertices.dim());
+//! # Ok::<(), frameop::Error>(())
+//! ```
 
 mod error;
 mod ffi;
