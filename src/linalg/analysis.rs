@@ -59,9 +59,15 @@ impl Supernode {
         self.own.len().min(LANES * (strip + 1))
     }
 
+    /// The rows in the strips before this one.
+    #[inline]
+    pub fn strip_start(&self, strip: usize) -> usize {
+        let short = strip.min(self.own.len() / LANES);
+        triangle_rows(short) + (strip - short) * self.own.len()
+    }
+
     pub fn factor_rows(&self) -> usize {
-        let full = (self.own_slots() / LANES).saturating_sub(1);
-        triangle_rows(full) + (self.slots() / LANES - full) * self.own.len()
+        self.strip_start(self.slots() / LANES)
     }
 
     /// Rows in the Schur complement that goes to the parent.

@@ -18,6 +18,7 @@ mod solver;
 mod squares;
 mod substitution;
 mod system;
+mod triangle;
 mod tridiagonal;
 
 pub(crate) use analysis::Analysis;

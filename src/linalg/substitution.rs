@@ -9,8 +9,9 @@ use pulp::Simd;
 
 use super::analysis::Supernode;
 use super::factor::Factor;
-use super::kernel::{AHEAD, LANES, Row, prefetch, subtract_inner, subtract_product};
+use super::kernel::{AHEAD, Row, prefetch};
 use super::panel::sum_rows;
+use super::triangle::Triangle;
 use crate::error::Result;
 use crate::runtime::Job;
 
@@ -88,7 +89,10 @@ impl Factor {
         }
         let (all, (own, Subtree { root, rows, x, work })) = (&self.analysis.supernodes[..], tree.split_root());
         Subtree { root, rows, x, work }.for_children(all, false, |child| self.forward(child, job));
-        forward_front(own, all, work);
+        let Subtree { rows, x, work: front, .. } = own;
+        gather_children(root, all, x, work, front);
+        Triangle { node: root, rows }.forward(front);
+        x.copy_from_slice(&front[..x.len()]);
     }
 
     /// Finds the boundary's solution in the `parent`'s front.
@@ -97,15 +101,23 @@ impl Factor {
             return;
         }
         let (Subtree { root, rows, x, work: front }, below) = tree.split_root();
-        backward_front(Subtree { root, rows, x, work: front }, &self.inverse_pivots[root.own.clone()], parent);
+        gather_parent(root, &self.inverse_pivots[root.own.clone()], x, parent, front);
+        Triangle { node: root, rows }.backward(front);
+        x.copy_from_slice(&front[..x.len()]);
         below.for_children(&self.analysis.supernodes, true, |child| self.backward(child, front, job));
     }
 }
 
-#[pulp::with_simd(forward_front = pulp::Arch::new())]
+#[pulp::with_simd(gather_children = pulp::Arch::new())]
 #[inline(always)]
-fn forward_front_with<'a, S: Simd>(simd: S, own: Subtree<'a>, all: &'a [Supernode], children: &'a [Row]) {
-    let Subtree { root: node, rows, x, work: front } = own;
+fn gather_children_with<'a, S: Simd>(
+    simd: S,
+    node: &'a Supernode,
+    all: &'a [Supernode],
+    x: &'a [Row],
+    children: &'a [Row],
+    front: &'a mut [Row],
+) {
     front[..x.len()].copy_from_slice(x);
     front[x.len()..].fill(Row::ZERO);
     let mut start = 0;
@@ -115,31 +127,19 @@ fn forward_front_with<'a, S: Simd>(simd: S, own: Subtree<'a>, all: &'a [Supernod
         }
         start = node.work_before_sibling(&all[child]);
     }
-
-    let mut start = 0;
-    for t in 0..front.len() / LANES {
-        let strip = &rows[start..][..node.strip_length(t)];
-        start += strip.len();
-        let (left, diagonal) = strip.split_at(strip.len().min(LANES * t));
-        let (known, tile) = front.split_at_mut(LANES * t);
-        let tile = &mut tile[..LANES];
-        subtract_inner::<S, 1, true>(simd, [&mut *tile], left, [known]);
-        for (j, column) in diagonal.iter().enumerate() {
-            prefetch(column, AHEAD);
-            let solved = tile[j];
-            for i in j + 1..diagonal.len() {
-                tile[i].fused_add(simd, -column[i], &solved);
-            }
-        }
-    }
-    x.copy_from_slice(&front[..x.len()]);
 }
 
-#[pulp::with_simd(backward_front = pulp::Arch::new())]
+#[pulp::with_simd(gather_parent = pulp::Arch::new())]
 #[inline(always)]
-fn backward_front_with<'a, S: Simd>(simd: S, own: Subtree<'a>, pivots: &'a [f64], parent: &'a [Row]) {
-    let Subtree { root: node, rows, x, work: front } = own;
-    for ((slot, x), &pivot) in front.iter_mut().zip(&*x).zip(pivots) {
+fn gather_parent_with<'a, S: Simd>(
+    _simd: S,
+    node: &'a Supernode,
+    pivots: &'a [f64],
+    x: &'a [Row],
+    parent: &'a [Row],
+    front: &'a mut [Row],
+) {
+    for ((slot, x), &pivot) in front.iter_mut().zip(x).zip(pivots) {
         prefetch(x, -AHEAD);
         *slot = x.scaled(pivot);
     }
@@ -148,21 +148,4 @@ fn backward_front_with<'a, S: Simd>(simd: S, own: Subtree<'a>, pivots: &'a [f64]
         *slot = parent[from as usize];
     }
     front[node.own_slots() + node.parent_slots.len()..].fill(Row::ZERO);
-
-    let mut end = rows.len();
-    for t in (0..front.len() / LANES).rev() {
-        let strip = &rows[end - node.strip_length(t)..end];
-        end -= strip.len();
-        let (left, diagonal) = strip.split_at(strip.len().min(LANES * t));
-        let (unknown, tile) = front.split_at_mut(LANES * t);
-        for i in (0..diagonal.len()).rev() {
-            prefetch(&diagonal[i], -AHEAD);
-            let solved = tile[i];
-            for j in 0..i {
-                tile[j].fused_add(simd, -diagonal[j][i], &solved);
-            }
-        }
-        subtract_product::<S, true>(simd, unknown, left, &tile[..LANES]);
-    }
-    x.copy_from_slice(&front[..x.len()]);
 }

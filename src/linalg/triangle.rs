@@ -1,0 +1,127 @@
+//! Substitution with one supernode's columns of the factor, on its front. Large ones are shared among threads.
+
+use std::ops::Range;
+
+use pulp::Simd;
+use rayon::prelude::*;
+
+use super::analysis::Supernode;
+use super::kernel::{AHEAD, LANES, Row, prefetch, subtract_inner, subtract_product};
+
+/// A supernode with more own unknowns than this is taken in blocks of so many, and what lies left of them in parallel.
+const BLOCK: usize = 256;
+
+#[derive(Clone, Copy)]
+pub(super) struct Triangle<'a> {
+    pub node: &'a Supernode,
+    pub rows: &'a [Row],
+}
+
+impl<'a> Triangle<'a> {
+    pub fn forward(self, front: &mut [Row]) {
+        for slots in self.blocks() {
+            let (known, block) = front[..slots.end].split_at_mut(slots.start);
+            if slots.start > 0 {
+                let tasks = block.par_chunks_mut(4 * LANES).enumerate();
+                tasks.for_each(|(task, tiles)| subtract_left(self, slots.start + 4 * LANES * task, known, tiles));
+            }
+            forward_block(self, slots.start, block);
+        }
+    }
+
+    pub fn backward(self, front: &mut [Row]) {
+        for slots in self.blocks().rev() {
+            let (unknown, block) = front[..slots.end].split_at_mut(slots.start);
+            backward_block(self, slots.start, block);
+            if slots.start > 0 {
+                // Long runs keep the prefetching useful. Where they are cut changes no sum.
+                let unknown = &mut unknown[..slots.start.min(self.node.own.len())];
+                let run = unknown.len().div_ceil(rayon::current_num_threads()).max(BLOCK / 2);
+                let tasks = unknown.par_chunks_mut(run).enumerate();
+                tasks.for_each(|(task, columns)| subtract_below(self, slots.start, block, task * run, columns));
+            }
+        }
+    }
+
+    /// All slots, as one block or as blocks of own slots and then the boundary.
+    fn blocks(self) -> impl DoubleEndedIterator<Item = Range<usize>> {
+        let (own, slots) = (self.node.own_slots(), self.node.slots());
+        let count = if own > BLOCK { own.div_ceil(BLOCK) } else { 0 };
+        (0..count + 1).map(move |b| own.min(b * BLOCK)..if b < count { own.min((b + 1) * BLOCK) } else { slots })
+    }
+
+    /// The strip of the eight slots from `slot` on, from column `first`: the part left of its diagonal tile, and that.
+    #[inline(always)]
+    fn strip(self, slot: usize, first: usize) -> (&'a [Row], &'a [Row]) {
+        let strip = &self.rows[self.node.strip_start(slot / LANES)..][..self.node.strip_length(slot / LANES)];
+        let (left, diagonal) = strip.split_at(strip.len().min(slot));
+        (&left[first.min(left.len())..], diagonal)
+    }
+}
+
+/// Subtracts from the `tiles` from `start` on what the `known` slots contribute.
+#[pulp::with_simd(subtract_left = pulp::Arch::new())]
+#[inline(always)]
+fn subtract_left_with<'a, S: Simd>(
+    simd: S,
+    triangle: Triangle<'a>,
+    start: usize,
+    known: &'a [Row],
+    tiles: &'a mut [Row],
+) {
+    for (t, tile) in tiles.chunks_mut(LANES).enumerate() {
+        let left = triangle.strip(start + LANES * t, 0).0;
+        subtract_inner::<S, 1, true>(simd, [tile], &left[..left.len().min(known.len())], [known]);
+    }
+}
+
+/// Subtracts from the `columns` from `first` on what the `block` at `start` contributes.
+#[pulp::with_simd(subtract_below = pulp::Arch::new())]
+#[inline(always)]
+fn subtract_below_with<'a, S: Simd>(
+    simd: S,
+    triangle: Triangle<'a>,
+    start: usize,
+    block: &'a [Row],
+    first: usize,
+    columns: &'a mut [Row],
+) {
+    for (t, tile) in block.chunks(LANES).enumerate().rev() {
+        subtract_product::<S, true>(simd, columns, triangle.strip(start + LANES * t, first).0, tile);
+    }
+}
+
+#[pulp::with_simd(forward_block = pulp::Arch::new())]
+#[inline(always)]
+fn forward_block_with<'a, S: Simd>(simd: S, triangle: Triangle<'a>, start: usize, block: &'a mut [Row]) {
+    for t in 0..block.len() / LANES {
+        let (left, diagonal) = triangle.strip(start + LANES * t, start);
+        let (known, tile) = block.split_at_mut(LANES * t);
+        let tile = &mut tile[..LANES];
+        subtract_inner::<S, 1, true>(simd, [&mut *tile], left, [known]);
+        for (j, column) in diagonal.iter().enumerate() {
+            prefetch(column, AHEAD);
+            let solved = tile[j];
+            for i in j + 1..diagonal.len() {
+                tile[i].fused_add(simd, -column[i], &solved);
+            }
+        }
+    }
+}
+
+#[pulp::with_simd(backward_block = pulp::Arch::new())]
+#[inline(always)]
+fn backward_block_with<'a, S: Simd>(simd: S, triangle: Triangle<'a>, start: usize, block: &'a mut [Row]) {
+    for t in (0..block.len() / LANES).rev() {
+        let (left, diagonal) = triangle.strip(start + LANES * t, start);
+        let (unknown, tile) = block.split_at_mut(LANES * t);
+        for i in (0..diagonal.len()).rev() {
+            prefetch(&diagonal[i], -AHEAD);
+            let solved = tile[i];
+            for j in 0..i {
+                tile[j].fused_add(simd, -diagonal[j][i], &solved);
+            }
+        }
+        subtract_product::<S, true>(simd, unknown, left, &tile[..LANES]);
+    }
+}
