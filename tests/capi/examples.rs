@@ -52,11 +52,7 @@ fn the_example_finds_the_spectrum_of_a_square() {
 
 #[test]
 fn the_example_runs_on_real_meshes() {
-    let meshes = in_project("../shared/meshes");
-    if !meshes.is_dir() {
-        // Not `eprintln`, which the harness hides for a test that passes.
-        return std::io::Write::write_all(&mut std::io::stderr(), b"skipped: there is no ../shared/meshes\n").unwrap();
-    }
+    let Some(meshes) = crate::optional_data::shared("meshes") else { return };
     let example = example("real meshes");
     for name in ["disk.obj", "78322_gear.2.mesh"] {
         eigenvalues(&example, &meshes.join(name));

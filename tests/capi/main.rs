@@ -13,3 +13,6 @@ use std::path::{Path, PathBuf};
 fn in_project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
+
+#[path = "../support/optional_data.rs"]
+mod optional_data;

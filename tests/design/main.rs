@@ -11,3 +11,6 @@ mod real;
 mod shapes;
 mod surface;
 mod volume;
+
+#[path = "../support/optional_data.rs"]
+mod optional_data;

@@ -1,8 +1,5 @@
 //! The real meshes in ../shared/meshes, where that folder is present.
 
-use std::io::Write;
-use std::path::Path;
-
 use frameop::{DesignOptions, Operator, Options};
 
 use crate::common::{Design, boundary_triangles, largest, mesh_of};
@@ -11,12 +8,7 @@ use crate::paths::traced;
 use crate::shapes::Shape;
 
 fn load(name: &str) -> Option<Shape> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/meshes");
-    if !folder.is_dir() {
-        // Past the test harness, which would hide it.
-        writeln!(std::io::stderr().lock(), "skipped {name}: there is no {}", folder.display()).unwrap();
-        return None;
-    }
+    let folder = crate::optional_data::shared("meshes")?;
     let mesh = frameop::io::read_mesh(folder.join(name)).unwrap();
     Some((mesh.vertices, mesh.elements))
 }

@@ -14,3 +14,6 @@ mod shared;
 mod support;
 mod tables;
 mod writing;
+
+#[path = "../support/optional_data.rs"]
+mod optional_data;

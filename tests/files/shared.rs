@@ -1,17 +1,10 @@
 //! Other people's meshes, when they are beside the checkout.
 
-use std::io::Write;
-use std::path::Path;
-
 use frameop::io::read_mesh;
 
 #[test]
 fn real_meshes_have_their_known_sizes() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/meshes");
-    if !folder.is_dir() {
-        // Written directly, since the test harness hides what `eprintln!` prints.
-        return writeln!(std::io::stderr(), "not run: reading real meshes needs ../shared/meshes").unwrap();
-    }
+    let Some(folder) = crate::optional_data::shared("meshes") else { return };
     let cases = [
         ("78322_gear.2.mesh", 8522, (39536, 4)),
         ("bunny.off", 3485, (6966, 3)),

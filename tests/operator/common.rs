@@ -1,13 +1,12 @@
 //! What the operator's tests share: fields, exact spectra, and dense linear algebra that owes the library nothing.
 
 use std::f64::consts::PI;
-use std::io::Write;
-use std::path::{Path, PathBuf};
 
 use faer::{Mat, Side};
 use frameop::{Boundary, Eigenpairs, Field, Mesh, Operator, Options, Scheme};
 use ndarray::{Array1, Array2, Array3, ArrayView1, Axis, s};
 
+pub use crate::optional_data::shared;
 use crate::shapes::{Random, Shape};
 
 pub const SCHEMES: [Scheme; 2] = [Scheme::Mixed, Scheme::Hermite];
@@ -17,16 +16,6 @@ pub const SETTINGS: [(Scheme, Boundary); 4] = [
     (Scheme::Hermite, Boundary::Neumann),
     (Scheme::Hermite, Boundary::Natural),
 ];
-
-/// A file of the optional data beside the checkout.
-pub fn shared(name: &str) -> Option<PathBuf> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(name);
-    if !path.exists() {
-        // Written directly, since the test runner hides what passing tests print.
-        writeln!(std::io::stderr(), "SKIPPED: a test needs ../shared/{name}, which is not there").unwrap();
-    }
-    path.exists().then_some(path)
-}
 
 pub fn shared_mesh(name: &str) -> Option<Shape> {
     let data = frameop::io::read_mesh(shared(&format!("meshes/{name}"))?).unwrap();

@@ -11,3 +11,6 @@ mod reuse;
 #[path = "../../src/bin/frameop/shapes/mod.rs"]
 mod shapes;
 mod spectra;
+
+#[path = "../support/optional_data.rs"]
+mod optional_data;
