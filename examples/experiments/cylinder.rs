@@ -78,7 +78,8 @@ pub fn run(given: Option<&Domain>) -> Result<Report> {
 
 #[test]
 fn modes_follow_both_fields_and_wind_only_with_the_helical_one() -> Result<()> {
-    let domain = Domain::new(shapes::cylinder(6, HEIGHT))?;
+    // Rounding picks the basis of each double eigenvalue, which moves the alignment by 0.01 here and more if coarser.
+    let domain = Domain::new(shapes::cylinder(8, HEIGHT))?;
     let straight = Case::new(&domain, FIELDS[0].1, 40)?.means();
     let helical = Case::new(&domain, FIELDS[1].1, 40)?.means();
     assert!(straight[0] > 0.25 && straight[1] < 0.05, "{straight:?}");
