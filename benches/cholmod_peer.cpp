@@ -21,93 +21,94 @@ using Matrix = Eigen::SparseMatrix<double>;
 using Cholesky = Eigen::CholmodSupernodalLLT<Matrix>;
 using Clock = std::chrono::steady_clock;
 
-template <class Number>
-Eigen::VectorX<Number> load(const std::filesystem::path& path) {
-  const auto bytes = std::filesystem::file_size(path);
-  Eigen::VectorX<Number> numbers(bytes / sizeof(Number));
-  std::ifstream(path, std::ios::binary).read(reinterpret_cast<char*>(numbers.data()), bytes);
-  return numbers;
+template <class Number> Eigen::VectorX<Number> load(const std::filesystem::path &path) {
+    const auto bytes = std::filesystem::file_size(path);
+    Eigen::VectorX<Number> numbers(bytes / sizeof(Number));
+    std::ifstream(path, std::ios::binary).read(reinterpret_cast<char *>(numbers.data()), bytes);
+    return numbers;
 }
 
-Matrix load_matrix(const std::filesystem::path& folder) {
-  const auto starts = load<int>(folder / "starts"), indices = load<int>(folder / "indices");
-  const auto values = load<double>(folder / "values");
-  const auto order = starts.size() - 1;
-  return Eigen::Map<const Matrix>(order, order, values.size(), starts.data(), indices.data(), values.data());
+Matrix load_matrix(const std::filesystem::path &folder) {
+    const auto starts = load<int>(folder / "starts"), indices = load<int>(folder / "indices");
+    const auto values = load<double>(folder / "values");
+    const auto order = starts.size() - 1;
+    return Eigen::Map<const Matrix>(order, order, values.size(), starts.data(), indices.data(), values.data());
 }
 
 // Prints the time since the last lap as a member of a JSON object.
-void lap(const char* name, const char* after = ", ") {
-  static Clock::time_point last;
-  const auto now = Clock::now();
-  if (name) std::cout << '"' << name << "\": " << std::chrono::duration<double>(now - last).count() << after;
-  last = now;
+void lap(const char *name, const char *after = ", ") {
+    static Clock::time_point last;
+    const auto now = Clock::now();
+    if (name) std::cout << '"' << name << "\": " << std::chrono::duration<double>(now - last).count() << after;
+    last = now;
 }
 
-void factor(Cholesky& cholesky, const Matrix& matrix) {
-  cholesky.analyzePattern(matrix);
-  lap("ordering");
-  cholesky.factorize(matrix);
-  if (cholesky.info() != Eigen::Success) throw std::runtime_error("the matrix is not positive definite");
-  lap("factoring");
+void factor(Cholesky &cholesky, const Matrix &matrix) {
+    cholesky.analyzePattern(matrix);
+    lap("ordering");
+    cholesky.factorize(matrix);
+    if (cholesky.info() != Eigen::Success) throw std::runtime_error("the matrix is not positive definite");
+    lap("factoring");
 }
 
 // What Spectra iterates on. The shift is already in the factor.
 struct Inverse {
-  using Scalar = double;
-  const Cholesky& cholesky;
-  Eigen::Index rows() const { return cholesky.rows(); }
-  Eigen::Index cols() const { return cholesky.cols(); }
-  void set_shift(double) {}
-  void perform_op(const double* x, double* y) const {
-    Eigen::VectorXd::Map(y, rows()) = cholesky.solve(Eigen::VectorXd::Map(x, rows()));
-  }
+    using Scalar = double;
+    const Cholesky &cholesky;
+    Eigen::Index rows() const { return cholesky.rows(); }
+    Eigen::Index cols() const { return cholesky.cols(); }
+    void set_shift(double) {}
+    void perform_op(const double *x, double *y) const {
+        Eigen::VectorXd::Map(y, rows()) = cholesky.solve(Eigen::VectorXd::Map(x, rows()));
+    }
 };
 
-Eigen::VectorXd eigenvalues(Matrix& a, const Eigen::VectorXd& mass, int count, double shift) {
-  const Eigen::VectorXd weights = mass.array().rsqrt();
-  for (int column = 0; column < a.outerSize(); ++column) {
-    for (Matrix::InnerIterator entry(a, column); entry; ++entry) entry.valueRef() *= weights[entry.row()] * weights[column];
-  }
-  Cholesky cholesky;
-  factor(cholesky.setShift(shift), a);
-  Inverse inverse{cholesky};
-  Spectra::SymEigsShiftSolver<Inverse> lanczos(inverse, count, 2 * count + 1, -shift);
-  lanczos.init();
-  lanczos.compute(Spectra::SortRule::LargestMagn, 1000, 1e-8, Spectra::SortRule::SmallestAlge);
-  Eigen::MatrixXd vectors = lanczos.eigenvectors();
-  if (vectors.cols() != count) throw std::runtime_error("Lanczos did not converge");
-  vectors.array().colwise() *= weights.array();
-  lap("finding eigenpairs", "}, ");
-  return lanczos.eigenvalues();
+Eigen::VectorXd eigenvalues(Matrix &a, const Eigen::VectorXd &mass, int count, double shift) {
+    const Eigen::VectorXd weights = mass.array().rsqrt();
+    for (int column = 0; column < a.outerSize(); ++column) {
+        for (Matrix::InnerIterator entry(a, column); entry; ++entry)
+            entry.valueRef() *= weights[entry.row()] * weights[column];
+    }
+    Cholesky cholesky;
+    factor(cholesky.setShift(shift), a);
+    Inverse inverse{cholesky};
+    Spectra::SymEigsShiftSolver<Inverse> lanczos(inverse, count, 2 * count + 1, -shift);
+    lanczos.init();
+    lanczos.compute(Spectra::SortRule::LargestMagn, 1000, 1e-8, Spectra::SortRule::SmallestAlge);
+    Eigen::MatrixXd vectors = lanczos.eigenvectors();
+    if (vectors.cols() != count) throw std::runtime_error("Lanczos did not converge");
+    vectors.array().colwise() *= weights.array();
+    lap("finding eigenpairs", "}, ");
+    return lanczos.eigenvalues();
 }
 
-Eigen::VectorXd diffused(Matrix& a, const Eigen::VectorXd& mass, const Eigen::VectorXd& signal, double time) {
-  a *= time;
-  a.diagonal() += mass;
-  Cholesky cholesky;
-  factor(cholesky, a);
-  Eigen::VectorXd result = cholesky.solve(mass.cwiseProduct(signal));
-  lap("diffusing", "}, ");
-  result = cholesky.solve(mass.cwiseProduct(signal));
-  lap("again");
-  return result(Eigen::seqN(0, 16, result.size() / 16));
+Eigen::VectorXd diffused(Matrix &a, const Eigen::VectorXd &mass, const Eigen::VectorXd &signal, double time) {
+    a *= time;
+    a.diagonal() += mass;
+    Cholesky cholesky;
+    factor(cholesky, a);
+    Eigen::VectorXd result = cholesky.solve(mass.cwiseProduct(signal));
+    lap("diffusing", "}, ");
+    result = cholesky.solve(mass.cwiseProduct(signal));
+    lap("again");
+    return result(Eigen::seqN(0, 16, result.size() / 16));
 }
 
-}  // namespace
+} // namespace
 
-int main(int argc, char** argv) try {
-  const std::vector<std::string> words(argv, argv + argc);
-  const std::filesystem::path folder = words.at(1);
-  Matrix a = load_matrix(folder);
-  const auto mass = load<double>(folder / "mass"), signal = load<double>(folder / "signal");
-  std::cout.precision(17);
-  std::cout << "{\"phases\": {";
-  lap(nullptr);
-  const Eigen::VectorXd values = words.at(2) == "eigs" ? eigenvalues(a, mass, std::stoi(words.at(3)), std::stod(words.at(4)))
-                                                       : diffused(a, mass, signal, std::stod(words.at(3)));
-  std::cout << "\"values\": [" << values.format(Eigen::IOFormat(17, Eigen::DontAlignCols, "", ", ")) << "]}\n";
-} catch (const std::exception& error) {
-  std::cerr << "cholmod_peer: " << error.what() << '\n';
-  return 1;
+int main(int argc, char **argv) try {
+    const std::vector<std::string> words(argv, argv + argc);
+    const std::filesystem::path folder = words.at(1);
+    Matrix a = load_matrix(folder);
+    const auto mass = load<double>(folder / "mass"), signal = load<double>(folder / "signal");
+    std::cout.precision(17);
+    std::cout << "{\"phases\": {";
+    lap(nullptr);
+    const Eigen::VectorXd values = words.at(2) == "eigs"
+                                       ? eigenvalues(a, mass, std::stoi(words.at(3)), std::stod(words.at(4)))
+                                       : diffused(a, mass, signal, std::stod(words.at(3)));
+    std::cout << "\"values\": [" << values.format(Eigen::IOFormat(17, Eigen::DontAlignCols, "", ", ")) << "]}\n";
+} catch (const std::exception &error) {
+    std::cerr << "cholmod_peer: " << error.what() << '\n';
+    return 1;
 }
