@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from problems import Problem, Run, in_words
+from problems import Command, Problem, Run, in_words, measure
 
 AGREEMENT = 1e-6
 DIFFUSION_TIME = 1e-6
@@ -27,13 +27,16 @@ def against(ours: Run, peer: Run) -> str:
     return f"{peer.seconds / ours.seconds:.1f}x faster, {ours.gigabytes / peer.gigabytes:.2f}x the memory"
 
 
-def eigenpairs(problem: Problem, count: int, scipy: bool = False) -> Run:
+def eigenpairs(problem: Problem, count: int, scipy: bool = False, variants: dict[str, Command] | None = None) -> None:
     print(f"\n{count} eigenpairs: {problem.name}")
-    ours = problem.python("eigs", count=count)
+    variants = variants or {}
+    ours, cholmod, *others = problem.race(
+        problem.python("eigs", count=count), problem.cholmod("eigs", count, 1.0), *variants.values()
+    )
     print(f"  frameop          {ours}")
-    peers = {"CHOLMOD, Spectra": problem.cholmod("eigs", count, 1.0)}
+    peers = {"CHOLMOD, Spectra": cholmod}
     if scipy:
-        peers["SciPy"] = problem.python("scipy_eigs", count=count, shift=1.0)
+        peers["SciPy"] = measure(problem.python("scipy_eigs", count=count, shift=1.0))
     for name, peer in peers.items():
         # An assembled matrix carries an absolute error from rounding, which shows in the peer's zero eigenvalue.
         errors = np.abs(peer.values - ours.values)
@@ -43,26 +46,20 @@ def eigenpairs(problem: Problem, count: int, scipy: bool = False) -> Run:
             f"  {name:16} {peer}\n    {against(ours, peer)}; {agreement} of the largest, {each:.0e} of each; ", end=""
         )
         print(f"the peer's zero is {peer.values[0]:.0e}")
-    return ours
+    for name, run in zip(variants, others):
+        print(f"  {name:16} {run}\n    {run.seconds / ours.seconds:.2f}x the time")
 
 
 def diffusion(problem: Problem) -> None:
     print(f"\nDiffusion: {problem.name}")
-    ours, peer = problem.python("diffuse", time=DIFFUSION_TIME), problem.cholmod("diffuse", DIFFUSION_TIME)
+    ours, peer = problem.race(
+        problem.python("diffuse", time=DIFFUSION_TIME), problem.cholmod("diffuse", DIFFUSION_TIME)
+    )
     agreement = check(f"diffusion on {problem.name}", float(np.abs(ours.values - peer.values).max()))
     print(f"  frameop          {ours}\n  CHOLMOD          {peer}\n    {against(ours, peer)}; {agreement}")
     again, peer_again = ours.report["again"], peer.report["again"]
     print(f"  again: {again:.3f} s against {peer_again:.3f} s, {peer_again / again:.1f}x faster")
     print(f"  a new epsilon: {in_words(ours.report['new epsilon'])}")
-
-
-def variants(problem: Problem, usual: Run) -> None:
-    for name, run in [
-        ("one thread", problem.python("eigs", count=64, threads=1)),
-        ("Hermite", problem.python("eigs", count=64, scheme="hermite")),
-        ("field design", problem.python("design")),
-    ]:
-        print(f"  {name:16} {run}\n    {run.seconds / usual.seconds:.2f}x the time")
 
 
 def exact_spectrum(sides: NDArray[np.float64], epsilon: float, count: int) -> NDArray[np.float64]:
@@ -74,7 +71,7 @@ def exact_spectrum(sides: NDArray[np.float64], epsilon: float, count: int) -> ND
 def errors(problem: Problem, run: Run, epsilon: float) -> str:
     exact = exact_spectrum(np.ptp(problem.vertices, axis=0), epsilon, len(run.values) - 1)
     percent = 100 * np.abs(run.values[1:] / exact - 1)
-    return f"error: first {percent[0]:.2g}%, median {np.median(percent):.2g}%, largest {percent.max():.2g}%"
+    return f"error: first {percent[0]:.3g}%, median {np.median(percent):.3g}%, largest {percent.max():.3g}%"
 
 
 Make = Callable[[str, int], Problem]
@@ -82,7 +79,12 @@ Make = Callable[[str, int], Problem]
 
 def large(make: Make, scipy: bool) -> None:
     for problem in (make("planar", 250_000), make("ball", 36_000)):
-        variants(problem, eigenpairs(problem, 64, scipy))
+        variants = {
+            "one thread": problem.python("eigs", count=64, threads=1),
+            "Hermite": problem.python("eigs", count=64, scheme="hermite"),
+            "field design": problem.python("design"),
+        }
+        eigenpairs(problem, 64, scipy, variants)
         diffusion(problem)
     eigenpairs(make("planar", 25_000), 200, scipy)
 
@@ -102,7 +104,7 @@ def sizes(make: Make, _: bool) -> None:
     for shape, scheme, *counts in series:
         print(f"\n64 eigenpairs, {scheme} scheme, as the mesh grows")
         for problem in (make(shape, count) for count in counts):
-            run = problem.python("eigs", count=64, scheme=scheme)
+            [run] = problem.race(problem.python("eigs", count=64, scheme=scheme))
             print(f"  {problem.name}\n    {run}\n    {errors(problem, run, 0.01)}")
 
 
@@ -113,13 +115,14 @@ def schemes(make: Make, _: bool) -> None:
         for problem in (make(shape, count) for count in counts):
             print(f"  {problem.name}")
             for epsilon, scheme in [(e, s) for e in (0.01, 0.1) for s in ("mixed", "hermite")]:
-                run = problem.python("eigs", count=30, scheme=scheme, epsilon=epsilon)
+                [run] = problem.race(problem.python("eigs", count=30, scheme=scheme, epsilon=epsilon))
                 cost = f"{run.seconds:5.2f} s {run.gigabytes:.2f} GB"
                 print(f"    {scheme:7} {epsilon:4} {cost}  {errors(problem, run, epsilon)}")
 
 
 def colouring(problem: Problem) -> None:
-    print(f"\nBounded colouring, three channels: {problem.name}\n  frameop          {problem.python('colour')}")
+    [run] = problem.race(problem.python("colour"))
+    print(f"\nBounded colouring, three channels: {problem.name}\n  frameop          {run}")
 
 
 def main() -> None:

@@ -18,6 +18,7 @@ import meshes
 
 HERE = Path(__file__).parent
 WORK = HERE.parent / "target" / "benches"
+Command = list[object]
 
 
 @dataclass
@@ -51,16 +52,13 @@ def best_kernels() -> dict[str, str]:
     return environment
 
 
-def fastest(command: list[Any], repeats: int) -> Run:
-    runs = []
-    for _ in range(repeats):
-        # A child's peak counts its parent's size at the fork, so a small process stands between them.
-        timed = ["/usr/bin/time", "--format=%M", *map(str, command)]
-        done = subprocess.run(timed, env=best_kernels(), capture_output=True, text=True, check=False)
-        if done.returncode != 0:
-            raise RuntimeError(f"{command} failed:\n{done.stderr}")
-        runs.append(Run(json.loads(done.stdout), int(done.stderr.split()[-1]) * 1024 / 1e9))
-    return min(runs, key=lambda run: run.seconds)
+def measure(command: Command) -> Run:
+    # A child's peak counts its parent's size at the fork, so a small process stands between them.
+    timed = ["/usr/bin/time", "--format=%M", *map(str, command)]
+    done = subprocess.run(timed, env=best_kernels(), capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        raise RuntimeError(f"{command} failed:\n{done.stderr}")
+    return Run(json.loads(done.stdout), int(done.stderr.split()[-1]) * 1024 / 1e9)
 
 
 class Problem:
@@ -99,10 +97,14 @@ class Problem:
                 array.tofile(self.folder / name)
             self.exported = True
 
-    def python(self, task: str, **options: Any) -> Run:
-        command = [sys.executable, HERE / "contestants.py", self.folder, task, json.dumps(options)]
-        return fastest(command, 1 if task == "scipy_eigs" else self.repeats)
+    def python(self, task: str, **options: Any) -> Command:
+        return [sys.executable, HERE / "contestants.py", self.folder, task, json.dumps(options)]
 
-    def cholmod(self, *arguments: object) -> Run:
+    def cholmod(self, *arguments: object) -> Command:
         self.export()
-        return fastest([WORK / "cholmod_peer", self.folder, *arguments], self.repeats)
+        return [WORK / "cholmod_peer", self.folder, *arguments]
+
+    def race(self, *commands: Command) -> list[Run]:
+        """The fastest run of each. They take turns, so that a slow spell of the machine falls on all alike."""
+        rounds = [[measure(command) for command in commands] for _ in range(self.repeats)]
+        return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds)]
