@@ -261,7 +261,7 @@ impl Complex {
     /// The map from the coordinates of a corner's fan to those of its cell.
     #[inline]
     pub fn turn(&self, corner: Corner) -> Turn {
-        self.fans.turns.get(corner.id()).copied().unwrap_or(Turn::IDENTITY)
+        self.fans.turns.get(corner.cell).map_or(Turn::IDENTITY, |turns| turns[corner.k])
     }
 
     #[inline]

@@ -21,7 +21,7 @@ pub(super) struct Fans {
     pub of_corner: Vec<u32>,
     pub corners: Lists,
     /// On a curved surface only: for each corner the map from fan to cell coordinates, and each fan's frame.
-    pub turns: Vec<Turn>,
+    pub turns: Vec<[Turn; 3]>,
     pub frames: Vec<Frame>,
 }
 
@@ -66,12 +66,19 @@ impl Fans {
 }
 
 /// The turns of all corners and the frames of all fans of a curved surface.
-pub(super) fn polar_coordinates(mesh: &Complex, job: &Job) -> Result<(Vec<Turn>, Vec<Frame>)> {
-    let unrolled = (0..mesh.fan_count()).into_par_iter().map(|fan| job.check().map(|()| unroll(mesh, fan)));
-    let unrolled: Vec<_> = unrolled.collect::<Result<_>>()?;
-    let mut turns = vec![Turn::IDENTITY; 4 * mesh.cell_count()];
-    unrolled.iter().flat_map(|(corners, _)| corners).for_each(|&(id, turn)| turns[id] = turn);
-    Ok((turns, unrolled.into_iter().map(|(_, frame)| frame).collect()))
+pub(super) fn polar_coordinates(mesh: &Complex, job: &Job) -> Result<(Vec<[Turn; 3]>, Vec<Frame>)> {
+    // In batches, since the allocator would not give back the many small lists of a whole mesh.
+    const BATCH: usize = 1 << 13;
+    let (mut turns, mut frames) = (vec![[Turn::IDENTITY; 3]; mesh.cell_count()], Vec::with_capacity(mesh.fan_count()));
+    for first in (0..mesh.fan_count()).step_by(BATCH) {
+        job.check()?;
+        let fans = (first..mesh.fan_count().min(first + BATCH)).into_par_iter();
+        for (corners, frame) in fans.map(|fan| unroll(mesh, fan)).collect::<Vec<_>>() {
+            corners.into_iter().for_each(|(corner, turn)| turns[corner.cell][corner.k] = turn);
+            frames.push(frame);
+        }
+    }
+    Ok((turns, frames))
 }
 
 /// A corner as the walk around its fan meets it.
@@ -108,7 +115,7 @@ fn walk(mesh: &Complex, fan: usize) -> (Vec<Wedge>, bool) {
     (wedges, open.is_none())
 }
 
-fn unroll(mesh: &Complex, fan: usize) -> (Vec<(usize, Turn)>, Frame) {
+fn unroll(mesh: &Complex, fan: usize) -> (Vec<(Corner, Turn)>, Frame) {
     let (wedges, closed) = walk(mesh, fan);
     let total: f64 = wedges.iter().map(|wedge| wedge.angle).sum();
     let stretch = if closed { TAU / total } else { 1.0 };
@@ -123,7 +130,7 @@ fn unroll(mesh: &Complex, fan: usize) -> (Vec<(usize, Turn)>, Frame) {
         let (seen, own_normal) = (wedge.frame.vector(Vec3([cos, sin, 0.0])), wedge.frame.0[2] * wedge.sign);
         let halfway = (own_normal + normal).unit();
         tangent += (seen - halfway * (2.0 * seen.dot(halfway))) * wedge.angle;
-        (wedge.corner.id(), Turn { cos, sin, sign: wedge.sign })
+        (wedge.corner, Turn { cos, sin, sign: wedge.sign })
     };
     let turns = wedges.iter().map(&mut turn).collect();
     let tangent = tangent.without(normal);
