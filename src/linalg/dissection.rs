@@ -14,6 +14,8 @@ use crate::runtime::Job;
 const LEAF_UNKNOWNS: usize = 24;
 /// Parts with more nodes than this are worth more candidate cuts, and a minimum cut.
 const LARGE_PART: usize = 1500;
+/// A separator with more unknowns than this is worth a minimum cut in a small part too.
+const LARGE_SEPARATOR: usize = 96;
 const SAMPLE: usize = 512;
 
 /// A separator and the parts that it separates, which share no clique.
@@ -30,14 +32,14 @@ struct Part {
 
 struct Dissector<'a> {
     points: &'a [[f64; 3]],
-    leaf_nodes: usize,
+    width: usize,
     placed: AtomicUsize,
     job: &'a Job,
 }
 
 /// Dissects the nodes at `points`, which have about `width` unknowns each and are coupled within `cliques`.
 pub(super) fn dissect(points: &[[f64; 3]], cliques: &Lists, width: usize, job: &Job) -> Result<Dissection> {
-    let dissector = Dissector { points, leaf_nodes: (LEAF_UNKNOWNS / width).max(2), placed: AtomicUsize::new(0), job };
+    let dissector = Dissector { points, width, placed: AtomicUsize::new(0), job };
     dissector.dissect(Part { nodes: (0..points.len() as u32).collect(), cliques: cliques.clone() }, 0.0)
 }
 
@@ -45,12 +47,13 @@ impl Dissector<'_> {
     /// `expected` is the share of the part's nodes that its separator is likely to take.
     fn dissect(&self, part: Part, expected: f64) -> Result<Dissection> {
         let count = part.nodes.len();
-        if count <= self.leaf_nodes {
+        if count <= (LEAF_UNKNOWNS / self.width).max(2) {
             self.placed.fetch_add(count, Ordering::Relaxed);
             return Ok(Dissection { nodes: part.nodes, children: Vec::new() });
         }
         let mut sides = self.best_cut(&part, expected);
-        if count > LARGE_PART {
+        let unknowns = self.width * sides.iter().filter(|&&side| side == Side::Separator).count();
+        if count > LARGE_PART || unknowns > LARGE_SEPARATOR {
             self.job.report("ordering", self.placed.load(Ordering::Relaxed) as f64 / self.points.len() as f64)?;
             tighten(&part.cliques, &mut sides, self.job)?;
         }
