@@ -57,7 +57,7 @@ def diffusion(problem: Problem) -> None:
     )
     agreement = check(f"diffusion on {problem.name}", float(np.abs(ours.values - peer.values).max()))
     print(f"  frameop          {ours}\n  CHOLMOD          {peer}\n    {against(ours, peer)}; {agreement}")
-    again, peer_again = ours.report["again"], peer.report["again"]
+    again, peer_again = ours.report["ten more"] / 10, peer.report["ten more"] / 10
     print(f"  again: {again:.3f} s against {peer_again:.3f} s, {peer_again / again:.1f}x faster")
     print(f"  a new epsilon: {in_words(ours.report['new epsilon'])}")
 

@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from time import perf_counter
+from timeit import timeit
 from typing import Any
 
 import numpy as np
@@ -60,9 +61,7 @@ def diffuse(folder: Path, time: float, **options: Any) -> Report:
     result = op.diffuse(signal, time)
     report: Report = {"phases": watch.stop(), "values": result[:: len(result) // 16][:16].tolist()}
     op.progress = None
-    start = perf_counter()
-    op.diffuse(signal, time)
-    report["again"] = perf_counter() - start
+    report["ten more"] = timeit(lambda: op.diffuse(signal, time), number=10)
     op.progress = watch = Stopwatch()
     op.epsilon = 0.02
     op.diffuse(signal, time)
