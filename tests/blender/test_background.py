@@ -36,6 +36,13 @@ class Window:
         return state
 
 
+class RemovedTool:
+    """What Blender 4.3 lists in place of a modal operator whose add-on was disabled."""
+
+    def __getattr__(self, name: str) -> None:
+        raise (AttributeError if name.startswith("_") else ValueError)(name)
+
+
 def long_run() -> Window:
     obj = grid(120)
     configure(obj, mode_count=500)
@@ -110,6 +117,17 @@ def test_the_result_waits_for_a_tool_that_is_in_use() -> None:
     assert results(obj) == set()
     window.modal_operators.clear()
     assert window.send("TIMER") == "FINISHED"
+
+
+@pytest.mark.parametrize("removed", [None, RemovedTool()])
+def test_a_removed_tool_holds_back_new_modal_runs_but_no_result(removed: object) -> None:
+    window = Window(grid(4), addon.tasks.field)
+    context = SimpleNamespace(window=window)
+    assert addon.run.can_follow(context)
+    window.modal_operators.append(removed)
+    assert not addon.run.can_follow(context)
+    window.tick(until=lambda: window.run._reply is not None)
+    assert "frameop_field" in results(bpy.context.object)
 
 
 @pytest.mark.parametrize(

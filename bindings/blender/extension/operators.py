@@ -14,7 +14,7 @@ from . import attributes, children, names, tasks
 from .arrays import read
 from .errors import Refusal
 from .fields import guide_edges
-from .run import Prepare, Run, manager
+from .run import Prepare, Run, can_follow, manager
 from .surface import check_editable, mesh_of, object_mode
 
 
@@ -62,7 +62,7 @@ class _Computation(_MeshOperator):
             self._run.follow(context)
             return "RUNNING_MODAL"
 
-        return self.execute(context) if bpy.app.background else self.reporting(start)
+        return self.execute(context) if bpy.app.background or not can_follow(context) else self.reporting(start)
 
     def modal(self, context: Context, event: Event) -> set[Any]:
         return self.reporting(lambda: self._run.handle(context, event))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar, cast
 
 import bpy
-from bpy.types import Context, Event, Object, Timer, WindowManager
+from bpy.types import Context, Event, Object, Operator, Timer, WindowManager
 
 from . import children, names, solver, tasks
 from .errors import Refusal
@@ -17,6 +17,8 @@ Prepare = Callable[[Object, Surface], tasks.Task]
 Report = Callable[[Any, str], object]
 
 _TIMER_SECONDS, _WAIT_SECONDS = 0.05, 0.002
+# Disabling an add-on leaves its modal operators in their window as null entries, until the window's next event.
+_REMOVED = 0
 
 
 class Run:
@@ -134,12 +136,24 @@ def manager(context: Context) -> WindowManager:
     return cast(WindowManager, context.window_manager)
 
 
+def can_follow(context: Context) -> bool:
+    """Whether a modal operator may start. Blender 4.3 crashes if one is added beside one that was removed."""
+    return context.window is not None and _REMOVED not in map(_address, context.window.modal_operators)
+
+
 def _sentence(message: str) -> str:
     return message[:1].upper() + message[1:]
 
 
 def _running_tools(context: Context) -> set[int]:
-    return {tool.as_pointer() for window in manager(context).windows for tool in window.modal_operators}
+    return {_address(tool) for window in manager(context).windows for tool in window.modal_operators} - {_REMOVED}
+
+
+def _address(tool: Operator | None) -> int:
+    try:
+        return _REMOVED if tool is None else tool.as_pointer()
+    except ValueError:
+        return _REMOVED
 
 
 def _show_status(text: str | None) -> None:
