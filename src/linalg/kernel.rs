@@ -94,37 +94,59 @@ pub(super) fn prefetch(row: &Row, offset: isize) {
     }
 }
 
+/// Vectors narrower than a [`Row`] pass over `P` several times, and only the first pass fetches. So a long read is cut
+/// into runs of this many rows, and the later passes work while the next run arrives.
+const RUN: usize = 32;
+
 /// `outs[g][i] -= sum over j of p[j][i] * qs[g][j]`: the product `P' Q`, for `G` matrices `Q` that share each load
 /// of `P`. An `out` may have fewer than eight rows. If `STREAMED`, `P` is part of a long read from memory.
 #[inline(always)]
 pub(super) fn subtract_inner<S: Simd, const G: usize, const STREAMED: bool>(
     simd: S,
-    outs: [&mut [Row]; G],
+    mut outs: [&mut [Row]; G],
     p: &[Row],
     qs: [&[Row]; G],
 ) {
-    let mut qs = qs;
+    if !STREAMED || S::F64_LANES == LANES {
+        return inner_passes::<S, G, STREAMED>(simd, &mut outs, p, qs);
+    }
+    for (run, p) in p.chunks(RUN).enumerate() {
+        inner_passes::<S, G, STREAMED>(simd, &mut outs, p, qs.map(|q| &q[run * RUN..]));
+    }
+}
+
+#[inline(always)]
+fn inner_passes<S: Simd, const G: usize, const STREAMED: bool>(
+    simd: S,
+    outs: &mut [&mut [Row]; G],
+    p: &[Row],
+    mut qs: [&[Row]; G],
+) {
     for q in &mut qs {
         *q = &q[..p.len()];
     }
-    for part in 0..LANES / S::F64_LANES {
+    // A pass keeps eight sums for each product, `height` rows by `width` vectors. The squarer shape needs fewer loads.
+    let width = if S::F64_LANES == LANES { 1 } else { 2 };
+    let height = LANES / width;
+    for pass in 0..LANES / S::F64_LANES {
+        let (top, left) = (pass % width * height, pass / width * width);
         let mut sums = [[simd.splat_f64s(0.0); LANES]; G];
         for j in 0..p.len() {
             if STREAMED {
                 prefetch(&p[j], AHEAD);
             }
-            for i in 0..LANES {
-                let factor = simd.splat_f64s(p[j][i]);
+            for k in 0..LANES {
+                let factor = simd.splat_f64s(p[j][top + k / width]);
                 for g in 0..G {
-                    sums[g][i] = simd.mul_add_e_f64s(factor, qs[g][j].vectors::<S>()[part], sums[g][i]);
+                    sums[g][k] = simd.mul_add_e_f64s(factor, qs[g][j].vectors::<S>()[left + k % width], sums[g][k]);
                 }
             }
         }
         for g in 0..G {
-            for i in 0..LANES {
-                if let Some(out) = outs[g].get_mut(i) {
-                    let out = &mut out.vectors_mut::<S>()[part];
-                    *out = simd.sub_f64s(*out, sums[g][i]);
+            for k in 0..LANES {
+                if let Some(out) = outs[g].get_mut(top + k / width) {
+                    let out = &mut out.vectors_mut::<S>()[left + k % width];
+                    *out = simd.sub_f64s(*out, sums[g][k]);
                 }
             }
         }
@@ -135,6 +157,17 @@ pub(super) fn subtract_inner<S: Simd, const G: usize, const STREAMED: bool>(
 /// runs `DOWNWARDS` or up.
 #[inline(always)]
 pub(super) fn subtract_product<S: Simd, const DOWNWARDS: bool>(simd: S, q: &mut [Row], p: &[Row], c: &[Row]) {
+    if S::F64_LANES == LANES {
+        return product_passes::<S, DOWNWARDS>(simd, q, p, c);
+    }
+    let mut runs = q.chunks_mut(RUN).zip(p.chunks(RUN));
+    while let Some((q, p)) = if DOWNWARDS { runs.next_back() } else { runs.next() } {
+        product_passes::<S, DOWNWARDS>(simd, q, p, c);
+    }
+}
+
+#[inline(always)]
+fn product_passes<S: Simd, const DOWNWARDS: bool>(simd: S, q: &mut [Row], p: &[Row], c: &[Row]) {
     for part in 0..LANES / S::F64_LANES {
         let mut negated = [simd.splat_f64s(0.0); LANES];
         for i in 0..LANES {
@@ -153,5 +186,46 @@ pub(super) fn subtract_product<S: Simd, const DOWNWARDS: bool>(simd: S, q: &mut 
             }
             *out = sum;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Small whole numbers, whose sums are exact in any order.
+    fn rows(count: usize, seed: usize) -> Vec<Row> {
+        (0..count).map(|i| Row::from_fn(|lane| ((i * i + 3 * lane + seed * i * lane) % 17) as f64 - 8.0)).collect()
+    }
+
+    fn check_products<S: Simd>(simd: S) {
+        for length in [0, 1, RUN - 1, RUN, 3 * RUN + 5] {
+            let (p, q) = (rows(length, 1), rows(length + 40, 2));
+            for height in [3, 5, LANES] {
+                let start = rows(height, 3);
+                let (mut streamed, mut cached) = (start.clone(), start.clone());
+                subtract_inner::<S, 1, true>(simd, [&mut streamed], &p, [&q]);
+                subtract_inner::<S, 1, false>(simd, [&mut cached], &p, [&q]);
+                let entry = |i: usize, k: usize| start[i][k] - (0..length).map(|j| p[j][i] * q[j][k]).sum::<f64>();
+                let expected: Vec<Row> = (0..height).map(|i| Row::from_fn(|k| entry(i, k))).collect();
+                assert_eq!([&streamed, &cached], [&expected; 2]);
+            }
+            let (c, mut up, mut down) = (rows(LANES, 4), q.clone(), q.clone());
+            subtract_product::<S, false>(simd, &mut up, &p, &c);
+            subtract_product::<S, true>(simd, &mut down, &p, &c);
+            let mut expected = q;
+            for (q, p) in expected.iter_mut().zip(&p) {
+                (0..LANES).for_each(|i| q.add_scaled(-p[i], &c[i]));
+            }
+            assert_eq!([&up, &down], [&expected; 2]);
+        }
+    }
+
+    #[test]
+    fn products_are_exact_at_every_vector_width() {
+        check_products(pulp::Scalar);
+        check_products(pulp::Scalar128b);
+        check_products(pulp::Scalar256b);
+        check_products(pulp::Scalar512b);
     }
 }
