@@ -27,6 +27,8 @@
 mod error;
 mod ffi;
 mod field;
+mod geometry;
+mod graph;
 pub mod io;
 mod linalg;
 mod mesh;
@@ -37,6 +39,7 @@ mod pattern;
 #[doc(hidden)]
 pub mod picture;
 mod quads;
+mod refine;
 mod runtime;
 mod scheme;
 #[cfg(feature = "cli")]
@@ -46,10 +49,11 @@ pub mod shapes;
 pub use error::{Error, ErrorKind, Result, Warning};
 pub use field::{DesignOptions, Field, Form, Location, Singularity, coframe_field, design_field, singularities};
 pub use linalg::SparseMatrix;
-pub use mesh::{Mesh, MeshKind, MeshOptions, RefineOptions, Refinement, refine};
+pub use mesh::{Mesh, MeshKind, MeshOptions};
 pub use ndarray;
 pub use operator::{Eigenpairs, EigsOptions, Operator, Options, descent_paths};
 pub use pattern::{Pattern, PatternKind, PatternOptions, pattern};
 pub use quads::{QuadMesh, QuadOptions, quad_mesh};
+pub use refine::{RefineOptions, Refinement, refine};
 pub use runtime::{Progress, Runtime};
 pub use scheme::{Boundary, Scheme};

@@ -7,7 +7,8 @@
 use super::TensorField;
 use super::tensor::{Spectrum, Tensor, parts};
 use crate::error::Result;
-use crate::mesh::{Complex, Turn};
+use crate::geometry::Turn;
+use crate::mesh::Complex;
 use crate::runtime::Job;
 
 pub(crate) struct Blend<'a> {

@@ -10,7 +10,8 @@ use ndarray::{Array2, ArrayView2, Axis};
 use super::sampled::location_among;
 use super::{Field, Form, Location};
 use crate::error::Result;
-use crate::mesh::{Refinement, Vec3};
+use crate::geometry::Vec3;
+use crate::refine::Refinement;
 
 /// Unit or zero axes, each with its weight.
 type Axes = [(Vec3, f64); 3];

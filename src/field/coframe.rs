@@ -5,7 +5,8 @@ use ndarray::{Array2, ArrayView2};
 use super::frames::sorted_indices;
 use super::{Field, Location};
 use crate::error::{Ix, Result, fail};
-use crate::mesh::{Complex, Corner, Mesh, MeshKind, Vec3};
+use crate::geometry::Vec3;
+use crate::mesh::{Complex, Corner, Mesh, MeshKind};
 use crate::runtime::Runtime;
 
 /// A map has no usable inverse where its determinant is below this share of its size.

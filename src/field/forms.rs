@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ndarray::{Array2, ArrayView2, ArrayView3, array};
 
 use crate::error::{Ix, Result, fail};
-use crate::mesh::Vec3;
+use crate::geometry::Vec3;
 
 /// Axes further than this cosine (about 0.6 degrees) from a right angle are refused; nearer ones are straightened.
 const SKEW: f64 = 1e-2;
@@ -71,7 +71,9 @@ impl Field {
         field.axis_count = count;
         for (row, frame) in axes.outer_iter().enumerate() {
             let axis = |a: usize| Vec3::padded(frame.row(a)).unit();
-            if let Some(&(a, b)) = crate::mesh::edges(count).iter().find(|&&(a, b)| axis(a).dot(axis(b)).abs() > SKEW) {
+            if let Some(&(a, b)) =
+                crate::geometry::edges(count).iter().find(|&&(a, b)| axis(a).dot(axis(b)).abs() > SKEW)
+            {
                 let degrees = axis(a).angle_to(axis(b)).to_degrees();
                 fail!(
                     InvalidField,

@@ -7,7 +7,8 @@ use super::harmonics::harmonics_of_tensor;
 use super::octahedral::{Octahedral, matched};
 use super::{Field, Location, Tensor, TensorField, dot, symmetric_product};
 use crate::error::Result;
-use crate::mesh::{Complex, Frame, Mesh, Vec3};
+use crate::geometry::{Frame, Vec3};
+use crate::mesh::{Complex, Mesh};
 use crate::runtime::{Job, Runtime};
 
 impl Field {

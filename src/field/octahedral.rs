@@ -7,8 +7,7 @@ use std::f64::consts::FRAC_PI_2;
 use std::sync::LazyLock;
 
 use super::harmonics::{Harmonics, harmonics_of_axes, harmonics_of_axis, turning_rates};
-use crate::linalg::jacobi_eigen;
-use crate::mesh::{Frame, Vec3};
+use crate::geometry::{Frame, Vec3, jacobi_eigen};
 
 /// The second derivative of the distance from a frame's harmonics, about any axis.
 const STIFFNESS: f64 = 20.0 / 3.0;
@@ -165,7 +164,7 @@ pub(super) fn matched(frame: &Frame, reference: &Frame) -> Frame {
 mod tests {
     use super::super::harmonics::{harmonics_of_tensor, tensor_of_harmonics};
     use super::*;
-    use crate::linalg::noise;
+    use crate::geometry::noise;
 
     fn random_frame(seed: usize) -> Octahedral {
         Octahedral::new(Frame::IDENTITY).rotated(Vec3(from_fn(|a| 2.0 * noise(seed, a))))

@@ -10,7 +10,8 @@ use super::harmonics::tensor_of_harmonics;
 use super::tensor::{Spectrum, Tensor, parts};
 use super::{Field, Form, Location};
 use crate::error::{Ix, Result, Warning, fail};
-use crate::mesh::{Complex, Frame, Mesh, MeshKind, Vec3};
+use crate::geometry::{Frame, Vec3};
+use crate::mesh::{Complex, Mesh, MeshKind};
 use crate::runtime::Job;
 
 /// The largest weight must lie here, so that eigenvalues stay within double precision.

@@ -8,7 +8,8 @@ use super::frames::nearest_frames;
 use super::octahedral::matched;
 use super::{Field, TensorField};
 use crate::error::Result;
-use crate::mesh::{Complex, Corner, Frame, Mesh, MeshKind, Vec3};
+use crate::geometry::{Frame, Vec3};
+use crate::mesh::{Complex, Corner, Mesh, MeshKind};
 use crate::runtime::{Job, Runtime};
 
 /// An element that holds a singular point of a cross field, or a piece of a singular curve of a frame field.

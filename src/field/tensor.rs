@@ -4,8 +4,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use crate::linalg::jacobi_eigen;
-use crate::mesh::{Turn, Vec3};
+use crate::geometry::{Turn, Vec3, jacobi_eigen};
 
 /// A symmetric matrix in the Mandel basis.
 pub(crate) type Symmetric = [f64; 6];

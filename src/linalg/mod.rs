@@ -27,7 +27,6 @@ mod eigen;
 mod entry;
 mod factor;
 mod kernel;
-mod lists;
 mod ordering;
 mod panel;
 #[cfg(test)]
@@ -37,13 +36,10 @@ mod squares;
 mod system;
 
 pub(crate) use bounded::minimise_bounded;
-pub(crate) use eigen::jacobi_eigen;
 pub(crate) use eigen::{Modes, Request, Space, nearest_run};
 pub(crate) use entry::Entry;
 pub(crate) use kernel::{LANES, Row};
-pub(crate) use lists::{Lists, NONE, Sets};
 pub(crate) use ordering::Analysis;
-pub(crate) use panel::noise;
 pub(crate) use panel::{Panel, update};
 pub(crate) use solver::{Problem, SolverCache};
 pub use squares::SparseMatrix;

@@ -39,14 +39,6 @@ pub(crate) fn update<T: Send>(panel: &mut [T], change: impl Fn(usize, &mut T) + 
     panel.par_iter_mut().with_min_len(SEGMENT).enumerate().for_each(|(i, row)| change(i, row));
 }
 
-/// A number in [-1, 1) that looks random, and is the same for the same arguments (SplitMix64's mixing).
-pub(crate) fn noise(seed: usize, index: usize) -> f64 {
-    let mut bits = (((seed as u64) << 40) ^ index as u64).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    ((bits ^ (bits >> 31)) >> 11) as f64 / (1u64 << 52) as f64 - 1.0
-}
-
 /// The sum over `i` in `0..rows` of `term(i)`.
 pub(crate) fn sum_rows(rows: usize, term: impl Fn(usize) -> Row + Sync) -> Row {
     let add = |mut sum: Row, row: Row| {

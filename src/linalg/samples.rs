@@ -3,11 +3,11 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use super::lists::Lists;
 use super::ordering::Analysis;
-use super::panel::noise;
 use super::squares::Squares;
 use super::system::System;
+use crate::geometry::noise;
+use crate::graph::Lists;
 use crate::runtime::Job;
 
 #[derive(Clone, Default)]

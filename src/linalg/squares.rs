@@ -7,9 +7,9 @@ use pulp::Simd;
 use rayon::prelude::*;
 
 use super::kernel::Row;
-use super::lists::Lists;
 use super::panel::{Panel, zeros};
 use crate::error::Result;
+use crate::graph::Lists;
 use crate::runtime::Job;
 
 const TERMS_PER_BATCH: usize = 1024;

@@ -6,10 +6,10 @@ use rayon::prelude::*;
 
 use super::entry::Entry;
 use super::kernel::Row;
-use super::lists::NONE;
 use super::ordering::Analysis;
 use super::panel::{SEGMENT, sum_rows, update};
 use super::squares::Squares;
+use crate::graph::NONE;
 
 /// Cells a tenth of the typical size are this much stiffer, and cost four digits.
 const STIFF: f64 = 1e4;

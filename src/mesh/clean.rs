@@ -7,15 +7,16 @@ use std::collections::{HashMap, VecDeque};
 
 use rayon::prelude::*;
 
+use super::MeshKind;
 use super::input::{Input, bounds, used_vertices};
-use super::{MeshKind, Vec3};
 use crate::error::{Result, Warning, fail, list_indices};
-use crate::linalg::{NONE, Sets};
+use crate::geometry::{Vec3, edges};
+use crate::graph::{NONE, UnionFind};
 use crate::runtime::Job;
 
 /// An element is flat when its least height is below this share of its longest edge. The operator's entries grow as
 /// the inverse square of that share, so flatter ones would drown their neighbours in rounding.
-pub(super) const FLATNESS: f64 = 1e-7;
+pub(crate) const FLATNESS: f64 = 1e-7;
 
 /// A usable element, or part of one.
 #[derive(Clone, Copy)]
@@ -100,17 +101,12 @@ pub(super) fn clean(input: &Input, seams: Option<&[u32]>, job: &Job, warnings: &
 }
 
 /// The first `corners` of `nodes` in ascending order, then `NONE`.
-pub(super) fn sorted(mut nodes: [u32; 4], corners: usize) -> [u32; 4] {
+pub(crate) fn sorted(mut nodes: [u32; 4], corners: usize) -> [u32; 4] {
     nodes[corners..].fill(NONE);
     for (a, b) in [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)] {
         (nodes[a], nodes[b]) = (nodes[a].min(nodes[b]), nodes[a].max(nodes[b]));
     }
     nodes
-}
-
-/// The pairs of corners of a simplex.
-pub(crate) fn edges(corners: usize) -> &'static [(usize, usize)] {
-    &[(0, 1), (0, 2), (1, 2), (0, 3), (1, 3), (2, 3)][..corners * (corners - 1) / 2]
 }
 
 struct Shapes<'a> {
@@ -156,7 +152,7 @@ impl Shapes<'_> {
 
     /// For each vertex of a sound cell, the first such vertex that edges of zero length lead to.
     fn weld(&self, flat: &[Cell], sound: &[Cell]) -> Vec<u32> {
-        let mut sets = Sets::new(self.points.len());
+        let mut sets = UnionFind::new(self.points.len());
         for cell in flat {
             let negligible = self.negligible(cell, self.longest_edge(cell).1);
             for &(a, b) in edges(self.corners).iter().filter(|&&ends| self.edge(cell, ends).norm() <= negligible) {

@@ -12,9 +12,10 @@ use super::clean::clean;
 use super::facets::{BRANCHING, OPEN, SEAM, mark_seams, neighbours};
 use super::fans::{Fans, polar_coordinates};
 use super::input::Input;
-use super::{Frame, MeshKind, Turn, Vec3, defects, quad_arrays, twins};
+use super::{MeshKind, defects, quad_arrays, twins};
 use crate::error::{Result, Warning};
-use crate::linalg::{NONE, Sets};
+use crate::geometry::{Frame, Turn, Vec3};
+use crate::graph::{NONE, UnionFind};
 use crate::runtime::Job;
 
 pub(crate) struct Complex {
@@ -121,7 +122,7 @@ impl Complex {
     }
 
     fn lump_and_find_pieces(&mut self) {
-        let mut sets = Sets::new(self.node_count());
+        let mut sets = UnionFind::new(self.node_count());
         for (nodes, volume) in self.cells.iter().zip(&self.volumes) {
             for &node in &nodes[..=self.dimension] {
                 self.lumped_mass[node as usize] += volume / (self.dimension + 1) as f64;

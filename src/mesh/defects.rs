@@ -5,9 +5,10 @@ use std::f64::consts::PI;
 
 use super::facets::{BRANCHING, OPEN};
 use super::twins::{coinciding, on_open_facets};
-use super::{Complex, Corner, Vec3};
+use super::{Complex, Corner};
 use crate::error::{Result, Warning, list_indices};
-use crate::linalg::Sets;
+use crate::geometry::Vec3;
+use crate::graph::UnionFind;
 use crate::runtime::Job;
 
 /// A pinhole has at most this many edges, as where the triangles around one vertex are missing.
@@ -66,7 +67,7 @@ pub(super) fn pinholes(mesh: &Complex) -> Option<Warning> {
         return None;
     }
     let ends = |(cell, k): (usize, usize)| [1, 2].map(|step| mesh.fan(Corner { cell, k: (k + step) % 3 }));
-    let mut sets = Sets::new(mesh.fan_count());
+    let mut sets = UnionFind::new(mesh.fan_count());
     open.iter().for_each(|&edge| sets.join(ends(edge)[0], ends(edge)[1]));
     let loops: Vec<usize> = (0..mesh.fan_count()).map(|fan| sets.find(fan)).collect();
     open.sort_by_key(|&edge| loops[ends(edge)[0]]);

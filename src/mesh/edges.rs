@@ -1,9 +1,10 @@
 //! Numbered edges. Like a fan, an edge belongs to the cells that are joined around it, so cells that only touch there,
 //! or that meet at a non-manifold edge of a surface, each have their own.
 
-use super::{Complex, Corner, MeshKind, Shape, Vec3, edges};
+use super::{Complex, Corner, MeshKind, Shape};
 use crate::error::Result;
-use crate::linalg::NONE;
+use crate::geometry::{Vec3, edges};
+use crate::graph::NONE;
 use crate::runtime::Job;
 
 pub(crate) struct Edges {

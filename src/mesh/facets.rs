@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::clean::sorted;
 use crate::error::Result;
-use crate::linalg::{Lists, NONE};
+use crate::graph::{Lists, NONE};
 use crate::runtime::Job;
 
 /// In place of a neighbour: the facet is on the boundary.
@@ -23,7 +23,7 @@ fn facet(mut nodes: [u32; 4], k: usize, corners: usize) -> [u32; 4] {
 }
 
 /// For each cell and corner, the cell across the opposite facet, or one of the marks above.
-pub(super) fn neighbours(cells: &[[u32; 4]], corners: usize, nodes: usize, job: &Job) -> Result<Vec<[u32; 4]>> {
+pub(crate) fn neighbours(cells: &[[u32; 4]], corners: usize, nodes: usize, job: &Job) -> Result<Vec<[u32; 4]>> {
     const NODES_PER_TASK: usize = 4096;
     let key = |id: usize| facet(cells[id / 4], id % 4, corners);
     let ids = (0..cells.len()).flat_map(|c| (0..corners).map(move |k| 4 * c + k));

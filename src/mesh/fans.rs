@@ -8,9 +8,10 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 
 use super::facets::SEAM;
-use super::{Complex, Corner, Frame, Turn, Vec3};
+use super::{Complex, Corner};
 use crate::error::Result;
-use crate::linalg::{Lists, NONE, Sets};
+use crate::geometry::{Frame, Turn, Vec3};
+use crate::graph::{Lists, NONE, UnionFind};
 use crate::runtime::Job;
 
 #[derive(Default)]
@@ -29,7 +30,7 @@ impl Fans {
     pub fn new(mesh: &Complex, job: &Job) -> Result<Self> {
         // With an inclusive range the compiler tests an unset bound here, which valgrind reports.
         let corners = (0..mesh.cell_count()).flat_map(|cell| (0..mesh.dimension + 1).map(move |k| Corner { cell, k }));
-        let mut sets = Sets::new(4 * mesh.cell_count());
+        let mut sets = UnionFind::new(4 * mesh.cell_count());
         let mut on_seam = vec![false; mesh.node_count()];
         for cell in 0..mesh.cell_count() {
             job.check()?;

@@ -2,16 +2,17 @@
 
 use ndarray::ArrayView2;
 
-use super::{MeshKind, Vec3};
+use super::MeshKind;
 use crate::error::{Ix, Result, fail};
+use crate::geometry::Vec3;
 
 /// Eigenvalues go as length^-4 and distances as length^4, and their squares must stay within double precision.
 const SIZES: std::ops::RangeInclusive<f64> = 1e-35..=1e35;
 /// Indices of corners, and of entries in lists of stars, must fit 32 bits.
-pub(super) const MOST_ITEMS: usize = 1 << 28;
+pub(crate) const MOST_ITEMS: usize = 1 << 28;
 
 /// The caller's mesh, checked, in the caller's numbering.
-pub(super) struct Input {
+pub(crate) struct Input {
     pub kind: MeshKind,
     /// Positions divided by `scale`, a power of two, so that no digit is lost.
     pub points: Vec<Vec3>,
@@ -20,7 +21,7 @@ pub(super) struct Input {
     pub elements: Vec<[u32; 4]>,
 }
 
-pub(super) fn check_shapes(vertices: ArrayView2<'_, f64>, elements: ArrayView2<'_, usize>) -> Result<()> {
+pub(crate) fn check_shapes(vertices: ArrayView2<'_, f64>, elements: ArrayView2<'_, usize>) -> Result<()> {
     let ((n, columns), (m, corners)) = (vertices.dim(), elements.dim());
     let hint = |rows: usize| if (2..=4).contains(&rows) { "; is the array transposed?" } else { "" };
     if !(2..=3).contains(&columns) {

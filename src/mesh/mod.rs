@@ -8,10 +8,8 @@ mod facets;
 mod fans;
 mod input;
 mod quad_arrays;
-mod refine;
 mod rounding;
 mod twins;
-mod vector;
 
 use std::fmt;
 use std::sync::Arc;
@@ -20,14 +18,14 @@ use ndarray::{Array1, ArrayView2};
 
 use crate::error::{Result, Warning};
 use crate::runtime::{Job, Runtime};
-pub(crate) use clean::edges;
+pub(crate) use clean::{FLATNESS, sorted};
 pub(crate) use complex::{Complex, Corner, Shape};
 pub(crate) use edges::Edges;
+pub(crate) use facets::neighbours;
 pub(crate) use fans::turns_by_area;
-pub(crate) use input::bounds;
-pub use refine::{RefineOptions, Refinement, refine};
+pub(crate) use input::{Input, MOST_ITEMS, bounds, check_shapes};
+pub(crate) use rounding::Rounding;
 pub(crate) use twins::twins;
-pub(crate) use vector::{Frame, Turn, Vec3};
 
 /// Building a mesh takes at most about this many bytes for each vertex and each element.
 const BYTES_PER_ITEM: usize = 300;

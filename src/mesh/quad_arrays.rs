@@ -3,11 +3,11 @@
 //! Tetrahedra meet in faces, and share all six of their edges. Quads meet along their four sides, and never along their
 //! two diagonals. Where elements hardly meet, only their shapes are left to go by.
 
-use super::Vec3;
 use super::clean::sorted;
 use super::facets::SEAM;
 use super::input::Input;
 use crate::error::{Result, Warning, fail};
+use crate::geometry::Vec3;
 
 /// The three pairs of opposite edges of a tetrahedron. The first are the diagonals of a quad with its corners in order.
 const OPPOSITE: [[(usize, usize); 2]; 3] = [[(0, 2), (1, 3)], [(0, 3), (1, 2)], [(0, 1), (2, 3)]];

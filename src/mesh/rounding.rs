@@ -1,14 +1,14 @@
 //! How far rounding may have moved a mesh's vertices before it came to us.
 
-use super::Vec3;
 use super::input::bounds;
+use crate::geometry::Vec3;
 
 /// Six decimals on a mesh of unit size, which also covers a few operations in single precision.
 const SAVED: f64 = 1e-6;
 /// A few units in the last place of single precision.
 pub(super) const SINGLE: f64 = 3.0 * f32::EPSILON as f64;
 
-pub(super) struct Rounding {
+pub(crate) struct Rounding {
     /// The longest side of the box around the elements.
     pub extent: f64,
     /// A few units in the last place of the precision that the coordinates have.

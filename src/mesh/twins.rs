@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use super::clean::sorted;
 use super::facets::{OPEN, neighbours};
 use super::rounding::{Rounding, SINGLE, largest};
-use super::{Vec3, edges};
 use crate::error::Result;
-use crate::linalg::NONE;
+use crate::geometry::{Vec3, edges};
+use crate::graph::NONE;
 use crate::runtime::Job;
 
 /// A reach is at most this share of the vertex's shortest edge.

@@ -10,7 +10,8 @@ use ndarray::{Array2, ArrayView1};
 
 use super::session::check_vertex;
 use crate::error::{Ix, Result, fail};
-use crate::mesh::{Complex, Mesh, Vec3};
+use crate::geometry::Vec3;
+use crate::mesh::{Complex, Mesh};
 use crate::runtime::{Job, Runtime};
 
 /// The slope of a filled pit, where the distance runs from 0 to 1 and the mesh is of about unit size.

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use ndarray::{Array2, ArrayView2, CowArray, Ix2};
 
 use crate::error::{Ix, Result, fail};
-use crate::linalg::{Lists, SparseMatrix};
+use crate::graph::Lists;
+use crate::linalg::SparseMatrix;
 use crate::mesh::Complex;
 use crate::runtime::Job;
 

@@ -8,7 +8,8 @@ use std::collections::VecDeque;
 
 use crate::error::Result;
 use crate::field::{Field, Form, Location, location};
-use crate::mesh::{Complex, Corner, Frame, Mesh, Vec3};
+use crate::geometry::{Frame, Vec3};
+use crate::mesh::{Complex, Corner, Mesh};
 use crate::runtime::Job;
 
 /// A field whose order of axes changes across more than this share of the edges has no order to speak of. One that is

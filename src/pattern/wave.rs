@@ -14,8 +14,9 @@ use rayon::prelude::*;
 use super::PatternKind;
 use crate::error::Result;
 use crate::field::TensorField;
-use crate::linalg::{Problem, SolverCache, System, noise};
-use crate::mesh::{Complex, Frame, Vec3};
+use crate::geometry::{Frame, Vec3, noise};
+use crate::linalg::{Problem, SolverCache, System};
+use crate::mesh::Complex;
 use crate::runtime::Job;
 use crate::scheme::{Boundary, Energy, Scheme};
 

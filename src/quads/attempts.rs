@@ -16,8 +16,7 @@ use super::spacing::spacings;
 use super::triangles::Triangles;
 use super::{COUNT_TOLERANCE, QuadOptions};
 use crate::error::Result;
-use crate::linalg::noise;
-use crate::mesh::Vec3;
+use crate::geometry::{Vec3, noise};
 use crate::runtime::Job;
 
 const MOST_ATTEMPTS: usize = 5;

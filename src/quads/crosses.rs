@@ -9,7 +9,8 @@ use super::reference::Reference;
 use super::triangles::{Triangles, Wedges};
 use crate::error::Result;
 use crate::field::{DesignOptions, Field, Location, TensorField, design, location, nearest_frames};
-use crate::mesh::{Corner, Mesh, MeshOptions, Vec3};
+use crate::geometry::Vec3;
+use crate::mesh::{Corner, Mesh, MeshOptions};
 use crate::runtime::Job;
 
 /// How firmly a designed field follows the principal directions.

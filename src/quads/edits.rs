@@ -6,7 +6,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::extract::Quads;
 use super::polygons::{Face, NONE, Place, Vertex};
-use crate::mesh::Vec3;
+use crate::geometry::Vec3;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Edit {

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::polygons::{NONE, Place, edge_key};
 use super::triangles::Triangles;
-use crate::linalg::Sets;
+use crate::graph::UnionFind;
 
 /// Without a crease angle, closed outlines sharper than this are creases. It lies between the turns of the prisms with
 /// six and with eight sides, of which the first is meant as such, and the second mostly as a cylinder.
@@ -63,7 +63,7 @@ fn assign(mesh: &mut Triangles, chains: &[Vec<usize>], is_corner: &[bool]) {
         mesh.curves.extend(chain.windows(2).map(|ends| (edge_key(ends[0], ends[1]), curve)));
         chain.iter().for_each(|&v| places[v] = Some(Place::Curve(curve)));
     }
-    let mut sets = Sets::new(mesh.faces.len());
+    let mut sets = UnionFind::new(mesh.faces.len());
     for face in 0..mesh.faces.len() {
         for [a, b] in mesh.sides(face) {
             if a < b && (places[a].is_none() || !mesh.curves.contains_key(&[a, b])) {
@@ -180,7 +180,7 @@ impl Network {
     /// Removes each connected set of creases that is shorter than `least` in all.
     fn drop_specks(&mut self, mesh: &Triangles, least: f64) {
         let creases = self.creases(mesh);
-        let (mut sets, mut lengths) = (Sets::new(self.0.len()), vec![0.0; self.0.len()]);
+        let (mut sets, mut lengths) = (UnionFind::new(self.0.len()), vec![0.0; self.0.len()]);
         creases.iter().for_each(|&(a, b)| sets.join(a, b));
         creases.iter().for_each(|&(a, b)| lengths[sets.find(a)] += mesh.length(a, b));
         creases.into_iter().filter(|&(a, _)| lengths[sets.find(a)] < least).for_each(|(a, b)| self.remove(a, b));

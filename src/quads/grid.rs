@@ -11,7 +11,7 @@ use super::phases::{Hold, Link, Shift, best_phases};
 use super::polygons::Place;
 use super::triangles::Triangles;
 use crate::error::Result;
-use crate::linalg::Sets;
+use crate::graph::UnionFind;
 use crate::runtime::Job;
 
 /// The point of the grid that is nearest to a vertex.
@@ -60,7 +60,7 @@ pub(super) fn sites(
     let places: Vec<[f64; 2]> = phases.iter().map(|&[a, b]| [(a + b) / (2.0 * PI), (b - a) / (2.0 * PI)]).collect();
     let offset = |v: usize| places[v].map(|x| x - x.round());
     let is_crest = |v: usize| (places[v][0].round() + places[v][1].round()) % 2.0 == 0.0;
-    let mut cells = Sets::new(places.len());
+    let mut cells = UnionFind::new(places.len());
     for &Step { ends: [a, b], turns, by } in &steps {
         let (tail, head) = (offset(a), turned(offset(b), turns));
         if is_crest(a) == is_crest(b) && (0..2).map(|k| (tail[k] + by[k] - head[k]).powi(2)).sum::<f64>() < 0.6 {

@@ -32,7 +32,8 @@ use ndarray::{Array2, ArrayView2};
 
 use crate::error::{Ix, Result, Warning, fail, list_indices};
 use crate::field::Field;
-use crate::mesh::{Complex, Mesh, MeshOptions, Vec3};
+use crate::geometry::Vec3;
+use crate::mesh::{Complex, Mesh, MeshOptions};
 use crate::runtime::{Job, Runtime};
 use attempts::{Quota, mesh_piece};
 use options::Density;

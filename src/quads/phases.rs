@@ -7,7 +7,8 @@ use std::array::from_fn;
 
 use super::polygons::NONE;
 use crate::error::Result;
-use crate::linalg::{Lists, noise};
+use crate::geometry::noise;
+use crate::graph::Lists;
 use crate::runtime::Job;
 
 /// The pull to unit length at each stage, as a share of the links' pull.

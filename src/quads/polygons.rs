@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use crate::mesh::Vec3;
+use crate::geometry::Vec3;
 
 /// Stands for "no index".
 pub(super) const NONE: usize = usize::MAX;

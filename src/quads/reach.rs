@@ -7,7 +7,7 @@ use super::polygons::{NONE, Place};
 use super::reference::Reference;
 use super::triangles::Triangles;
 use crate::error::Result;
-use crate::mesh::Vec3;
+use crate::geometry::Vec3;
 use crate::runtime::Job;
 
 /// A gap of more than this share of the quads' size draws them out.

@@ -2,7 +2,8 @@
 
 use super::polygons::{NONE, Place, Polygons, Vertex, direction};
 use super::triangles::Triangles;
-use crate::mesh::{Vec3, bounds};
+use crate::geometry::Vec3;
+use crate::mesh::bounds;
 
 const LEAF: usize = 4;
 

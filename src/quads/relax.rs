@@ -8,7 +8,7 @@ use super::extract::Quads;
 use super::polygons::{NONE, Place, direction};
 use super::reference::{Foot, Reference};
 use crate::error::Result;
-use crate::mesh::Vec3;
+use crate::geometry::Vec3;
 use crate::runtime::Job;
 
 /// How far a quad's ideal is from the nearest rectangle, toward the nearest square.

@@ -10,7 +10,7 @@ use super::reference::{Reference, on_triangle};
 use super::sizing::{Spot, set_sizes};
 use super::triangles::Triangles;
 use crate::error::Result;
-use crate::mesh::Vec3;
+use crate::geometry::Vec3;
 use crate::runtime::Job;
 
 /// The triangles' side over the quads'. Each quad's cell must hold a vertex, also where the quads shrink.

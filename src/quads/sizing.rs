@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::polygons::{Place, direction};
 use super::triangles::Triangles;
-use crate::mesh::Vec3;
+use crate::geometry::Vec3;
 
 /// The most that the normal should turn from one quad to the next, in radians.
 const SURFACE_TURN: f64 = 1.0;

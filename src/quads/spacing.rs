@@ -11,7 +11,7 @@ use super::crosses::Bearing;
 use super::polygons::Place;
 use super::triangles::Triangles;
 use crate::error::Result;
-use crate::mesh::Vec3;
+use crate::geometry::Vec3;
 use crate::runtime::Job;
 
 /// The distance, in quads, over which the spacing returns to the wanted size.

@@ -1,7 +1,7 @@
 //! The edits of a triangle mesh that keep its topology, curves and corners.
 
 use super::polygons::{NONE, Place, Polygons, Vertex, direction, edge_key};
-use crate::mesh::Vec3;
+use crate::geometry::Vec3;
 
 pub(super) type Triangles = Polygons<3>;
 

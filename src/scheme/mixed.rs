@@ -9,8 +9,10 @@ use std::collections::HashMap;
 use super::{Boundary, Energy};
 use crate::error::Result;
 use crate::field::{Symmetric, Tensor, dot, parts, symmetric_product};
-use crate::linalg::{Analysis, Lists, Squares, TermWriter, jacobi_eigen};
-use crate::mesh::{Complex, Vec3};
+use crate::geometry::{Vec3, jacobi_eigen};
+use crate::graph::Lists;
+use crate::linalg::{Analysis, Squares, TermWriter};
+use crate::mesh::Complex;
 use crate::runtime::Job;
 
 /// The nodes of each fan's cells.

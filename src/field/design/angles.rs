@@ -10,8 +10,8 @@ use super::crosses::Cross;
 use super::graph::{Graph, Grouping};
 use super::mbo::{Pull, Site};
 use crate::error::Result;
-use crate::linalg::NONE;
-use crate::mesh::{Turn, Vec3};
+use crate::geometry::{Turn, Vec3};
+use crate::graph::NONE;
 use crate::runtime::Job;
 
 const ITERATIONS: usize = 50;

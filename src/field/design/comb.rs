@@ -14,7 +14,8 @@ use super::distances::{from_singularities, spread};
 use super::graph::Graph;
 use crate::error::Result;
 use crate::field::octahedral::matched;
-use crate::mesh::{Complex, Corner, Frame, MeshKind, Vec3};
+use crate::geometry::{Frame, Vec3};
+use crate::mesh::{Complex, Corner, MeshKind};
 use crate::runtime::Job;
 
 /// Further than any two points of a mesh are apart, in its own units.

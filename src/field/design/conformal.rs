@@ -3,7 +3,8 @@
 use super::distances::from_singularities;
 use super::graph::Graph;
 use crate::error::Result;
-use crate::mesh::{Complex, Frame};
+use crate::geometry::Frame;
+use crate::mesh::Complex;
 use crate::runtime::Job;
 
 /// The radius of the dip around a singularity, as a share of the side of a square or cube as large as its piece.

@@ -9,8 +9,9 @@ use std::f64::consts::PI;
 use super::crosses::{CANCELLED, Cross, TIED};
 use super::graph::{Graph, doubled};
 use super::mbo::Site;
-use crate::linalg::NONE;
-use crate::mesh::{Complex, Corner, Turn, Vec3};
+use crate::geometry::{Turn, Vec3};
+use crate::graph::NONE;
+use crate::mesh::{Complex, Corner};
 
 /// How far below half a turn an edge's change of `z^4` is brought, so that rounding cannot take it the other way.
 const MARGIN: f64 = 4e-6;

@@ -9,7 +9,8 @@ use super::corners::reconcile;
 use super::graph::squared;
 use super::mbo::Site;
 use crate::error::Result;
-use crate::mesh::{Complex, Corner, MeshKind, Turn, Vec3};
+use crate::geometry::{Turn, Vec3};
+use crate::mesh::{Complex, Corner, MeshKind};
 use crate::runtime::Job;
 
 /// Crosses whose mean is shorter than this cancel: two that are 45 degrees apart, give or take 6.

@@ -6,7 +6,8 @@ use super::crosses::Cross;
 use super::graph::{Graph, doubled, squared};
 use super::mbo::{Pull, Site};
 use crate::error::Result;
-use crate::mesh::{Complex, Corner, Turn, Vec3};
+use crate::geometry::{Turn, Vec3};
+use crate::mesh::{Complex, Corner};
 use crate::runtime::Job;
 
 /// Beyond this, smoothness is lost in rounding anyway, and sums could overflow.

@@ -6,7 +6,8 @@ use std::collections::BinaryHeap;
 use super::graph::Graph;
 use crate::error::Result;
 use crate::field::singularities::singular_cells;
-use crate::mesh::{Complex, Corner, Frame, Vec3};
+use crate::geometry::{Frame, Vec3};
+use crate::mesh::{Complex, Corner};
 use crate::runtime::Job;
 
 /// The distance from each fan to the centre of the nearest singular cell; infinite on a piece without one.

@@ -5,8 +5,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::linalg::{Lists, NONE};
-use crate::mesh::{Complex, Corner, MeshKind, Turn, Vec3, edges};
+use crate::geometry::{Turn, Vec3, edges};
+use crate::graph::{Lists, NONE};
+use crate::mesh::{Complex, Corner, MeshKind};
 use crate::runtime::Job;
 
 /// A sliver's weights are scaled down to this (a regular cell has 0.1 to 0.3), so that it cannot stall its nodes.

@@ -11,8 +11,8 @@ use rayon::prelude::*;
 use super::PHASE;
 use super::graph::{Graph, Grouping};
 use crate::error::Result;
-use crate::linalg::NONE;
-use crate::mesh::{Turn, Vec3};
+use crate::geometry::{Turn, Vec3};
+use crate::graph::NONE;
 use crate::runtime::Job;
 
 const NODES_PER_TASK: usize = 1024;

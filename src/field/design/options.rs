@@ -5,7 +5,8 @@ use std::f64::consts::PI;
 use ndarray::{Array2, ArrayView2};
 
 use crate::error::{Ix, Result, fail};
-use crate::mesh::{Complex, Frame, Mesh, MeshKind, Vec3};
+use crate::geometry::{Frame, Vec3};
+use crate::mesh::{Complex, Mesh, MeshKind};
 
 /// A constraint that ends further than this sine (about 0.6 degrees) from an axis conflicts with an earlier one.
 const CONFLICT: f64 = 1e-2;

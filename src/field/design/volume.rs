@@ -11,7 +11,8 @@ use crate::error::Result;
 use crate::field::frames::cross_of_z4;
 use crate::field::harmonics::{Harmonics, harmonics_of_axis};
 use crate::field::octahedral::Octahedral;
-use crate::mesh::{Complex, Frame, Vec3};
+use crate::geometry::{Frame, Vec3};
+use crate::mesh::Complex;
 use crate::runtime::Job;
 
 /// Below the 45 degrees of a chamfer, and above the 30 of a twelve-sided cylinder.

@@ -72,7 +72,7 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::noise;
+    use crate::geometry::noise;
 
     #[test]
     fn it_solves_after_any_rows_come_and_go() {

@@ -2,8 +2,9 @@
 
 use super::active_set::Setback;
 use super::{Program, excess};
+use crate::geometry::noise;
 use crate::linalg::kernel::{LANES, Row};
-use crate::linalg::panel::{Panel, noise, panel_from_fn};
+use crate::linalg::panel::{Panel, panel_from_fn};
 use crate::linalg::samples::{beams, dense};
 use crate::linalg::solver::Solver;
 use crate::linalg::system::System;

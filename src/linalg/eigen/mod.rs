@@ -41,7 +41,6 @@ mod tests;
 
 use std::ops::Range;
 
-pub(crate) use self::dense::jacobi_eigen;
 use self::shift_invert::{Aim, SHIFT_SHARE, Wanted};
 pub(crate) use self::space::Space;
 use super::kernel::LANES;

@@ -2,8 +2,8 @@
 
 use faer::Mat;
 
-use super::dense::jacobi_eigen;
 use crate::error::{Result, fail};
+use crate::geometry::jacobi_eigen;
 use crate::linalg::kernel::{LANES, Row};
 use crate::linalg::panel::{Panel, combine, inner, subtract, update};
 use crate::runtime::Job;
@@ -78,7 +78,8 @@ pub(super) fn extend(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::panel::{noise, panel_from_fn};
+    use crate::geometry::noise;
+    use crate::linalg::panel::panel_from_fn;
 
     #[test]
     fn the_basis_stays_orthonormal_and_spans_what_it_is_given() {

@@ -5,8 +5,9 @@ use std::cell::Cell;
 use super::Space;
 use super::lanczos::{Map, Stage};
 use crate::error::Result;
+use crate::geometry::noise;
 use crate::linalg::kernel::Row;
-use crate::linalg::panel::{Panel, noise, panel_from_fn};
+use crate::linalg::panel::{Panel, panel_from_fn};
 use crate::linalg::solver::Solver;
 use crate::runtime::Job;
 

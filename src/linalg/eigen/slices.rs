@@ -9,8 +9,9 @@ use faer::Mat;
 use super::shift_invert::{Aim, Wanted};
 use super::{Modes, Request, Space, first_shift, lanczos, nearest_run};
 use crate::error::{ErrorKind, Result, fail};
+use crate::geometry::noise;
 use crate::linalg::kernel::{LANES, Row};
-use crate::linalg::panel::{inner, noise, subtract, update, zeros};
+use crate::linalg::panel::{inner, subtract, update, zeros};
 use crate::linalg::solver::{Problem, SolverCache};
 use crate::runtime::Job;
 

@@ -1,7 +1,7 @@
 //! The space in which eigenvectors are sought, and the passage to coordinates in which `M` is the identity.
 
+use crate::graph::NONE;
 use crate::linalg::kernel::Row;
-use crate::linalg::lists::NONE;
 use crate::linalg::panel::{Panel, refilled};
 use crate::linalg::system::System;
 

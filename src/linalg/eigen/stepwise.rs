@@ -156,7 +156,7 @@ fn reflect_with<'a, S: Simd>(simd: S, band: &'a mut [Band], v: &'a [f64]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::noise;
+    use crate::geometry::noise;
 
     #[test]
     fn it_decomposes_full_graded_and_singular_matrices() {

@@ -1,6 +1,7 @@
 use super::{Factor, Precision};
+use crate::geometry::noise;
 use crate::linalg::kernel::{LANES, Row};
-use crate::linalg::panel::{noise, panel_from_fn};
+use crate::linalg::panel::panel_from_fn;
 use crate::linalg::samples::{Graph, dense, eliminated, substituted};
 use crate::runtime::Job;
 

@@ -8,8 +8,8 @@ use std::ops::Range;
 use super::dissection::dissect;
 use super::tree::Tree;
 use crate::error::{Result, fail};
+use crate::graph::{Lists, NONE};
 use crate::linalg::kernel::{LANES, Row};
-use crate::linalg::lists::{Lists, NONE};
 use crate::runtime::Job;
 
 /// Subtrees with more rows of the factor than this are worth a task of their own.

@@ -5,7 +5,7 @@
 //! dissection algorithm for irregular finite element problems" (1978). Each cut is one bit of a word for each node, so
 //! one pass over the cliques judges them all.
 
-use crate::linalg::lists::Lists;
+use crate::graph::Lists;
 
 /// Levels are set by a sample of about this many nodes, in a small part and in a large one.
 const SAMPLES: [usize; 2] = [64, 2048];

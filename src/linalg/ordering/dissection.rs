@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::cuts::{Cuts, Side, largest_side};
 use super::min_cut::tighten;
 use crate::error::Result;
-use crate::linalg::lists::{Lists, NONE};
+use crate::graph::{Lists, NONE};
 use crate::runtime::Job;
 
 /// Parts with at most this many unknowns are factored as one dense block.

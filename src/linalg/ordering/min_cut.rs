@@ -6,7 +6,7 @@
 
 use super::cuts::Side;
 use crate::error::Result;
-use crate::linalg::lists::{Lists, NONE};
+use crate::graph::{Lists, NONE};
 use crate::runtime::Job;
 
 /// On each side the band holds between one and this many times the separator's nodes. More would cost time, and in

@@ -1,7 +1,7 @@
 use super::Analysis;
 use super::cuts::{Cuts, Side};
 use super::min_cut::tighten;
-use crate::linalg::lists::Lists;
+use crate::graph::Lists;
 use crate::linalg::samples::Graph;
 use crate::runtime::Job;
 

@@ -1,7 +1,7 @@
 //! A dissection as a list of supernodes in postorder, with a place for each clique and for the nodes that it left out.
 
 use super::dissection::Dissection;
-use crate::linalg::lists::{Lists, NONE};
+use crate::graph::{Lists, NONE};
 
 pub(super) struct Tree {
     pub children: Vec<Vec<usize>>,

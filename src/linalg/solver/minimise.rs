@@ -2,10 +2,11 @@
 
 use super::{ACCEPTED, EXTREME, Solver, largest_where};
 use crate::error::{Result, fail};
+use crate::geometry::noise;
 use crate::linalg::entry::Entry;
 use crate::linalg::factor::Precision;
 use crate::linalg::kernel::{LANES, Row};
-use crate::linalg::panel::{noise, panel_from_fn, sum_rows, update};
+use crate::linalg::panel::{panel_from_fn, sum_rows, update};
 use crate::linalg::system::System;
 use crate::runtime::Job;
 

@@ -1,7 +1,8 @@
 use super::{Precision, Solver};
 use crate::error::ErrorKind;
+use crate::geometry::noise;
 use crate::linalg::kernel::Row;
-use crate::linalg::panel::{noise, panel_from_fn};
+use crate::linalg::panel::panel_from_fn;
 use crate::linalg::samples::{Graph, dense, eliminated, substituted};
 use crate::linalg::system::System;
 use crate::runtime::Job;

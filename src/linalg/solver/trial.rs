@@ -2,8 +2,9 @@
 
 use super::Solver;
 use crate::error::Result;
+use crate::geometry::noise;
 use crate::linalg::kernel::{LANES, Row};
-use crate::linalg::panel::{Panel, noise, panel_from_fn, update};
+use crate::linalg::panel::{Panel, panel_from_fn, update};
 use crate::linalg::system::System;
 use crate::runtime::Job;
 

@@ -11,7 +11,8 @@
 //! part of `g` across the edge exceeds the mean of its ends.
 
 use crate::field::{Tensor, parts, symmetric_product};
-use crate::mesh::{Shape, Vec3, edges};
+use crate::geometry::{Vec3, edges};
+use crate::mesh::Shape;
 
 /// Simpson's rule divides by an edge's length. On an edge with less than this share of its cell's longest, its effect
 /// fades, so that the ends are tied firmly but do not drown the rest of the matrix in rounding. Quadratics stay exact.

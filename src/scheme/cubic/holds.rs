@@ -7,8 +7,9 @@
 use std::collections::HashMap;
 
 use super::Sites;
-use crate::linalg::{Sets, jacobi_eigen};
-use crate::mesh::{Complex, Corner, Vec3, edges};
+use crate::geometry::{Vec3, edges, jacobi_eigen};
+use crate::graph::UnionFind;
+use crate::mesh::{Complex, Corner};
 use crate::scheme::{Boundary, Energy};
 
 /// A place on the boundary is a crease or corner in each direction where its normals spread by more than this share.
@@ -77,7 +78,7 @@ impl Holds {
         if branching.is_empty() {
             return Vec::new();
         }
-        let mut sets = Sets::new(mesh.cell_count());
+        let mut sets = UnionFind::new(mesh.cell_count());
         for Corner { cell, k } in corners(mesh) {
             mesh.neighbour(cell, k).into_iter().for_each(|across| sets.join(cell, across));
         }

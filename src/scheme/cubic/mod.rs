@@ -13,8 +13,10 @@ mod holds;
 use super::{Energy, Scheme};
 use crate::error::Result;
 use crate::field::Blend;
-use crate::linalg::{Analysis, Lists, Squares, TermWriter};
-use crate::mesh::{Complex, Corner, Edges, Shape, Turn, Vec3, edges, turns_by_area};
+use crate::geometry::{Turn, Vec3, edges};
+use crate::graph::Lists;
+use crate::linalg::{Analysis, Squares, TermWriter};
+use crate::mesh::{Complex, Corner, Edges, Shape, turns_by_area};
 use crate::runtime::Job;
 use holds::{Hinge, Holds, Spring};
 

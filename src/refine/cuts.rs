@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use super::patches::Patches;
 use super::{Old, Source, next};
 use crate::error::Result;
-use crate::linalg::NONE;
-use crate::mesh::{Vec3, twins};
+use crate::geometry::Vec3;
+use crate::graph::NONE;
+use crate::mesh::twins;
 use crate::runtime::Job;
 
 /// The least and greatest width of the strips between creases that cuts allow for, in lengths.

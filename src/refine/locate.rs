@@ -6,7 +6,7 @@
 use super::sheet::{Point, Sheet, area, between};
 use super::{Source, next};
 use crate::error::Result;
-use crate::linalg::NONE;
+use crate::graph::NONE;
 use crate::runtime::Job;
 
 /// A refined patch in the mesh's numbering, in which its inner vertices follow the cuts.

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use super::cuts::Cuts;
 use super::locate::Piece;
 use crate::error::{Result, fail};
-use crate::mesh::Vec3;
-use crate::mesh::input::Input;
+use crate::geometry::Vec3;
+use crate::mesh::Input;
 use crate::runtime::Job;
 
 /// A refined mesh, and where its vertices and triangles lie on the old one.

@@ -1,4 +1,4 @@
-//! Many short lists of indices in one array, and disjoint sets.
+//! Many short lists of indices in one array: the compressed sparse row (CSR) form of a graph's adjacency.
 
 use std::ops::Index;
 
@@ -59,7 +59,7 @@ impl Lists {
 
     /// Adds the new `names` of `items`, without those that are `NONE`, unless fewer than two are left.
     #[inline]
-    pub(super) fn push_renamed(&mut self, items: &[u32], names: &[u32]) {
+    pub fn push_renamed(&mut self, items: &[u32], names: &[u32]) {
         let start = self.items.len();
         self.items.extend(items.iter().map(|&item| names[item as usize]));
         if self.items[start..].iter().fold(false, |any, &item| any | (item == NONE)) {
@@ -104,27 +104,5 @@ impl Index<usize> for Lists {
     #[inline]
     fn index(&self, list: usize) -> &[u32] {
         &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
-    }
-}
-
-/// Disjoint sets of indices, each named by its least member.
-pub(crate) struct Sets(Vec<u32>);
-
-impl Sets {
-    pub fn new(count: usize) -> Self {
-        Self((0..count as u32).collect())
-    }
-
-    pub fn find(&mut self, mut item: usize) -> usize {
-        while self.0[item] as usize != item {
-            self.0[item] = self.0[self.0[item] as usize];
-            item = self.0[item] as usize;
-        }
-        item
-    }
-
-    pub fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.find(a), self.find(b));
-        self.0[a.max(b)] = a.min(b) as u32;
     }
 }

@@ -10,9 +10,9 @@ use super::cuts::Cuts;
 use super::patches::Patches;
 use super::{Old, next};
 use crate::error::Result;
-use crate::linalg::NONE;
-use crate::mesh::Vec3;
-use crate::mesh::clean::FLATNESS;
+use crate::geometry::Vec3;
+use crate::graph::NONE;
+use crate::mesh::FLATNESS;
 
 /// A round halves the edges that are longer than this share of the longest.
 const ROUND: f64 = 0.7;

@@ -6,12 +6,9 @@
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::linalg::{Lists, NONE};
-use crate::mesh::Vec3;
-use crate::mesh::clean::FLATNESS;
-use crate::mesh::facets::neighbours;
-use crate::mesh::input::Input;
-use crate::mesh::rounding::Rounding;
+use crate::geometry::Vec3;
+use crate::graph::{Lists, NONE};
+use crate::mesh::{FLATNESS, Input, Rounding, neighbours};
 use crate::runtime::Job;
 
 /// The largest angle between a triangle and its patch's plane, however thin the triangle is.

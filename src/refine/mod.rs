@@ -15,9 +15,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use ndarray::ArrayView2;
 use rayon::prelude::*;
 
-use super::clean::sorted;
-use super::input::{Input, MOST_ITEMS, check_shapes};
 use crate::error::{Result, fail};
+use crate::mesh::{Input, MOST_ITEMS, check_shapes, sorted};
 use crate::runtime::{Job, Runtime};
 use cuts::Cuts;
 use locate::Piece;
