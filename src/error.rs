@@ -66,18 +66,67 @@ impl fmt::Debug for Error {
 
 impl std::error::Error for Error {}
 
-/// Something in the input that was worked around, and that the caller may want to mend.
+/// What a [`Warning`] is about. A program should act on the kind, since the wording of a message may change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// The result may be far from the true one, because the mesh is too coarse or the scheme does not suit it.
+    Inaccurate,
+    /// A part of the shape, such as a crease or a thin limb, is missing from the result.
+    FeatureLost,
+    /// The result has folded or badly shaped elements.
+    BadElements,
+    /// A count or a size that was asked for could not be met.
+    TargetMissed,
+    /// There are more zero modes than the equation itself has.
+    SpuriousModes,
+    /// Vertices or elements were left out, joined or turned over to make the mesh usable.
+    MeshRepaired,
+    /// The mesh is cut open where it seems meant to be joined.
+    OpenSeam,
+    /// The mesh has a tiny hole.
+    Pinhole,
+    /// Elements meet at a vertex or a facet in a way that no manifold does.
+    NonManifold,
+    /// The mesh has several connected pieces.
+    Disconnected,
+    /// The field vanishes, or favours no direction, at some places.
+    DegenerateField,
+    /// The field could not be used as it was given, and the nearest usable one was taken.
+    FieldChanged,
+    /// A part of the input was passed over.
+    DataSkipped,
+    /// The input can be understood in more than one way, and the likeliest was taken.
+    AmbiguousInput,
+}
+
+/// Something that was worked around or fell short, and that the caller may want to mend.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Warning(String);
+pub struct Warning {
+    kind: WarningKind,
+    text: String,
+}
 
 impl Warning {
-    pub(crate) fn new(text: impl Into<String>) -> Self {
-        Self(text.into())
+    pub(crate) fn new(kind: WarningKind, text: impl Into<String>) -> Self {
+        Self { kind, text: text.into() }
+    }
+
+    /// A warning that gives the number of `indices`, then `what` they are, then the first few. `None` without any.
+    pub(crate) fn listing(kind: WarningKind, mut indices: Vec<usize>, what: &str) -> Option<Self> {
+        indices.sort_unstable();
+        indices.dedup();
+        (!indices.is_empty()).then(|| Self::new(kind, format!("{} {what}: {}", indices.len(), list_indices(&indices))))
+    }
+
+    /// What the warning is about.
+    pub fn kind(&self) -> WarningKind {
+        self.kind
     }
 
     /// The message, with vertices and elements counted from `base`. `Display` counts from 0.
     pub fn message(&self, base: usize) -> String {
-        render(&self.0, base)
+        render(&self.text, base)
     }
 }
 

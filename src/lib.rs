@@ -46,7 +46,7 @@ mod scheme;
 #[doc(hidden)]
 pub mod shapes;
 
-pub use error::{Error, ErrorKind, Result, Warning};
+pub use error::{Error, ErrorKind, Result, Warning, WarningKind};
 pub use field::{DesignOptions, Field, Form, Location, Singularity, coframe_field, design_field, singularities};
 pub use linalg::SparseMatrix;
 pub use mesh::{Mesh, MeshKind, MeshOptions};

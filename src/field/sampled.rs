@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::harmonics::tensor_of_harmonics;
 use super::tensor::{Spectrum, Tensor, parts};
 use super::{Field, Form, Location};
-use crate::error::{Ix, Result, Warning, fail};
+use crate::error::{Ix, Result, Warning, WarningKind, fail};
 use crate::geometry::{Frame, Vec3};
 use crate::mesh::{Complex, Mesh, MeshKind};
 use crate::runtime::Job;
@@ -162,15 +162,19 @@ fn warnings(mut vanishing: Vec<usize>, normal_row: usize) -> Vec<Warning> {
         vanishing.sort_unstable();
         vanishing.dedup();
         let (count, vertices) = (vanishing.len(), crate::error::list_indices(&vanishing));
-        warnings.push(Warning::new(format!(
-            "the field vanishes at {count} vertices, where bending costs nothing: {vertices}"
-        )));
+        warnings.push(Warning::new(
+            WarningKind::DegenerateField,
+            format!("the field vanishes at {count} vertices, where bending costs nothing: {vertices}"),
+        ));
     }
     if normal_row != usize::MAX {
         let row = Ix(normal_row);
-        warnings.push(Warning::new(format!(
-            "the direction in row {row} is normal to the mesh; wherever that is so, the field favours no direction"
-        )));
+        warnings.push(Warning::new(
+            WarningKind::DegenerateField,
+            format!(
+                "the direction in row {row} is normal to the mesh; wherever that is so, the field favours no direction"
+            ),
+        ));
     }
     warnings
 }

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use ndarray::Array2;
 
-use crate::error::{Error, ErrorKind, Result, Warning};
+use crate::error::{Error, ErrorKind, Result, Warning, WarningKind};
 
 /// A file's name and content.
 pub(super) struct Source {
@@ -90,12 +90,12 @@ impl Source {
         Error::new(ErrorKind::Format, self.locate(place, cause))
     }
 
-    pub fn warning(&self, text: impl Display) -> Warning {
-        Warning::new(format!("{}: {text}", self.name))
+    pub fn warning(&self, kind: WarningKind, text: impl Display) -> Warning {
+        Warning::new(kind, format!("{}: {text}", self.name))
     }
 
-    pub fn warning_at(&self, place: Place, text: impl Display) -> Warning {
-        Warning::new(self.locate(place, text))
+    pub fn warning_at(&self, kind: WarningKind, place: Place, text: impl Display) -> Warning {
+        Warning::new(kind, self.locate(place, text))
     }
 
     /// Lines are counted only here, so reading a sound file never pays for it.

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::MeshKind;
 use super::input::{Input, bounds, used_vertices};
-use crate::error::{Result, Warning, fail, list_indices};
+use crate::error::{Result, Warning, WarningKind, fail, list_indices};
 use crate::geometry::{Vec3, edges};
 use crate::graph::{NONE, UnionFind};
 use crate::runtime::Job;
@@ -43,11 +43,10 @@ pub(super) fn clean(input: &Input, seams: Option<&[u32]>, job: &Job, warnings: &
     let mut twin: Vec<u32> = (0..input.points.len() as u32).collect();
     if !flat.is_empty() {
         let elements: Vec<usize> = flat.iter().map(|cell| cell.element as usize).collect();
-        warnings.push(Warning::new(format!(
-            "{} degenerate elements of zero size were left out: {}",
-            flat.len(),
-            list_indices(&elements)
-        )));
+        warnings.push(Warning::new(
+            WarningKind::MeshRepaired,
+            format!("{} degenerate elements of zero size were left out: {}", flat.len(), list_indices(&elements)),
+        ));
         twin = shapes.weld(&flat, &cells);
         cells.append(&mut flat);
         cells.iter_mut().for_each(|cell| cell.nodes = cell.nodes.map(|vertex| twin[vertex as usize]));
@@ -72,11 +71,10 @@ pub(super) fn clean(input: &Input, seams: Option<&[u32]>, job: &Job, warnings: &
     let keyed = cells.into_par_iter().map(|cell| Cell { nodes: renumber(cell.nodes), ..cell });
     let mut keyed: Vec<_> = keyed.map(|cell| (sorted(cell.nodes, shapes.corners), cell)).collect();
     keyed.par_sort_unstable_by_key(|(key, cell)| (*key, cell.element));
-    let mut repeated: Vec<usize> =
+    let repeated: Vec<usize> =
         keyed.windows(2).filter(|w| w[0].0 == w[1].0).map(|w| w[1].1.element as usize).collect();
     keyed.dedup_by_key(|(key, _)| *key);
 
-    repeated.sort_unstable();
     let unused: Vec<usize> = (0..twin.len()).filter(|&vertex| node_of_vertex[vertex] == NONE).collect();
     let welded: Vec<usize> = (0..twin.len()).filter(|&vertex| twin[vertex] as usize != vertex).collect();
     for (indices, what) in [
@@ -84,9 +82,7 @@ pub(super) fn clean(input: &Input, seams: Option<&[u32]>, job: &Job, warnings: &
         (unused, "unreferenced vertices are in no usable element, and take no part"),
         (welded, "vertices end an edge of zero length, and take the value of its other end"),
     ] {
-        if !indices.is_empty() {
-            warnings.push(Warning::new(format!("{} {what}: {}", indices.len(), list_indices(&indices))));
-        }
+        warnings.extend(Warning::listing(WarningKind::MeshRepaired, indices, what));
     }
     let mut flat_tetrahedra: Vec<_> =
         flat.iter().map(|cell| sorted(renumber(cell.nodes), 4)).filter(|n| n[3] != NONE).collect();

@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 use super::facets::{BRANCHING, OPEN};
 use super::twins::{coinciding, on_open_facets};
 use super::{Complex, Corner};
-use crate::error::{Result, Warning, list_indices};
+use crate::error::{Result, Warning, WarningKind, list_indices};
 use crate::geometry::Vec3;
 use crate::graph::UnionFind;
 use crate::runtime::Job;
@@ -16,12 +16,6 @@ const PINHOLE_EDGES: usize = 6;
 /// The square of its perimeter is below this share of its piece's area. A larger hole is part of the shape.
 const PINHOLE_SIZE: f64 = 0.5;
 
-/// `indices.len()`, then `what` of them, then the first few.
-fn listed(mut indices: Vec<usize>, what: &str) -> Option<Warning> {
-    indices.sort_unstable();
-    (!indices.is_empty()).then(|| Warning::new(format!("{} {what}: {}", indices.len(), list_indices(&indices))))
-}
-
 pub(super) fn seams(mesh: &Complex, job: &Job) -> Result<Option<Warning>> {
     let open = on_open_facets(&mesh.cells, &mesh.neighbours, mesh.dimension + 1, mesh.node_count());
     let twin = coinciding(&mesh.points, &mesh.cells, mesh.dimension + 1, &open, job)?;
@@ -29,7 +23,8 @@ pub(super) fn seams(mesh: &Complex, job: &Job) -> Result<Option<Warning>> {
     for (node, &first) in twin.iter().enumerate().filter(|&(node, &first)| first as usize != node) {
         (has_twin[node], has_twin[first as usize]) = (true, true);
     }
-    Ok(listed(
+    Ok(Warning::listing(
+        WarningKind::OpenSeam,
         (0..twin.len()).filter(|&node| has_twin[node]).map(|node| mesh.vertex(node)).collect(),
         "boundary vertices coincide with others, so the mesh is cut open along a seam; unless that slit is meant, turn \
          on the option weld to join them",
@@ -43,12 +38,14 @@ pub(super) fn topology(mesh: &Complex) -> impl Iterator<Item = Warning> {
     let facets = if mesh.dimension == 2 { "edges" } else { "faces" };
     let pinched = (0..mesh.node_count()).filter(|&node| mesh.node_fans(node).len() > 1);
     let warnings = [
-        (count > 1).then(|| Warning::new(pieces)),
-        listed(
+        (count > 1).then(|| Warning::new(WarningKind::Disconnected, pieces)),
+        Warning::listing(
+            WarningKind::NonManifold,
             branching.map(|cell| mesh.element(cell)).collect(),
             &format!("elements meet at non-manifold {facets}, which count as boundary"),
         ),
-        listed(
+        Warning::listing(
+            WarningKind::NonManifold,
             pinched.map(|node| mesh.vertex(node)).collect(),
             "vertices are non-manifold, and the elements that meet there share only the value",
         ),
@@ -102,10 +99,13 @@ pub(super) fn pinholes(mesh: &Complex) -> Option<Warning> {
         0 => String::new(),
         count => format!(", and {count} more at vertices {}", list_indices(&others)),
     };
-    Some(Warning::new(format!(
-        "the mesh has a pinhole of {} edges at vertices {}, near ({x}, {y}, {z}){others}; a Neumann boundary around so \
+    Some(Warning::new(
+        WarningKind::Pinhole,
+        format!(
+            "the mesh has a pinhole of {} edges at vertices {}, near ({x}, {y}, {z}){others}; a Neumann boundary around so \
          small a hole pins the gradient there and can raise eigenvalues several times over, so fill it unless it is meant",
-        first.len(),
-        list_indices(first)
-    )))
+            first.len(),
+            list_indices(first)
+        ),
+    ))
 }

@@ -6,7 +6,7 @@
 use super::clean::sorted;
 use super::facets::SEAM;
 use super::input::Input;
-use crate::error::{Result, Warning, fail};
+use crate::error::{Result, Warning, WarningKind, fail};
 use crate::geometry::Vec3;
 
 /// The three pairs of opposite edges of a tetrahedron. The first are the diagonals of a quad with its corners in order.
@@ -52,8 +52,10 @@ pub(super) fn check(
         );
     }
     if look_like_quads && joined_faces == 0 {
-        warnings
-            .push(Warning::new(format!("the tetrahedra are nearly flat and share no face, as quads would; {remedy}")));
+        warnings.push(Warning::new(
+            WarningKind::AmbiguousInput,
+            format!("the tetrahedra are nearly flat and share no face, as quads would; {remedy}"),
+        ));
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 
 use super::{Operator, Session};
-use crate::error::{Result, Warning, fail, list_indices};
+use crate::error::{Result, Warning, WarningKind, fail, list_indices};
 use crate::linalg::{LANES, Modes, Request, Row, Space, nearest_run};
 use crate::mesh::bounds;
 use crate::scheme::{Boundary, Scheme};
@@ -186,11 +186,14 @@ impl Session<'_> {
                 "parts that meet at a vertex or a non-manifold facet can hinge, and where the field vanishes bending is free"
             }
         };
-        self.warnings.push(Warning::new(format!(
-            "found {} zero modes where at most {} are expected, mostly at vertices {}; {cause}",
-            zeros.len() + pieces,
-            expected + pieces,
-            list_indices(&places)
-        )));
+        self.warnings.push(Warning::new(
+            WarningKind::SpuriousModes,
+            format!(
+                "found {} zero modes where at most {} are expected, mostly at vertices {}; {cause}",
+                zeros.len() + pieces,
+                expected + pieces,
+                list_indices(&places)
+            ),
+        ));
     }
 }

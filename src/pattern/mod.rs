@@ -8,7 +8,7 @@ mod wave;
 
 use ndarray::{Array1, ArrayView1};
 
-use crate::error::{Ix, Result, Warning, fail};
+use crate::error::{Ix, Result, Warning, WarningKind, fail};
 use crate::field::{DesignOptions, Field, TensorField, design_field, nearest_frames};
 use crate::geometry::edges;
 use crate::mesh::{Complex, Mesh, MeshKind, bounds};
@@ -131,7 +131,7 @@ fn wavelengths_at_nodes(mesh: &Mesh, given: ArrayView1<'_, f64>, warnings: &mut 
         complex.mean_at_nodes(|vertex| (given[vertex.min(given.len() - 1)] / complex.scale).min(100.0 * size));
     if lengths.iter().all(|&length| length > 4.0 * size) {
         let size = size * complex.scale;
-        warnings.push(Warning::new(format!(
+        warnings.push(Warning::new(WarningKind::TargetMissed, format!(
             "the wavelength is far longer than the mesh, which is {size:.3e} across, so the pattern is its longest wave"
         )));
     }
@@ -173,8 +173,9 @@ fn check_resolution(mesh: &Complex, wavelengths: &[f64], warnings: &mut Vec<Warn
         fail!(InvalidArgument, "the mesh is too coarse for this wavelength: {need}");
     }
     let element = Ix(mesh.element(worst.1));
-    warnings.push(Warning::new(format!(
-        "some elements are too coarse for the wavelength, most of all element {element}: {need}"
-    )));
+    warnings.push(Warning::new(
+        WarningKind::Inaccurate,
+        format!("some elements are too coarse for the wavelength, most of all element {element}: {need}"),
+    ));
     Ok(())
 }

@@ -30,7 +30,7 @@ mod triangles;
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::error::{Ix, Result, Warning, fail, list_indices};
+use crate::error::{Ix, Result, Warning, WarningKind, fail, list_indices};
 use crate::field::Field;
 use crate::geometry::Vec3;
 use crate::mesh::{Complex, Mesh, MeshOptions};
@@ -157,23 +157,29 @@ fn assemble(
         done += share;
     }
     if furthest.1 > LOST * (complex.volumes.iter().sum::<f64>() / quads.len() as f64).sqrt() {
-        warnings.push(Warning::new(format!(
-            "the quads pass {:.3e} from vertex {} of the input, where it is too thin for them; ask for more quads",
-            furthest.1 * complex.scale,
-            Ix(nearest_vertex(complex, furthest.0))
-        )));
+        warnings.push(Warning::new(
+            WarningKind::FeatureLost,
+            format!(
+                "the quads pass {:.3e} from vertex {} of the input, where it is too thin for them; ask for more quads",
+                furthest.1 * complex.scale,
+                Ix(nearest_vertex(complex, furthest.0))
+            ),
+        ));
     }
     if !folds.is_empty() {
         let near: Vec<usize> = folds.iter().take(5).map(|&point| nearest_vertex(complex, point)).collect();
-        warnings.push(Warning::new(format!(
-            "the result has folded quads, {} in all, near these vertices of the input: {}; ask for more quads, try \
+        warnings.push(Warning::new(
+            WarningKind::BadElements,
+            format!(
+                "the result has folded quads, {} in all, near these vertices of the input: {}; ask for more quads, try \
              another seed, or smooth the surface there",
-            folds.len(),
-            list_indices(&near)
-        )));
+                folds.len(),
+                list_indices(&near)
+            ),
+        ));
     }
     if (quads.len() as f64 - count).abs() > COUNT_TOLERANCE * count + 0.5 {
-        warnings.push(Warning::new(format!(
+        warnings.push(Warning::new(WarningKind::TargetMissed, format!(
             "there are {} quads where {count:.0} were asked for, since the pieces, holes and creases leave no nearer \
              choice; ask for more",
             quads.len()

@@ -2,7 +2,7 @@
 
 use super::polygons::{NONE, Place, Vertex};
 use super::triangles::Triangles;
-use crate::error::{Ix, Result, Warning, fail, list_indices};
+use crate::error::{Ix, Result, Warning, WarningKind, fail};
 use crate::mesh::{Complex, Corner};
 use crate::runtime::Job;
 
@@ -86,22 +86,24 @@ fn warn(mesh: &Complex, turned: Vec<usize>, warnings: &mut Vec<Warning>) {
     let mut on_edge = vec![false; mesh.node_count()];
     branching.clone().flat_map(|side| side.0).for_each(|node| on_edge[node as usize] = true);
     let pinched = (0..mesh.node_count()).filter(|&node| mesh.node_fans(node).len() > 1 && !on_edge[node]);
-    for (mut indices, what) in [
+    for (kind, indices, what) in [
         (
+            WarningKind::NonManifold,
             branching.map(|side| side.1).collect(),
             "elements meet at non-manifold edges, where the quad mesh is cut open; to keep it closed, remove the \
              extra elements or give each sheet its own vertices",
         ),
         (
+            WarningKind::NonManifold,
             pinched.map(|node| mesh.vertex(node)).collect(),
             "vertices are non-manifold, and the sheets that touch there come apart in the quad mesh",
         ),
-        (turned, "elements are wound against the rest of their piece, and were taken as turned over"),
+        (
+            WarningKind::MeshRepaired,
+            turned,
+            "elements are wound against the rest of their piece, and were taken as turned over",
+        ),
     ] {
-        indices.sort_unstable();
-        indices.dedup();
-        if !indices.is_empty() {
-            warnings.push(Warning::new(format!("{} {what}: {}", indices.len(), list_indices(&indices))));
-        }
+        warnings.extend(Warning::listing(kind, indices, what));
     }
 }

@@ -3,7 +3,7 @@
 //! It does if its weak Hessian is exact for quadratics (Irons' patch test), which takes stars that are symmetric about
 //! their vertex. On other meshes the Hessian's error does not shrink with the elements.
 
-use crate::error::Warning;
+use crate::error::{Warning, WarningKind};
 use crate::field::{Symmetric, dot, parts, symmetric_product};
 use crate::mesh::{Complex, Corner};
 
@@ -20,6 +20,7 @@ pub(crate) fn default_scheme_warning(mesh: &Complex) -> Option<Warning> {
         inner.fold((0.0, 0.0), |(count, sum), fan| (count + 1.0, sum + hessian_error(mesh, fan).min(1.0)));
     (sum > TOLERATED_ERROR * count).then(|| {
         Warning::new(
+            WarningKind::Inaccurate,
             "no scheme was chosen, and the default, the paper's mixed scheme, does not converge on a mesh as irregular \
              as this one, so results may be far off; choose the scheme `cubic`, or choose `mixed` to keep it",
         )

@@ -2,7 +2,7 @@
 
 use super::four_corners::are_tetrahedra;
 use super::{MeshData, polygon};
-use crate::error::{ErrorKind, Result, Warning};
+use crate::error::{ErrorKind, Result, Warning, WarningKind};
 use crate::io::scanner::Scanner;
 use crate::io::source::{Place, Source, into_rows};
 
@@ -171,10 +171,13 @@ impl<'a> Builder<'a> {
         self.corners.iter_mut().chain(&mut self.tetrahedra).for_each(|corner| *corner -= self.base);
         if let Some((place, count)) = self.loose {
             let text = format!("passed over a face with fewer than 3 corners ({count} in all), which has no area");
-            self.warnings.push(self.source.warning_at(place, text));
+            self.warnings.push(self.source.warning_at(WarningKind::DataSkipped, place, text));
         }
         if self.curved {
-            self.warnings.push(self.source.warning("the elements are of higher order; only their corners are used"));
+            self.warnings.push(
+                self.source
+                    .warning(WarningKind::DataSkipped, "the elements are of higher order; only their corners are used"),
+            );
         }
         let elements = match (self.has_tetrahedra(), self.columns) {
             (true, 2) => return Err(self.source.error("the file has tetrahedra, but only 2 coordinates per vertex")),
@@ -215,7 +218,7 @@ impl<'a> Builder<'a> {
         self.source.extend(&mut triangles, &self.corners[done..])?;
         if let Some((place, count)) = tangled {
             let text = format!("a polygon crosses itself or has no area ({count} in all); its triangles may overlap");
-            self.warnings.push(self.source.warning_at(place, text));
+            self.warnings.push(self.source.warning_at(WarningKind::BadElements, place, text));
         }
         Ok(triangles)
     }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::MeshData;
 use super::builder::{Builder, Shape, unusable};
-use crate::error::Result;
+use crate::error::{Result, WarningKind};
 use crate::io::scanner::Scanner;
 use crate::io::source::Source;
 use crate::io::words::{is, is_number, lowercase};
@@ -55,7 +55,9 @@ fn read_sections<'a>(source: &'a Source, orderings: &mut Orderings) -> Result<Bu
     }
     // Many writers leave `End` out, so it is missed only where a lost section would change the kind of mesh.
     if !ended && mesh.columns == 3 && !mesh.has_tetrahedra() {
-        mesh.warnings.push(source.warning("there are no tetrahedra and no `End`; is the file cut short?"));
+        mesh.warnings.push(
+            source.warning(WarningKind::AmbiguousInput, "there are no tetrahedra and no `End`; is the file cut short?"),
+        );
     }
     Ok(mesh)
 }

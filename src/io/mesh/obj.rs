@@ -2,7 +2,7 @@
 
 use super::MeshData;
 use super::builder::Builder;
-use crate::error::{ErrorKind, Result};
+use crate::error::{ErrorKind, Result, WarningKind};
 use crate::io::scanner::Scanner;
 use crate::io::source::{Place, Source};
 use crate::io::words::{is, is_among, parse_integer, parse_number, quoted};
@@ -20,7 +20,7 @@ pub(super) fn read(source: &Source) -> Result<MeshData> {
                  indices may name the wrong vertices; export the model as one file";
     let mut mesh = outcome
         .map_err(|error| if error.kind() == ErrorKind::Format { source.error_at(place, cause) } else { error })?;
-    mesh.warnings.push(source.warning_at(place, cause));
+    mesh.warnings.push(source.warning_at(WarningKind::AmbiguousInput, place, cause));
     Ok(mesh)
 }
 
@@ -51,7 +51,7 @@ fn read_statements(source: &Source, call: &mut Option<Place>) -> Result<MeshData
             }
             word if !warned => {
                 let text = format!("passed over {} and any other statement that is not part of OBJ", quoted(word));
-                mesh.warnings.push(source.warning_at(line.place(), text));
+                mesh.warnings.push(source.warning_at(WarningKind::DataSkipped, line.place(), text));
                 warned = true;
             }
             _ => {}

@@ -3,7 +3,7 @@
 use super::MeshData;
 use super::builder::Builder;
 use super::encoding::{Encoding, Scalar, to_natural};
-use crate::error::Result;
+use crate::error::{Result, WarningKind};
 use crate::io::scanner::Scanner;
 use crate::io::source::{Place, Source};
 use crate::io::words::{is, is_among, lowercase};
@@ -87,7 +87,9 @@ fn read_body<'a>(
     if encoding == Encoding::Text {
         data.finish("the end of the file after as many records as the header counts")?;
     } else if data.has_more() {
-        mesh.warnings.push(source.warning("passed over data after as many records as the header counts"));
+        mesh.warnings.push(
+            source.warning(WarningKind::DataSkipped, "passed over data after as many records as the header counts"),
+        );
     }
     Ok(mesh)
 }

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use super::MeshData;
-use crate::error::Result;
+use crate::error::{Result, WarningKind};
 use crate::io::source::{Source, into_rows};
 
 /// How many tolerances wide a run of near-equal coordinates may grow.
@@ -19,7 +19,10 @@ pub(super) fn weld(mut mesh: MeshData, source: &Source) -> Result<MeshData> {
     let cells = rounding_cells(&mesh, source)?;
     merge(&mut mesh, source, |vertex, _| cells[vertex])?;
     if let joined @ 1.. = distinct - mesh.vertices.nrows() {
-        mesh.warnings.push(source.warning(format_args!("welded {joined} vertices to others within rounding of them")));
+        mesh.warnings.push(source.warning(
+            WarningKind::MeshRepaired,
+            format_args!("welded {joined} vertices to others within rounding of them"),
+        ));
     }
     Ok(mesh)
 }

@@ -9,7 +9,7 @@ use super::VertexTable;
 use super::cells::Separator;
 use super::grid::Grid;
 use super::header::Name;
-use crate::error::{Result, Warning, fail};
+use crate::error::{Result, Warning, WarningKind, fail};
 use crate::io::source::into_rows;
 use crate::io::words::whole;
 
@@ -118,7 +118,7 @@ impl Grid<'_> {
     }
 
     fn warning(&self, text: String) -> Warning {
-        self.source.warning_at(self.places[0], text)
+        self.source.warning_at(WarningKind::AmbiguousInput, self.places[0], text)
     }
 
     /// The table as a row for each of `count` vertices.
