@@ -71,8 +71,7 @@ pub(super) fn clean(input: &Input, seams: Option<&[u32]>, job: &Job, warnings: &
     let keyed = cells.into_par_iter().map(|cell| Cell { nodes: renumber(cell.nodes), ..cell });
     let mut keyed: Vec<_> = keyed.map(|cell| (sorted(cell.nodes, shapes.corners), cell)).collect();
     keyed.par_sort_unstable_by_key(|(key, cell)| (*key, cell.element));
-    let repeated: Vec<usize> =
-        keyed.windows(2).filter(|w| w[0].0 == w[1].0).map(|w| w[1].1.element as usize).collect();
+    let repeated: Vec<usize> = keyed.windows(2).filter(|w| w[0].0 == w[1].0).map(|w| w[1].1.element as usize).collect();
     keyed.dedup_by_key(|(key, _)| *key);
 
     let unused: Vec<usize> = (0..twin.len()).filter(|&vertex| node_of_vertex[vertex] == NONE).collect();

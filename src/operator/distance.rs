@@ -1,37 +1,13 @@
 //! The paper's spectral distance.
 
-use std::collections::HashMap;
-
 use ndarray::Array1;
 
+use super::embedding::Embedding;
 use super::session::check_vertex;
 use super::{Operator, Session};
 use crate::error::{Result, fail};
 use crate::linalg::{LANES, Panel, Request, Space};
 use crate::scheme::Boundary;
-
-/// The spectrum of each piece that a distance was taken on.
-pub(super) type Embeddings = HashMap<u32, Embedding>;
-
-/// The low modes of one connected piece.
-pub(super) struct Embedding {
-    /// The piece's nodes, ascending. The vectors have a row for each.
-    nodes: Vec<usize>,
-    values: Vec<f64>,
-    vectors: Vec<Panel>,
-    /// Whether the piece has no further modes.
-    is_complete: bool,
-}
-
-impl Embedding {
-    fn nonzero(&self) -> impl Iterator<Item = usize> {
-        (0..self.values.len()).filter(|&j| self.values[j] > 0.0)
-    }
-
-    fn holds(&self, modes: usize) -> bool {
-        self.is_complete || self.nonzero().count() >= modes
-    }
-}
 
 impl Operator {
     /// The distance from the vertex `source` to each vertex: the root of the sum of

@@ -9,6 +9,7 @@
 mod diffuse;
 mod distance;
 mod eigs;
+mod embedding;
 mod export;
 mod interpolate;
 mod options;
@@ -52,7 +53,7 @@ pub struct Operator {
 struct Assembled {
     system: System,
     solvers: SolverCache,
-    embeddings: distance::Embeddings,
+    embeddings: embedding::Embeddings,
 }
 
 impl Operator {
@@ -182,7 +183,7 @@ impl Operator {
                     scheme.check_room(energy.mesh, analysis, job)?;
                 }
                 let system = scheme.assemble(energy, &energy.mesh.lumped_mass, analysis, job)?;
-                Ok(Assembled { system, solvers: SolverCache::default(), embeddings: distance::Embeddings::new() })
+                Ok(Assembled { system, solvers: SolverCache::default(), embeddings: embedding::Embeddings::new() })
             };
             let Assembled { system, solvers, embeddings } = get_or_try(&mut self.assembled, assemble)?;
             work(&mut Session { energy, scheme, system, solvers, embeddings, warnings: &mut warnings, job })

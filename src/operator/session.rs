@@ -3,7 +3,7 @@
 use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
-use super::distance::Embeddings;
+use super::embedding::Embeddings;
 use crate::error::{Ix, Result, Warning, fail};
 use crate::linalg::{Entry, LANES, Row, SolverCache, System};
 use crate::mesh::Mesh;
