@@ -1,13 +1,21 @@
-//! Vertex indices from the caller: any numeric type, counted from 0 or from 1.
+//! Meshes and vertex indices from the caller: any numeric type, counted from 0 or from 1.
 
 use ndarray::{Array2, CowArray, Ix2};
 
 use super::array::{Array, frameop_array, frameop_type};
 use super::options::Settings;
 use crate::error::{Error, ErrorKind, Ix, Result, fail};
+use crate::{Mesh, MeshOptions};
 
 /// A float holds every whole number up to here; a larger one may be a rounded index.
 const LARGEST_IN_FLOAT: usize = 1 << 24;
+
+/// Checks the caller's mesh, and welds it if that was asked for.
+pub(super) fn mesh(vertices: frameop_array, elements: frameop_array, settings: &Settings) -> Result<Mesh> {
+    let (vertices, elements) = mesh_arrays(vertices, elements, settings)?;
+    let options = MeshOptions::default().weld(settings.weld.unwrap_or(false));
+    Mesh::with_options(vertices.view(), elements.view(), &options, &settings.runtime)
+}
 
 /// The vertices, and the corners of the elements from 0. They are not yet checked as a mesh.
 pub(super) fn mesh_arrays(

@@ -8,6 +8,7 @@ use super::arguments::{checked, required};
 use super::array::frameop_array;
 use super::field::frameop_field;
 use super::guard::guard;
+use super::indices;
 use super::options::{Settings, frameop_options, with_settings};
 use super::session::{Session, frameop_operator, with_session};
 use super::status::frameop_status;
@@ -53,7 +54,7 @@ pub unsafe extern "C" fn frameop_create(
     let create = |settings: &Settings| {
         let op = required(op, "op")?;
         let field = field.map(|field| field.read(&settings.runtime)).transpose()?;
-        let mesh = settings.mesh(vertices, elements)?;
+        let mesh = indices::mesh(vertices, elements, settings)?;
         op.write(Session::open(&mesh, field.as_ref(), settings)?);
         Ok(())
     };

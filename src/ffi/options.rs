@@ -6,13 +6,10 @@ use std::ops::ControlFlow;
 use safer_ffi::derive_ReprC;
 
 use super::arguments::{Growing, checked, growing};
-use super::array::frameop_array;
 use super::guard::guard;
-use super::indices;
 use super::status::{Outcome, frameop_status};
 use crate::error::{Result, fail};
 use crate::runtime::{Progress, Runtime};
-use crate::{Mesh, MeshOptions};
 
 /// How far a call has come. It is valid during the callback only. Later versions may add members at the end.
 #[derive_ReprC]
@@ -118,13 +115,6 @@ impl Settings {
             if answer == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         Ok(Self { base, weld, runtime: runtime.progress(relay) })
-    }
-
-    /// Checks the caller's mesh, and welds it if that was asked for.
-    pub fn mesh(&self, vertices: frameop_array, elements: frameop_array) -> Result<Mesh> {
-        let (vertices, elements) = indices::mesh_arrays(vertices, elements, self)?;
-        let options = MeshOptions::default().weld(self.weld.unwrap_or(false));
-        Mesh::with_options(vertices.view(), elements.view(), &options, &self.runtime)
     }
 }
 

@@ -7,6 +7,7 @@ use super::arguments::{Growing, checked, growing};
 use super::array::frameop_array;
 use super::field::frameop_field;
 use super::guard::guard;
+use super::indices;
 use super::options::{Settings, frameop_options};
 use super::status::frameop_status;
 use super::warnings::with_warnings;
@@ -86,7 +87,7 @@ pub unsafe extern "C" fn frameop_pattern(
         let wanted = unsafe { frameop_pattern_options::read(pattern_options) }?.convert()?;
         let wavelength = wavelength.named("wavelength")?.list()?.reals(&settings.runtime)?;
         let field = field.map(|field| field.read(&settings.runtime)).transpose()?;
-        let mesh = settings.mesh(vertices, elements)?;
+        let mesh = indices::mesh(vertices, elements, settings)?;
         let result = result.named("result")?.output(mesh.vertex_count(), 1)?;
         let made = pattern(&mesh, wavelength.column(0), field.as_ref(), &wanted, &settings.runtime)?;
         result.write(made.values.view().insert_axis(Axis(1)))?;
