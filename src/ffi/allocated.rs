@@ -1,9 +1,8 @@
 //! Results whose size the caller cannot know: arrays that the library allocates and the caller frees.
 
 use ndarray::{Array2, ArrayView2};
-use safer_ffi::layout::into_raw;
 
-use super::array::{check_room, frameop_array, frameop_type};
+use super::array::{check_room, frameop_array, frameop_type, frameop_type_Layout};
 use super::guard::guard;
 use super::options::Settings;
 use super::registry::Registry;
@@ -61,8 +60,7 @@ impl NewArray {
         entries.reserve(usize::from(entries.is_empty()));
         let data = entries.as_mut_ptr().cast_const().cast::<std::ffi::c_void>();
         ARRAYS.insert(data.addr(), entries);
-        // SAFETY: an enum has no padding.
-        let r#type = unsafe { into_raw(kind) };
+        let r#type = frameop_type_Layout { discriminant: kind as i32 };
         frameop_array { data, r#type, rows, columns, row_stride: 8 * columns as isize, column_stride: 8 }
     }
 }

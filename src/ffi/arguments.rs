@@ -1,8 +1,9 @@
-//! Checks on the small things that C passes: enums, output pointers, strings, and structs that start with their size.
+//! Checks on the small things that C passes: enums, pointers, strings, and structs that start with their size.
 
-use std::ffi::{CStr, c_char};
+use std::marker::PhantomData;
 use std::path::Path;
 
+use safer_ffi::char_p::char_p_ref;
 use safer_ffi::layout::{ReprC, from_raw};
 
 use crate::error::{Error, ErrorKind, Result, fail};
@@ -26,42 +27,28 @@ pub(super) fn required<T>(pointer: Option<T>, name: &str) -> Result<T> {
     }
 }
 
-/// # Safety
-/// `pointer` is null or a C string that lives for `'a`.
-pub(super) unsafe fn string<'a>(pointer: *const c_char, name: &str) -> Result<&'a str> {
-    // SAFETY: passed on to the caller.
-    match unsafe { c_string(pointer, name) }?.to_str() {
+/// safer-ffi takes UTF-8 on trust, so the string is only ever read as bytes.
+pub(super) fn string<'a>(text: Option<char_p_ref<'a>>, name: &str) -> Result<&'a str> {
+    match str::from_utf8(required(text, name)?.to_bytes()) {
         Ok(text) => Ok(text),
         Err(_) => fail!(InvalidArgument, "{name} is not valid UTF-8"),
     }
 }
 
 /// Any bytes on Unix, as its file names are; UTF-8 elsewhere.
-///
-/// # Safety
-/// As for [`string`].
-pub(super) unsafe fn file_path<'a>(pointer: *const c_char) -> Result<&'a Path> {
+pub(super) fn file_path(path: Option<char_p_ref<'_>>) -> Result<&Path> {
     #[cfg(unix)]
-    // SAFETY: passed on to the caller.
-    let name: &std::ffi::OsStr =
-        std::os::unix::ffi::OsStrExt::from_bytes(unsafe { c_string(pointer, "path") }?.to_bytes());
+    let name: &std::ffi::OsStr = std::os::unix::ffi::OsStrExt::from_bytes(required(path, "path")?.to_bytes());
     #[cfg(not(unix))]
-    // SAFETY: passed on to the caller.
-    let name = unsafe { string(pointer, "path") }?;
+    let name = string(path, "path")?;
     Ok(Path::new(name))
-}
-
-unsafe fn c_string<'a>(pointer: *const c_char, name: &str) -> Result<&'a CStr> {
-    required((!pointer.is_null()).then_some(()), name)?;
-    // SAFETY: not null, and the caller vouches for the rest.
-    Ok(unsafe { CStr::from_ptr(pointer) })
 }
 
 /// A struct that later versions may lengthen. The caller's may so be shorter or longer than ours.
 ///
 /// # Safety
 /// It starts with its size as a `usize`, has no padding at its end, and any bytes are a valid value.
-pub(super) unsafe trait Growing: Copy {
+pub unsafe trait Growing: Copy {
     /// Its name in C.
     const NAME: &str;
     const DEFAULTS: Self;
@@ -88,30 +75,6 @@ pub(super) unsafe trait Growing: Copy {
         Error::new(ErrorKind::InvalidArgument, message)
     }
 
-    /// The caller's struct, with defaults for the members that it lacks, and for all if it is null.
-    ///
-    /// # Safety
-    /// `pointer` is null, or as many bytes as its first member says can be read.
-    unsafe fn read(pointer: *const Self) -> Result<Self> {
-        let mut value = Self::DEFAULTS;
-        if pointer.is_null() {
-            return Ok(value);
-        }
-        // SAFETY: every version starts with its size.
-        let size = unsafe { pointer.cast::<usize>().read_unaligned() };
-        Self::check_size(size)?;
-        let known = size.min(size_of::<Self>());
-        // SAFETY: `size` bytes can be read, `known` of them fit `value`, and any bytes are valid there.
-        let unknown = unsafe {
-            pointer.cast::<u8>().copy_to_nonoverlapping((&raw mut value).cast(), known);
-            std::slice::from_raw_parts(pointer.cast::<u8>().add(known), size - known)
-        };
-        if unknown.iter().any(|&byte| byte != 0) {
-            return Err(Self::too_new());
-        }
-        Ok(value)
-    }
-
     /// Fills the caller's struct with defaults, and with zeros where it is longer than ours.
     ///
     /// # Safety
@@ -127,6 +90,37 @@ pub(super) unsafe trait Growing: Copy {
             bytes.cast::<usize>().write_unaligned(size);
         }
         Ok(())
+    }
+}
+
+/// A caller's [`Growing`] struct, or null. It cannot be a reference, since the struct may be shorter than `T`.
+///
+/// Rust has no way to make one. Each is an argument from C, for which the header asks that as many bytes can be read
+/// as its first member says.
+#[repr(transparent)]
+#[derive(Clone, Copy)]
+pub struct OptionsRef<'a, T>(*const T, PhantomData<&'a T>);
+
+impl<T: Growing> OptionsRef<'_, T> {
+    /// The caller's struct, with defaults for the members that it lacks, and for all if it is null.
+    pub fn read(self) -> Result<T> {
+        let (pointer, mut value) = (self.0, T::DEFAULTS);
+        if pointer.is_null() {
+            return Ok(value);
+        }
+        // SAFETY: every version starts with its size.
+        let size = unsafe { pointer.cast::<usize>().read_unaligned() };
+        T::check_size(size)?;
+        let known = size.min(size_of::<T>());
+        // SAFETY: `size` bytes can be read, `known` of them fit `value`, and any bytes are valid there.
+        let unknown = unsafe {
+            pointer.cast::<u8>().copy_to_nonoverlapping((&raw mut value).cast(), known);
+            std::slice::from_raw_parts(pointer.cast::<u8>().add(known), size - known)
+        };
+        if unknown.iter().any(|&byte| byte != 0) {
+            return Err(T::too_new());
+        }
+        Ok(value)
     }
 }
 

@@ -1,8 +1,7 @@
 //! What an operator computes beside eigenpairs: diffusion, interpolation, distances, and its matrices.
 
-use std::mem::MaybeUninit;
-
 use ndarray::{Array2, ArrayView2, Axis};
+use safer_ffi::prelude::Out;
 
 use super::allocated::NewArray;
 use super::arguments::required;
@@ -129,9 +128,9 @@ pub extern "C" fn frameop_distance(
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_matrix(
     op: *mut frameop_operator,
-    starts: Option<&mut MaybeUninit<frameop_array>>,
-    indices: Option<&mut MaybeUninit<frameop_array>>,
-    values: Option<&mut MaybeUninit<frameop_array>>,
+    starts: Option<Out<'_, frameop_array>>,
+    indices: Option<Out<'_, frameop_array>>,
+    values: Option<Out<'_, frameop_array>>,
 ) -> frameop_status {
     with_session(op, |session| {
         let (starts, indices) = (required(starts, "starts")?, required(indices, "indices")?);

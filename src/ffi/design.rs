@@ -1,11 +1,10 @@
 //! Making a field for an operator's mesh, and looking at the field that it has.
 
-use std::mem::MaybeUninit;
-
 use safer_ffi::derive_ReprC;
+use safer_ffi::prelude::Out;
 
 use super::allocated::NewArray;
-use super::arguments::{Growing, growing, required};
+use super::arguments::{Growing, OptionsRef, growing, required};
 use super::array::{Output, frameop_array};
 use super::guard::guard;
 use super::indices;
@@ -77,13 +76,12 @@ pub unsafe extern "C" fn frameop_design_options_init(
 
 /// Designs a smooth field and makes it the operator's. `options` may be NULL. `frameop_get_field` gives the result.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frameop_design_field(
+pub extern "C" fn frameop_design_field(
     op: *mut frameop_operator,
-    options: *const frameop_design_options,
+    options: OptionsRef<'_, frameop_design_options>,
 ) -> frameop_status {
     with_session(op, |session| {
-        // SAFETY: the header asks for valid options or NULL.
-        let options = unsafe { frameop_design_options::read(options) }?.convert(session)?;
+        let options = options.read()?.convert(session)?;
         Ok(session.design_field(&options)?)
     })
 }
@@ -129,8 +127,8 @@ pub extern "C" fn frameop_frames(
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_singularities(
     op: *mut frameop_operator,
-    elements: Option<&mut MaybeUninit<frameop_array>>,
-    indices: Option<&mut MaybeUninit<frameop_array>>,
+    elements: Option<Out<'_, frameop_array>>,
+    indices: Option<Out<'_, frameop_array>>,
 ) -> frameop_status {
     with_session(op, |session| {
         let (elements, indices) = (required(elements, "elements")?, required(indices, "indices")?);

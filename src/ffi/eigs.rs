@@ -3,7 +3,7 @@
 use ndarray::Axis;
 use safer_ffi::derive_ReprC;
 
-use super::arguments::{Growing, growing};
+use super::arguments::{Growing, OptionsRef, growing};
 use super::array::{Output, frameop_array};
 use super::guard::guard;
 use super::session::{frameop_operator, with_session};
@@ -63,16 +63,15 @@ pub unsafe extern "C" fn frameop_eigs_options_init(options: *mut frameop_eigs_op
 
 /// As `frameop_eigs`, with a target or a tolerance. `options` may be NULL.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frameop_eigs_with(
+pub extern "C" fn frameop_eigs_with(
     op: *mut frameop_operator,
     k: usize,
-    options: *const frameop_eigs_options,
+    options: OptionsRef<'_, frameop_eigs_options>,
     values: frameop_array,
     vectors: frameop_array,
 ) -> frameop_status {
     eigenpairs(op, k, values, vectors, |operator| {
-        // SAFETY: the header asks for valid options or NULL.
-        let frameop_eigs_options { target, tolerance, .. } = unsafe { Growing::read(options) }?;
+        let frameop_eigs_options { target, tolerance, .. } = options.read()?;
         operator.eigs_with(k, &EigsOptions::default().near(target).tolerance(tolerance))
     })
 }

@@ -1,13 +1,11 @@
 //! Fields as C describes them, and passing them to and from an operator.
 
-use std::mem::MaybeUninit;
-
 use ndarray::ArrayView2;
 use safer_ffi::derive_ReprC;
-use safer_ffi::layout::into_raw;
+use safer_ffi::prelude::Out;
 
 use super::allocated::{self, NewArray};
-use super::arguments::{checked, required};
+use super::arguments::{OptionsRef, checked, required};
 use super::array::frameop_array;
 use super::guard::guard;
 use super::options::{frameop_options, with_settings};
@@ -107,11 +105,9 @@ impl frameop_field {
         };
         let values = NewArray::copy_of(field.values(), runtime)?;
         let weights = field.weights().map(|weights| NewArray::copy_of(weights, runtime)).transpose()?;
-        // SAFETY: enums have no padding.
-        let (form, location) = unsafe { (into_raw(form), into_raw(location)) };
         Ok(Self {
-            form,
-            location,
+            form: frameop_form_Layout { discriminant: form as i32 },
+            location: frameop_location_Layout { discriminant: location as i32 },
             values: values.hand_over(),
             weights: weights.map_or(frameop_array::NONE, NewArray::hand_over),
         })
@@ -131,12 +127,11 @@ fn from_axes(values: ArrayView2<f64>, weights: Option<ArrayView2<f64>>) -> Resul
 
 /// Checks all of a field that can be checked without a mesh. The calls that take a field do this too.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frameop_check_field(
+pub extern "C" fn frameop_check_field(
     field: Option<&frameop_field>,
-    options: *const frameop_options,
+    options: OptionsRef<'_, frameop_options>,
 ) -> frameop_status {
-    // SAFETY: the header asks for valid options or NULL.
-    unsafe { with_settings(options, |settings| Ok(required(field, "field")?.read(&settings.runtime).map(drop)?)) }
+    with_settings(options, |settings| Ok(required(field, "field")?.read(&settings.runtime).map(drop)?))
 }
 
 /// Gives the operator a copy of another field.
@@ -149,7 +144,7 @@ pub extern "C" fn frameop_set_field(op: *mut frameop_operator, field: Option<&fr
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_get_field(
     op: *mut frameop_operator,
-    field: Option<&mut MaybeUninit<frameop_field>>,
+    field: Option<Out<'_, frameop_field>>,
 ) -> frameop_status {
     with_session(op, |session| {
         let (field, operator) = (required(field, "field")?, session.with_field()?);

@@ -1,13 +1,13 @@
 //! Reading and writing meshes, fields and results.
 
-use std::ffi::c_char;
-use std::mem::MaybeUninit;
 use std::path::Path;
 
+use safer_ffi::char_p::char_p_ref;
 use safer_ffi::derive_ReprC;
+use safer_ffi::prelude::Out;
 
 use super::allocated::NewArray;
-use super::arguments::{file_path, required, string};
+use super::arguments::{OptionsRef, file_path, required, string};
 use super::array::frameop_array;
 use super::field::frameop_field;
 use super::indices;
@@ -20,54 +20,48 @@ use crate::io;
 /// Values with the name that they get in a file.
 #[derive_ReprC]
 #[repr(C)]
-pub struct frameop_attribute {
-    name: *const c_char,
+pub struct frameop_attribute<'a> {
+    name: Option<char_p_ref<'a>>,
     /// A row for each vertex or for each element, and a column for each component.
     values: frameop_array,
 }
 
 /// Runs the body of a C function that takes a path and options.
-///
-/// # Safety
-/// `path` is null or a C string, and `options` is as for [`Settings::read`].
-unsafe fn with_file(
-    path: *const c_char,
-    options: *const frameop_options,
+fn with_file(
+    path: Option<char_p_ref<'_>>,
+    options: OptionsRef<'_, frameop_options>,
     body: impl FnOnce(&Path, &Settings) -> Outcome,
 ) -> frameop_status {
-    // SAFETY: passed on to the caller.
-    unsafe { with_settings(options, |settings| body(file_path(path)?, settings)) }
+    with_settings(options, |settings| body(file_path(path)?, settings))
 }
 
 /// Reads a mesh into two new arrays, ready for `frameop_create`. The extension tells the format: .obj, .off, .ply,
 /// .stl, .vtk, .vtu, .vtp, .pvtu, .pvtp, .mesh (Medit), .msh (Gmsh), .node or .ele (TetGen).
 /// `frameop_next_warning(NULL, ...)` gives the warnings.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frameop_read_mesh(
-    path: *const c_char,
-    options: *const frameop_options,
-    vertices: Option<&mut MaybeUninit<frameop_array>>,
-    elements: Option<&mut MaybeUninit<frameop_array>>,
+pub extern "C" fn frameop_read_mesh(
+    path: Option<char_p_ref<'_>>,
+    options: OptionsRef<'_, frameop_options>,
+    vertices: Option<Out<'_, frameop_array>>,
+    elements: Option<Out<'_, frameop_array>>,
 ) -> frameop_status {
     let read = |settings: &Settings| {
-        // SAFETY: the header asks for a C string.
-        let path = unsafe { file_path(path) }?;
+        let path = file_path(path)?;
         let (vertices, elements) = (required(vertices, "vertices")?, required(elements, "elements")?);
         let mesh = io::read_mesh(path)?;
         vertices.write(NewArray::real_matrix(mesh.vertices).hand_over());
         elements.write(NewArray::index_matrix(mesh.elements, settings.base).hand_over());
         Ok(mesh.warnings)
     };
-    // SAFETY: the header asks for valid options or NULL.
-    unsafe { with_warnings(options, read) }
+    with_warnings(options, read)
 }
 
 /// Writes triangles (m x 3) or quads (m x 4) as .obj, .ply or .off. The file appears whole or not at all.
 /// For tetrahedra, use `frameop_write_vtk`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frameop_write_mesh(
-    path: *const c_char,
-    options: *const frameop_options,
+pub extern "C" fn frameop_write_mesh(
+    path: Option<char_p_ref<'_>>,
+    options: OptionsRef<'_, frameop_options>,
     vertices: frameop_array,
     faces: frameop_array,
 ) -> frameop_status {
@@ -75,48 +69,45 @@ pub unsafe extern "C" fn frameop_write_mesh(
         let (vertices, faces) = indices::mesh_arrays(vertices, faces, settings)?;
         Ok(io::write_mesh(path, vertices.view(), faces.view())?)
     };
-    // SAFETY: the header asks for a C string, and for valid options or NULL.
-    unsafe { with_file(path, options, write) }
+    with_file(path, options, write)
 }
 
 /// Reads a field into new arrays, for `frameop_free_field`: a file of `frameop_write_field`, or a bare table
 /// with a row for each vertex or element: 4, 6 or 9 numbers for axes (ARFF writes 9), 3 for a direction, or 5 or 15
 /// for a tensor.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frameop_read_field(
-    path: *const c_char,
-    options: *const frameop_options,
-    field: Option<&mut MaybeUninit<frameop_field>>,
+pub extern "C" fn frameop_read_field(
+    path: Option<char_p_ref<'_>>,
+    options: OptionsRef<'_, frameop_options>,
+    field: Option<Out<'_, frameop_field>>,
 ) -> frameop_status {
     let read = |path: &Path, settings: &Settings| {
         required(field, "field")?.write(frameop_field::hand_over(&io::read_field(path)?, &settings.runtime)?);
         Ok(())
     };
-    // SAFETY: the header asks for a C string, and for valid options or NULL.
-    unsafe { with_file(path, options, read) }
+    with_file(path, options, read)
 }
 
 /// Writes a field as text: axes as a bare table if the name ends in .txt or .csv, and otherwise (.field is usual)
 /// with all that it holds. The file appears whole or not at all.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frameop_write_field(
-    path: *const c_char,
-    options: *const frameop_options,
+pub extern "C" fn frameop_write_field(
+    path: Option<char_p_ref<'_>>,
+    options: OptionsRef<'_, frameop_options>,
     field: Option<&frameop_field>,
 ) -> frameop_status {
     let write = |path: &Path, settings: &Settings| {
         Ok(io::write_field(path, &required(field, "field")?.read(&settings.runtime)?)?)
     };
-    // SAFETY: the header asks for a C string, and for valid options or NULL.
-    unsafe { with_file(path, options, write) }
+    with_file(path, options, write)
 }
 
 /// Writes a mesh and `count` attributes for ParaView, as .vtk or .vtu. The file appears whole or not at all. If there
 /// are as many elements as vertices, attributes go on the vertices.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frameop_write_vtk(
-    path: *const c_char,
-    options: *const frameop_options,
+    path: Option<char_p_ref<'_>>,
+    options: OptionsRef<'_, frameop_options>,
     vertices: frameop_array,
     elements: frameop_array,
     attributes: *const frameop_attribute,
@@ -127,20 +118,21 @@ pub unsafe extern "C" fn frameop_write_vtk(
         let mut data = Vec::new();
         // SAFETY: the header asks for `count` attributes.
         for attribute in unsafe { attribute_list(attributes, count) }? {
-            // SAFETY: the header asks for a C string.
-            let name = unsafe { string(attribute.name, "an attribute's name") }?;
+            let name = string(attribute.name, "an attribute's name")?;
             data.push((name, attribute.values.named(name)?.reals(&settings.runtime)?));
         }
         let data: Vec<_> = data.iter().map(|(name, values)| (*name, values.view())).collect();
         Ok(io::write_vtk(path, vertices.view(), elements.view(), &data)?)
     };
-    // SAFETY: the header asks for a C string, and for valid options or NULL.
-    unsafe { with_file(path, options, write) }
+    with_file(path, options, write)
 }
 
 /// # Safety
 /// `attributes` is null or points to `count` of them.
-unsafe fn attribute_list<'a>(attributes: *const frameop_attribute, count: usize) -> Result<&'a [frameop_attribute]> {
+unsafe fn attribute_list<'a>(
+    attributes: *const frameop_attribute<'a>,
+    count: usize,
+) -> Result<&'a [frameop_attribute<'a>]> {
     if count == 0 {
         return Ok(&[]);
     }

@@ -1,8 +1,7 @@
 //! What an operator tells of its mesh, with no regard to the field.
 
-use std::mem::MaybeUninit;
-
 use safer_ffi::derive_ReprC;
+use safer_ffi::prelude::Out;
 
 use super::allocated::NewArray;
 use super::arguments::required;
@@ -44,7 +43,7 @@ pub struct frameop_mesh_info {
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_get_mesh_info(
     op: *const frameop_operator,
-    info: Option<&mut MaybeUninit<frameop_mesh_info>>,
+    info: Option<Out<'_, frameop_mesh_info>>,
 ) -> frameop_status {
     get(op, info, "info", |session| {
         let mesh = session.mesh();
@@ -66,7 +65,7 @@ pub extern "C" fn frameop_get_mesh_info(
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_boundary_vertices(
     op: *const frameop_operator,
-    vertices: Option<&mut MaybeUninit<frameop_array>>,
+    vertices: Option<Out<'_, frameop_array>>,
 ) -> frameop_status {
     get(op, vertices, "vertices", |session| {
         NewArray::indices(session.mesh().boundary_vertices(), 1, session.settings.base).hand_over()
@@ -78,7 +77,7 @@ pub extern "C" fn frameop_boundary_vertices(
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_pieces(
     op: *const frameop_operator,
-    pieces: Option<&mut MaybeUninit<frameop_array>>,
+    pieces: Option<Out<'_, frameop_array>>,
 ) -> frameop_status {
     get(op, pieces, "pieces", |session| {
         let number = |piece: Option<usize>| piece.map_or(-1, |piece| piece as i64) + session.settings.base as i64;
@@ -98,8 +97,8 @@ pub extern "C" fn frameop_descent_paths(
     op: *const frameop_operator,
     distance: frameop_array,
     vertices: frameop_array,
-    starts: Option<&mut MaybeUninit<frameop_array>>,
-    points: Option<&mut MaybeUninit<frameop_array>>,
+    starts: Option<Out<'_, frameop_array>>,
+    points: Option<Out<'_, frameop_array>>,
 ) -> frameop_status {
     with_session(op, |session| {
         let (starts, points) = (required(starts, "starts")?, required(points, "points")?);

@@ -5,7 +5,14 @@
 //! NULL or valid, arrays are as large as they claim, outputs do not overlap each other) is what the `unsafe` blocks
 //! rely on.
 //!
-//! C may pass any integer for an enum, so enums come in as safer-ffi's `*_Layout` types, which hold any value.
+//! Arguments have types that carry those promises, so that most functions need no `unsafe` of their own:
+//!
+//! | in C | here |
+//! | --- | --- |
+//! | an enum, for which C may pass any integer | safer-ffi's `*_Layout` twin, then `checked` |
+//! | a string | safer-ffi's `Option<char_p_ref<'_>>`, then `string` or `file_path` |
+//! | a pointer to an output | safer-ffi's `Option<Out<'_, T>>`, then `required` |
+//! | a pointer to a struct of options | `OptionsRef<'_, T>`, then `read` |
 
 // Items have their C names, so that one search finds both the declaration and the code.
 #![allow(non_camel_case_types, clippy::upper_case_acronyms)]

@@ -1,10 +1,9 @@
 //! An operator's life and settings: create, set, get, warnings, destroy.
 
-use std::mem::MaybeUninit;
-
 use safer_ffi::derive_ReprC;
+use safer_ffi::prelude::Out;
 
-use super::arguments::{checked, required};
+use super::arguments::{OptionsRef, checked, required};
 use super::array::frameop_array;
 use super::field::frameop_field;
 use super::guard::guard;
@@ -44,12 +43,12 @@ pub enum frameop_scheme {
 /// - options: may be NULL. Its `weld` closes the mesh's seams.
 /// - op: receives the operator, for `frameop_destroy`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frameop_create(
+pub extern "C" fn frameop_create(
     vertices: frameop_array,
     elements: frameop_array,
     field: Option<&frameop_field>,
-    options: *const frameop_options,
-    op: Option<&mut MaybeUninit<*mut frameop_operator>>,
+    options: OptionsRef<'_, frameop_options>,
+    op: Option<Out<'_, *mut frameop_operator>>,
 ) -> frameop_status {
     let create = |settings: &Settings| {
         let op = required(op, "op")?;
@@ -58,8 +57,7 @@ pub unsafe extern "C" fn frameop_create(
         op.write(Session::open(&mesh, field.as_ref(), settings)?);
         Ok(())
     };
-    // SAFETY: the header asks for valid options or NULL.
-    unsafe { with_settings(options, create) }
+    with_settings(options, create)
 }
 
 /// Frees an operator. It does nothing for NULL. An operator that another call is using is left as it is (FRAMEOP_BUSY).
@@ -103,13 +101,12 @@ pub extern "C" fn frameop_set_scheme(op: *mut frameop_operator, scheme: frameop_
 /// Replaces all of the options that the operator was made with; NULL restores the defaults. What has been computed
 /// is kept, and `weld` has no effect.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frameop_set_options(
+pub extern "C" fn frameop_set_options(
     op: *mut frameop_operator,
-    options: *const frameop_options,
+    options: OptionsRef<'_, frameop_options>,
 ) -> frameop_status {
     with_session(op, |session| {
-        // SAFETY: the header asks for valid options or NULL.
-        session.settings = unsafe { Settings::read(options) }?;
+        session.settings = Settings::read(options)?;
         session.operator.set_runtime(session.settings.runtime.clone());
         Ok(())
     })
@@ -118,7 +115,7 @@ pub unsafe extern "C" fn frameop_set_options(
 /// Runs the body of a C function that gives one value, which cannot fail.
 pub(super) fn get<T>(
     op: *const frameop_operator,
-    output: Option<&mut MaybeUninit<T>>,
+    output: Option<Out<'_, T>>,
     name: &str,
     value: impl FnOnce(&Session) -> T,
 ) -> frameop_status {
@@ -130,10 +127,7 @@ pub(super) fn get<T>(
 
 /// Gives the current epsilon.
 #[unsafe(no_mangle)]
-pub extern "C" fn frameop_get_epsilon(
-    op: *const frameop_operator,
-    epsilon: Option<&mut MaybeUninit<f64>>,
-) -> frameop_status {
+pub extern "C" fn frameop_get_epsilon(op: *const frameop_operator, epsilon: Option<Out<'_, f64>>) -> frameop_status {
     get(op, epsilon, "epsilon", |session| session.operator.epsilon())
 }
 
@@ -141,7 +135,7 @@ pub extern "C" fn frameop_get_epsilon(
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_get_boundary(
     op: *const frameop_operator,
-    boundary: Option<&mut MaybeUninit<frameop_boundary>>,
+    boundary: Option<Out<'_, frameop_boundary>>,
 ) -> frameop_status {
     get(op, boundary, "boundary", |session| match session.operator.boundary() {
         Boundary::Neumann => frameop_boundary::FRAMEOP_BOUNDARY_NEUMANN,
@@ -153,7 +147,7 @@ pub extern "C" fn frameop_get_boundary(
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_get_scheme(
     op: *const frameop_operator,
-    scheme: Option<&mut MaybeUninit<frameop_scheme>>,
+    scheme: Option<Out<'_, frameop_scheme>>,
 ) -> frameop_status {
     get(op, scheme, "scheme", |session| match session.operator.scheme() {
         Scheme::Mixed => frameop_scheme::FRAMEOP_SCHEME_MIXED,

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use safer_ffi::derive_ReprC;
 
-use super::arguments::{Growing, checked, growing};
+use super::arguments::{Growing, OptionsRef, checked, growing};
 use super::guard::guard;
 use super::status::{Outcome, frameop_status};
 use crate::error::{Result, fail};
@@ -84,11 +84,8 @@ pub(super) struct Settings {
 }
 
 impl Settings {
-    /// # Safety
-    /// `options` is null or points to a struct of the size that it states, whose callback can be called.
-    pub unsafe fn read(options: *const frameop_options) -> Result<Self> {
-        // SAFETY: passed on to the caller.
-        let options = unsafe { frameop_options::read(options) }?;
+    pub fn read(options: OptionsRef<'_, frameop_options>) -> Result<Self> {
+        let options = options.read()?;
         let Ok(base @ (0 | 1)) = usize::try_from(options.index_base) else {
             fail!(InvalidArgument, "index_base is {}, but must be 0 or 1", options.index_base);
         };
@@ -119,16 +116,12 @@ impl Settings {
 }
 
 /// Runs the body of a C function that takes options.
-///
-/// # Safety
-/// As for [`Settings::read`].
-pub(super) unsafe fn with_settings(
-    options: *const frameop_options,
+pub(super) fn with_settings(
+    options: OptionsRef<'_, frameop_options>,
     body: impl FnOnce(&Settings) -> Outcome,
 ) -> frameop_status {
     guard(|| {
-        // SAFETY: passed on to the caller.
-        let settings = unsafe { Settings::read(options) }?;
+        let settings = Settings::read(options)?;
         body(&settings).map_err(|failure| failure.in_base(settings.base))
     })
 }

@@ -3,7 +3,7 @@
 use ndarray::Axis;
 use safer_ffi::derive_ReprC;
 
-use super::arguments::{Growing, checked, growing};
+use super::arguments::{Growing, OptionsRef, checked, growing};
 use super::array::frameop_array;
 use super::field::frameop_field;
 use super::guard::guard;
@@ -73,18 +73,17 @@ pub unsafe extern "C" fn frameop_pattern_options_init(
 /// - pattern_options, options: each may be NULL. `frameop_next_warning(NULL, ...)` gives the warnings.
 /// - result: receives n values, with mean 0 and variance 1.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frameop_pattern(
+pub extern "C" fn frameop_pattern(
     vertices: frameop_array,
     elements: frameop_array,
     wavelength: frameop_array,
     field: Option<&frameop_field>,
-    pattern_options: *const frameop_pattern_options,
-    options: *const frameop_options,
+    pattern_options: OptionsRef<'_, frameop_pattern_options>,
+    options: OptionsRef<'_, frameop_options>,
     result: frameop_array,
 ) -> frameop_status {
     let run = |settings: &Settings| {
-        // SAFETY: the header asks for valid options or NULL.
-        let wanted = unsafe { frameop_pattern_options::read(pattern_options) }?.convert()?;
+        let wanted = pattern_options.read()?.convert()?;
         let wavelength = wavelength.named("wavelength")?.list()?.reals(&settings.runtime)?;
         let field = field.map(|field| field.read(&settings.runtime)).transpose()?;
         let mesh = indices::mesh(vertices, elements, settings)?;
@@ -93,6 +92,5 @@ pub unsafe extern "C" fn frameop_pattern(
         result.write(made.values.view().insert_axis(Axis(1)))?;
         Ok(made.warnings)
     };
-    // SAFETY: the header asks for valid options or NULL.
-    unsafe { with_warnings(options, run) }
+    with_warnings(options, run)
 }

@@ -1,11 +1,10 @@
 //! Meshes of quads that follow a field.
 
-use std::mem::MaybeUninit;
-
 use safer_ffi::derive_ReprC;
+use safer_ffi::prelude::Out;
 
 use super::allocated::NewArray;
-use super::arguments::{Growing, growing, required};
+use super::arguments::{Growing, OptionsRef, growing, required};
 use super::array::frameop_array;
 use super::field::frameop_field;
 use super::guard::guard;
@@ -67,19 +66,18 @@ pub unsafe extern "C" fn frameop_quad_options_init(options: *mut frameop_quad_op
 /// - points: a new array with the position of each new vertex.
 /// - quads: a new array with the four corners of each quad, in order around it. `frameop_write_mesh` saves the two.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frameop_quad_mesh(
+pub extern "C" fn frameop_quad_mesh(
     vertices: frameop_array,
     triangles: frameop_array,
     field: Option<&frameop_field>,
-    quad_options: *const frameop_quad_options,
-    options: *const frameop_options,
-    points: Option<&mut MaybeUninit<frameop_array>>,
-    quads: Option<&mut MaybeUninit<frameop_array>>,
+    quad_options: OptionsRef<'_, frameop_quad_options>,
+    options: OptionsRef<'_, frameop_options>,
+    points: Option<Out<'_, frameop_array>>,
+    quads: Option<Out<'_, frameop_array>>,
 ) -> frameop_status {
     let run = |settings: &Settings| {
         let (points, quads) = (required(points, "points")?, required(quads, "quads")?);
-        // SAFETY: the header asks for valid options or NULL.
-        let wanted = unsafe { frameop_quad_options::read(quad_options) }?.convert(settings)?;
+        let wanted = quad_options.read()?.convert(settings)?;
         let (vertices, triangles) = indices::mesh_arrays(vertices, triangles, settings)?;
         let field = field.map(|field| field.read(&settings.runtime)).transpose()?;
         let made = quad_mesh(vertices.view(), triangles.view(), field.as_ref(), &wanted, &settings.runtime)?;
@@ -87,6 +85,5 @@ pub unsafe extern "C" fn frameop_quad_mesh(
         quads.write(NewArray::index_matrix(made.quads, settings.base).hand_over());
         Ok(made.warnings)
     };
-    // SAFETY: the header asks for valid options or NULL.
-    unsafe { with_warnings(options, run) }
+    with_warnings(options, run)
 }

@@ -1,11 +1,10 @@
 //! Refining a mesh of triangles, and carrying values and fields over to the result.
 
-use std::mem::MaybeUninit;
-
 use safer_ffi::derive_ReprC;
+use safer_ffi::prelude::Out;
 
 use super::allocated::NewArray;
-use super::arguments::required;
+use super::arguments::{OptionsRef, required};
 use super::array::frameop_array;
 use super::field::frameop_field;
 use super::guard::guard;
@@ -45,13 +44,13 @@ fn with_refined(handle: *const frameop_refinement, body: impl FnOnce(&Refined) -
 /// - options: may be NULL. The refinement keeps its `index_base` and its limits, but not its progress callback.
 /// - refinement: receives the result, for `frameop_destroy_refinement`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn frameop_refine(
+pub extern "C" fn frameop_refine(
     vertices: frameop_array,
     triangles: frameop_array,
     edge_length: f64,
     regions: frameop_array,
-    options: *const frameop_options,
-    refinement: Option<&mut MaybeUninit<*mut frameop_refinement>>,
+    options: OptionsRef<'_, frameop_options>,
+    refinement: Option<Out<'_, *mut frameop_refinement>>,
 ) -> frameop_status {
     let run = |settings: &Settings| {
         let output = required(refinement, "refinement")?;
@@ -65,8 +64,7 @@ pub unsafe extern "C" fn frameop_refine(
         output.write(REFINEMENTS.open(Refined { refinement, vertex_count: vertices.nrows(), settings }));
         Ok(Vec::new())
     };
-    // SAFETY: the header asks for valid options or NULL.
-    unsafe { with_warnings(options, run) }
+    with_warnings(options, run)
 }
 
 /// Frees a refinement. It does nothing for NULL.
@@ -79,8 +77,8 @@ pub extern "C" fn frameop_destroy_refinement(refinement: *mut frameop_refinement
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_refined_mesh(
     refinement: *const frameop_refinement,
-    vertices: Option<&mut MaybeUninit<frameop_array>>,
-    triangles: Option<&mut MaybeUninit<frameop_array>>,
+    vertices: Option<Out<'_, frameop_array>>,
+    triangles: Option<Out<'_, frameop_array>>,
 ) -> frameop_status {
     with_refined(refinement, |Refined { refinement, settings, .. }| {
         let (vertices, triangles) = (required(vertices, "vertices")?, required(triangles, "triangles")?);
@@ -100,9 +98,9 @@ pub extern "C" fn frameop_refined_mesh(
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_refined_origins(
     refinement: *const frameop_refinement,
-    parents: Option<&mut MaybeUninit<frameop_array>>,
-    sources: Option<&mut MaybeUninit<frameop_array>>,
-    weights: Option<&mut MaybeUninit<frameop_array>>,
+    parents: Option<Out<'_, frameop_array>>,
+    sources: Option<Out<'_, frameop_array>>,
+    weights: Option<Out<'_, frameop_array>>,
 ) -> frameop_status {
     with_refined(refinement, |Refined { refinement, settings, .. }| {
         let outputs = [required(parents, "parents")?, required(sources, "sources")?, required(weights, "weights")?];
@@ -143,7 +141,7 @@ pub extern "C" fn frameop_carry_values(
 pub extern "C" fn frameop_carry_field(
     refinement: *const frameop_refinement,
     field: Option<&frameop_field>,
-    result: Option<&mut MaybeUninit<frameop_field>>,
+    result: Option<Out<'_, frameop_field>>,
 ) -> frameop_status {
     with_refined(refinement, |Refined { refinement, settings, .. }| {
         let (field, result) = (required(field, "field")?.read(&settings.runtime)?, required(result, "result")?);

@@ -3,9 +3,10 @@
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::ffi::c_char;
-use std::mem::MaybeUninit;
 
-use super::arguments::required;
+use safer_ffi::prelude::Out;
+
+use super::arguments::{OptionsRef, required};
 use super::guard::guard;
 use super::options::{Settings, frameop_options, with_settings};
 use super::session::{frameop_operator, with_session};
@@ -19,11 +20,8 @@ thread_local! {
 }
 
 /// Runs the body of a C function that has no operator to keep the warnings that it returns.
-///
-/// # Safety
-/// As for [`Settings::read`].
-pub(super) unsafe fn with_warnings(
-    options: *const frameop_options,
+pub(super) fn with_warnings(
+    options: OptionsRef<'_, frameop_options>,
     body: impl FnOnce(&Settings) -> Outcome<Vec<Warning>>,
 ) -> frameop_status {
     let mut messages = VecDeque::new();
@@ -31,8 +29,7 @@ pub(super) unsafe fn with_warnings(
         messages.extend(body(settings)?.iter().map(|warning| warning.message(settings.base)));
         Ok(())
     };
-    // SAFETY: passed on to the caller.
-    let status = unsafe { with_settings(options, run) };
+    let status = with_settings(options, run);
     // This fails only while the thread ends, when nobody is left to read them.
     let _ = UNREAD.try_with(|unread| unread.replace(messages));
     status
@@ -46,7 +43,7 @@ pub(super) unsafe fn with_warnings(
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_next_warning(
     op: *mut frameop_operator,
-    warning: Option<&mut MaybeUninit<*const c_char>>,
+    warning: Option<Out<'_, *const c_char>>,
 ) -> frameop_status {
     let lend = |next: &mut dyn FnMut() -> Option<String>| -> Outcome {
         required(warning, "warning")?.write(next().map_or(std::ptr::null(), |message| {

@@ -151,6 +151,10 @@ static void null_pointers(frameop_operator *op) {
     NULL_IN(frameop_read_field("a.field", NULL, NULL));
     NULL_IN(frameop_write_field("a.field", NULL, NULL));
     NULL_IN(frameop_write_vtk("a.vtk", NULL, U, NONE, NULL, 1));
+    frameop_attribute attribute = {NULL, U};
+    NULL_IN(frameop_write_vtk("a.vtk", NULL, U, NONE, &attribute, 1));
+    attribute.name = "caf\xe9";
+    FAILS(frameop_write_vtk("a.vtk", NULL, U, NONE, &attribute, 1), INVALID_ARGUMENT, "not valid UTF-8");
     CHECK(array.data == NULL);
     OK(frameop_destroy(NULL) || frameop_free_array(NULL) || frameop_free_array(&array) || frameop_free_field(NULL));
     FAILS(frameop_read_mesh("missing.obj", NULL, &array, &array), IO_ERROR, "missing.obj");

@@ -1,5 +1,7 @@
 //! The committed header is the one that the source gives, and it keeps what the frozen ones declare.
 
+use std::path::{Path, PathBuf};
+
 use crate::declarations::{Header, Variable, code};
 use crate::in_project;
 
@@ -17,10 +19,29 @@ fn check_fresh(path: &str, generated: &str) {
     );
 }
 
+/// Copies `src/ffi` with the pointer types that cbindgen does not know spelt as ones of the same layout that it does.
+/// Returns the copy's root module.
+fn source_for_cbindgen() -> PathBuf {
+    const SPELLINGS: [(&str, &str); 4] = [
+        ("char_p_ref<'_>", "&c_char"),
+        ("char_p_ref<'a>", "&'a c_char"),
+        ("Out<'_, ", "NonNull<"),
+        ("OptionsRef<'_, frameop_", "Option<&frameop_"),
+    ];
+    let copy = Path::new(env!("CARGO_TARGET_TMPDIR")).join("ffi");
+    std::fs::create_dir_all(&copy).unwrap();
+    for entry in std::fs::read_dir(in_project("src/ffi")).unwrap().map(Result::unwrap) {
+        let text = std::fs::read_to_string(entry.path()).unwrap();
+        let text = SPELLINGS.iter().fold(text, |text, (ours, known)| text.replace(ours, known));
+        std::fs::write(copy.join(entry.file_name()), text).unwrap();
+    }
+    copy.join("mod.rs")
+}
+
 #[test]
 fn the_header_and_its_python_twin_are_fresh() {
     let config = cbindgen::Config::from_file(in_project("cbindgen.toml")).unwrap();
-    let bindings = cbindgen::Builder::new().with_config(config).with_src(in_project("src/ffi/mod.rs")).generate();
+    let bindings = cbindgen::Builder::new().with_config(config).with_src(source_for_cbindgen()).generate();
     let mut generated = Vec::new();
     bindings.unwrap().write(&mut generated);
     check_fresh(HEADER, &String::from_utf8(generated).unwrap());
