@@ -122,6 +122,51 @@ typedef int32_t frameop_scheme;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
+// What a warning is about. Act on this, since the wording may change. Later versions may add kinds.
+enum frameop_warning_kind
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+    // No warning has this kind. It is given when none is left, and can stand for a kind that you do not know.
+    FRAMEOP_WARNING_UNKNOWN = 0,
+    // The result may be far from the true one, because the mesh is too coarse or the scheme does not suit it.
+    FRAMEOP_WARNING_INACCURATE = 1,
+    // A part of the shape, such as a crease or a thin limb, is missing from the result.
+    FRAMEOP_WARNING_FEATURE_LOST = 2,
+    // The result has folded or badly shaped elements.
+    FRAMEOP_WARNING_BAD_ELEMENTS = 3,
+    // A count or a size that was asked for could not be met.
+    FRAMEOP_WARNING_TARGET_MISSED = 4,
+    // There are more zero modes than the equation itself has.
+    FRAMEOP_WARNING_SPURIOUS_MODES = 5,
+    // Vertices or elements were left out, joined or turned over to make the mesh usable.
+    FRAMEOP_WARNING_MESH_REPAIRED = 6,
+    // The mesh is cut open where it seems meant to be joined.
+    FRAMEOP_WARNING_OPEN_SEAM = 7,
+    // The mesh has a tiny hole.
+    FRAMEOP_WARNING_PINHOLE = 8,
+    // Elements meet at a vertex or a facet in a way that no manifold does.
+    FRAMEOP_WARNING_NON_MANIFOLD = 9,
+    // The mesh has several connected pieces.
+    FRAMEOP_WARNING_DISCONNECTED = 10,
+    // The field vanishes, or favours no direction, at some places.
+    FRAMEOP_WARNING_DEGENERATE_FIELD = 11,
+    // The field could not be used as it was given, and the nearest usable one was taken.
+    FRAMEOP_WARNING_FIELD_CHANGED = 12,
+    // A part of the input was passed over.
+    FRAMEOP_WARNING_DATA_SKIPPED = 13,
+    // The input can be understood in more than one way, and the likeliest was taken.
+    FRAMEOP_WARNING_AMBIGUOUS_INPUT = 14,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum frameop_warning_kind frameop_warning_kind;
+#else
+typedef int32_t frameop_warning_kind;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
 // What a mesh covers.
 enum frameop_mesh_kind
 #if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
@@ -457,12 +502,20 @@ frameop_status frameop_get_boundary(const struct frameop_operator *op, frameop_b
 // Gives the current scheme.
 frameop_status frameop_get_scheme(const struct frameop_operator *op, frameop_scheme *scheme);
 
-// Takes the oldest unread warning: something in the input that was worked around. Any call may add some.
+// Takes the oldest unread warning: something that was worked around or fell short. Any call may add some.
 //
 // - op: may be NULL, for the warnings of this thread's last `frameop_read_mesh`, `frameop_refine`, `frameop_pattern`
 //   or `frameop_quad_mesh`.
 // - warning: receives the text, which stays until this thread calls this again, or NULL if none is left.
 frameop_status frameop_next_warning(struct frameop_operator *op, const char **warning);
+
+// As `frameop_next_warning`, and `kind` receives what the warning is about.
+frameop_status frameop_next_warning_with_kind(struct frameop_operator *op,
+                                              const char **warning,
+                                              frameop_warning_kind *kind);
+
+// A kind's name in lower case, such as "feature_lost"; "unknown" for a number that is no kind.
+const char *frameop_warning_kind_name(frameop_warning_kind kind);
 
 // The k smallest eigenpairs of A x = lambda M x, with no repeated or zero eigenvalue left out. k is at least 1, and
 // at most the number of vertices that elements use.

@@ -100,6 +100,28 @@ pub enum WarningKind {
     AmbiguousInput,
 }
 
+impl WarningKind {
+    /// Its name in lower case, such as `feature_lost`, which is the same in every host.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Inaccurate => "inaccurate",
+            Self::FeatureLost => "feature_lost",
+            Self::BadElements => "bad_elements",
+            Self::TargetMissed => "target_missed",
+            Self::SpuriousModes => "spurious_modes",
+            Self::MeshRepaired => "mesh_repaired",
+            Self::OpenSeam => "open_seam",
+            Self::Pinhole => "pinhole",
+            Self::NonManifold => "non_manifold",
+            Self::Disconnected => "disconnected",
+            Self::DegenerateField => "degenerate_field",
+            Self::FieldChanged => "field_changed",
+            Self::DataSkipped => "data_skipped",
+            Self::AmbiguousInput => "ambiguous_input",
+        }
+    }
+}
+
 /// Something that was worked around or fell short, and that the caller may want to mend.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Warning {

@@ -32,7 +32,31 @@ private:
     frameop_status status_;
 };
 
-/// How calls run. Both callbacks run on the calling thread, and what they throw comes out of the call.
+/// What a warning is about. frameop.h describes each kind, and later versions may add more.
+enum class WarningKind {
+    unknown = FRAMEOP_WARNING_UNKNOWN,
+    inaccurate = FRAMEOP_WARNING_INACCURATE,
+    feature_lost = FRAMEOP_WARNING_FEATURE_LOST,
+    bad_elements = FRAMEOP_WARNING_BAD_ELEMENTS,
+    target_missed = FRAMEOP_WARNING_TARGET_MISSED,
+    spurious_modes = FRAMEOP_WARNING_SPURIOUS_MODES,
+    mesh_repaired = FRAMEOP_WARNING_MESH_REPAIRED,
+    open_seam = FRAMEOP_WARNING_OPEN_SEAM,
+    pinhole = FRAMEOP_WARNING_PINHOLE,
+    non_manifold = FRAMEOP_WARNING_NON_MANIFOLD,
+    disconnected = FRAMEOP_WARNING_DISCONNECTED,
+    degenerate_field = FRAMEOP_WARNING_DEGENERATE_FIELD,
+    field_changed = FRAMEOP_WARNING_FIELD_CHANGED,
+    data_skipped = FRAMEOP_WARNING_DATA_SKIPPED,
+    ambiguous_input = FRAMEOP_WARNING_AMBIGUOUS_INPUT,
+};
+
+/// A kind's name, such as "feature_lost".
+inline std::string_view warning_kind_name(WarningKind kind) {
+    return frameop_warning_kind_name(static_cast<frameop_warning_kind>(kind));
+}
+
+/// How calls run. The callbacks run on the calling thread, and what they throw comes out of the call.
 struct Options {
     /// The most threads to use; 0 means one for each core.
     int threads = 0;
@@ -42,11 +66,13 @@ struct Options {
     int index_base = 0;
     /// Hears how much of a phase is done, from 0 to 1. Returning false cancels the call, with FRAMEOP_CANCELLED.
     std::function<bool(std::string_view phase, double fraction)> progress;
-    /// Hears of each thing in the input that was worked around.
+    /// Hears of each thing that was worked around or fell short.
     std::function<void(std::string_view message)> warning;
     /// Whether to close the seams of the mesh that a call is given, by joining the boundary vertices that coincide.
     /// Twins then get equal values. If it is not set, only `quad_mesh` does. An operator's mesh never changes.
     std::optional<bool> weld = std::nullopt;
+    /// As `warning`, with the kind to act on. If both are set, both are called.
+    std::function<void(WarningKind kind, std::string_view message)> warning_with_kind = nullptr;
 };
 
 namespace detail {
@@ -90,11 +116,17 @@ inline frameop_options to_c(const Options &options, const Options &home) {
     return result;
 }
 
-/// Passes on the unread warnings of an operator or, given null, of the last file read.
+/// Passes on the unread warnings of an operator or, given null, of the last call that had none.
 inline void deliver_warnings(frameop_operator *op, const Options &options) {
+    if (!options.warning && !options.warning_with_kind) return;
     const char *text = nullptr;
-    // Copied, since the callback may itself take warnings, which ends the life of `text`.
-    while (options.warning && frameop_next_warning(op, &text) == FRAMEOP_OK && text) options.warning(std::string(text));
+    frameop_warning_kind kind = FRAMEOP_WARNING_UNKNOWN;
+    while (frameop_next_warning_with_kind(op, &text, &kind) == FRAMEOP_OK && text) {
+        // Copied, since a callback may itself take warnings, which ends the life of `text`.
+        const std::string message = text;
+        if (options.warning) options.warning(message);
+        if (options.warning_with_kind) options.warning_with_kind(static_cast<WarningKind>(kind), message);
+    }
 }
 
 inline std::size_t count(Index value, const std::string &name) {

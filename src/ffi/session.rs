@@ -70,9 +70,9 @@ impl Session {
         Ok(&mut self.operator)
     }
 
-    pub fn next_warning(&mut self) -> Option<String> {
+    pub fn next_warning(&mut self) -> Option<Warning> {
         self.warnings.extend(self.operator.take_warnings());
-        Some(self.warnings.pop_front()?.message(self.settings.base))
+        self.warnings.pop_front()
     }
 
     fn run(&mut self, body: impl FnOnce(&mut Self) -> Outcome) -> Outcome {

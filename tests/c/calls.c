@@ -337,7 +337,11 @@ static frameop_status call(player *self, frameop_array made[3]) {
     }
     case 21: {
         const char *warning;
-        return frameop_next_warning(op, &warning);
+        frameop_warning_kind kind;
+        if (pick(2)) return frameop_next_warning(op, &warning);
+        frameop_status status = frameop_next_warning_with_kind(op, &warning, &kind);
+        CHECK(status || (warning == NULL) == !strcmp(frameop_warning_kind_name(kind), "unknown"));
+        return status;
     }
     case 22: return refine(self, made);
     case 23: return pattern(self);

@@ -138,7 +138,36 @@ static void warnings_come_once_and_in_the_callers_base(void) {
     OK(frameop_destroy(op));
 }
 
-// The struct is alone on the heap, so valgrind sees any access beyond its end.
+static void warnings_have_kinds_whose_numbers_stay(void) {
+    // A square of two triangles that share no vertex, and a vertex that neither uses.
+    double V[7][2] = {{0, 0}, {1, 0}, {1, 1}, {0, 0}, {1, 1}, {0, 1}, {5, 5}};
+    int32_t F[2][3] = {{0, 1, 2}, {3, 4, 5}};
+    frameop_operator *op;
+    OK(frameop_create(frameop_doubles(*V, 7, 2), frameop_int32s(*F, 2, 3), NULL, NULL, &op));
+    const char *text;
+    frameop_warning_kind kind;
+    // A refused call must not use up a warning.
+    FAILS(frameop_next_warning_with_kind(op, &text, NULL), INVALID_ARGUMENT, "kind is NULL");
+    FAILS(frameop_next_warning_with_kind(op, NULL, &kind), INVALID_ARGUMENT, "warning is NULL");
+    unsigned heard = 0;
+    while (!frameop_next_warning_with_kind(op, &text, &kind) && text) {
+        CHECK((kind == FRAMEOP_WARNING_OPEN_SEAM) == (strstr(text, "weld") != NULL));
+        heard |= 1u << kind;
+    }
+    CHECK(kind == FRAMEOP_WARNING_UNKNOWN);
+    CHECK(heard ==
+          (1u << FRAMEOP_WARNING_MESH_REPAIRED | 1u << FRAMEOP_WARNING_OPEN_SEAM | 1u << FRAMEOP_WARNING_DISCONNECTED));
+    OK(frameop_destroy(op));
+
+    const char *names[] = {
+        "unknown", "inaccurate", "feature_lost", "bad_elements", "target_missed", "spurious_modes", "mesh_repaired",
+        "open_seam", "pinhole", "non_manifold", "disconnected", "degenerate_field", "field_changed", "data_skipped",
+        "ambiguous_input",
+    };
+    for (size_t i = 0; i < COUNT(names); i++) CHECK(!strcmp(frameop_warning_kind_name((int32_t)i), names[i]));
+    CHECK(!strcmp(frameop_warning_kind_name(-1), "unknown") && !strcmp(frameop_warning_kind_name(9999), "unknown"));
+}
+
 // Counts the warnings that name the cubic scheme, over two solves with different matrices.
 static int scheme_warnings(frameop_operator *op) {
     int count = 0;
@@ -167,6 +196,7 @@ static void only_a_scheme_that_was_not_chosen_is_warned_of(void) {
     free_grid(irregular);
 }
 
+// The struct is alone on the heap, so valgrind sees any access beyond its end.
 static void shorter_and_longer_option_structs_are_accepted(grid mesh) {
     size_t sizes[] = {offsetof(frameop_options, index_base), offsetof(frameop_options, memory_limit),
                       offsetof(frameop_options, progress), sizeof(frameop_options) + 16};
@@ -208,6 +238,7 @@ int main(void) {
     any_layout_of_an_output_gets_the_same_numbers(mesh);
     base_one_shifts_every_index_in_and_out(mesh);
     warnings_come_once_and_in_the_callers_base();
+    warnings_have_kinds_whose_numbers_stay();
     only_a_scheme_that_was_not_chosen_is_warned_of();
     shorter_and_longer_option_structs_are_accepted(mesh);
     free_grid(mesh);

@@ -25,9 +25,9 @@ CCallback = c.CFUNCTYPE(c.c_int32, c.POINTER(CProgress))
 
 pub fn module(header: &Header) -> String {
     let mut text = PREAMBLE.to_owned();
-    // Statuses and the types of entries have no names in Python's interface, but a class and NumPy's types.
-    for (name, constants) in header.enums.iter().filter(|(name, _)| name != "frameop_status" && name != "frameop_type")
-    {
+    // These are no strings in Python's interface, but classes of their own and NumPy's types.
+    let classes = ["frameop_status", "frameop_warning_kind", "frameop_type"];
+    for (name, constants) in header.enums.iter().filter(|(name, _)| !classes.contains(&name.as_str())) {
         assert!(constants.iter().map(|constant| constant.1).eq(0..constants.len()), "{name} must count from 0");
         // FRAMEOP_FORM_AXIS_ALIGNED is "axis_aligned".
         let word = |constant: &str| format!("{:?}", constant.splitn(3, '_').last().unwrap().to_lowercase());

@@ -35,7 +35,10 @@ fn calls_and_options(header: &Header) -> Vec<&str> {
 
 /// The constants that a user chooses between, or is told.
 fn choices(header: &Header) -> Vec<&str> {
-    let enums = header.enums.iter().filter(|(name, _)| name != "frameop_status" && name != "frameop_type");
+    let enums = header
+        .enums
+        .iter()
+        .filter(|(name, _)| !["frameop_status", "frameop_warning_kind", "frameop_type"].contains(&name.as_str()));
     enums.flat_map(|(_, constants)| constants).map(|(name, _)| name.as_str()).collect()
 }
 
@@ -50,7 +53,7 @@ fn check_offers(host: &HashSet<String>, names: &[&str], needless: &[&str]) {
 #[test]
 fn cpp_offers_everything() {
     let (header, host) = (Header::read(HEADER), words(&["include", "include/frameop"], &["hpp"], "//"));
-    check_offers(&host, &calls_and_options(&header), &["frameop_status_name"]);
+    check_offers(&host, &calls_and_options(&header), &["frameop_status_name", "frameop_next_warning"]);
     check_offers(&host, &choices(&header), &[]);
 }
 
@@ -58,14 +61,22 @@ fn cpp_offers_everything() {
 #[test]
 fn python_offers_everything() {
     let (header, host) = (Header::read(HEADER), words(&["bindings/python/frameop"], &["py"], "#"));
-    let needless = ["frameop_status_name", "frameop_eigs", "frameop_eigs_near", "index_base", "progress_data"];
+    let needless = [
+        "frameop_status_name",
+        "frameop_warning_kind_name",
+        "frameop_next_warning",
+        "frameop_eigs",
+        "frameop_eigs_near",
+        "index_base",
+        "progress_data",
+    ];
     check_offers(&host, &calls_and_options(&header), &needless);
 }
 
 #[test]
 fn matlab_offers_everything() {
     let (header, host) = (Header::read(HEADER), words(&["bindings/matlab/gateway"], &["c", "h"], "//"));
-    check_offers(&host, &calls_and_options(&header), &["frameop_eigs", "frameop_eigs_near"]);
+    check_offers(&host, &calls_and_options(&header), &["frameop_next_warning", "frameop_eigs", "frameop_eigs_near"]);
 
     // It lists each enum's values as strings, in which FRAMEOP_FORM_AXIS_ALIGNED is "axisAligned". Weld is a flag.
     let host = host.iter().map(|word| word.to_uppercase()).collect();

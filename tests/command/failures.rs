@@ -65,6 +65,7 @@ fn warnings_come_once_on_standard_error() {
     folder.mesh("m.mesh", &(vertices, triangles));
     let said = String::from_utf8(folder.run("eigs m.mesh -o modes.png").stderr).unwrap();
     assert!(said.starts_with("warning: ") && said.contains("127") && said.lines().count() == 1, "{said}");
+    assert!(said.trim_end().ends_with(" [mesh_repaired]"), "{said}");
     assert!(folder.run("eigs m.mesh --quiet").stderr.is_empty());
     folder.fails("diffuse m.mesh --impulse 127", 2, "no element");
 }

@@ -1,5 +1,7 @@
 // The calls of frameop.hpp that take or make a mesh, in the words that work both with Eigen and without.
 
+#include <algorithm>
+
 #include "check.hpp"
 
 using namespace frameop;
@@ -33,6 +35,24 @@ CASE(a_seam_is_welded_or_warned_of) {
     CHECK(near(op.eigs_with(1, wanted).values(0), 3 * std::pow(pi, 4), 0.01));
     wanted.tolerance = 2;
     REFUSED(FRAMEOP_INVALID_ARGUMENT, "tolerance", op.eigs_with(1, wanted));
+}
+
+CASE(warnings_have_kinds) {
+    std::vector<WarningKind> kinds;
+    std::vector<std::string> plain, with_kind;
+    Options options;
+    options.warning_with_kind = [&](WarningKind kind, std::string_view message) {
+        kinds.push_back(kind);
+        with_kind.emplace_back(message);
+    };
+    Operator(V, F, options).pieces();
+    CHECK(kinds.size() == 2 && std::count(kinds.begin(), kinds.end(), WarningKind::open_seam) == 1);
+    CHECK(std::count(kinds.begin(), kinds.end(), WarningKind::disconnected) == 1);
+
+    options.warning = [&](std::string_view message) { plain.emplace_back(message); };
+    Operator(V, F, options).pieces();
+    CHECK(plain.size() == 2 && with_kind.size() == 4 && plain.back() == with_kind.back());
+    CHECK(warning_kind_name(WarningKind::feature_lost) == "feature_lost");
 }
 
 CASE(a_refinement_carries_values_and_fields) {

@@ -1,4 +1,4 @@
-"""The guide's code runs, and the package has the statuses of the C header."""
+"""The guide's code runs, and the package has the statuses and the kinds of warnings of the C header."""
 
 from __future__ import annotations
 
@@ -28,3 +28,10 @@ def test_the_statuses_are_those_of_the_header() -> None:
     body = HEADER.split("enum frameop_status\n")[1].split("}")[0]
     constants = {name: int(number) for name, number in re.findall(r"FRAMEOP_(\w+) = (\d+)", body)}
     assert constants == {"OK": 0, **{status.name: status.value for status in frameop.Status}}
+
+
+def test_the_kinds_of_warnings_are_those_of_the_header_and_the_docs() -> None:
+    constants = {name: int(number) for name, number in re.findall(r"FRAMEOP_WARNING_(\w+) = (\d+)", HEADER)}
+    assert constants == {kind.name: kind.value for kind in frameop.WarningKind}
+    rows = re.findall(r"^\| (\d+) \| `(\w+)` \|", (ROOT / "docs/warnings.md").read_text(), re.MULTILINE)
+    assert constants == {"UNKNOWN": 0, **{name.upper(): int(number) for number, name in rows}}

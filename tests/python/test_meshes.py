@@ -12,6 +12,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import frameop
+from frameop import WarningKind as Kind
 from shapes import Array, box, disk
 
 ALIGNED = frameop.Field.axis_aligned()
@@ -54,7 +55,18 @@ def test_an_open_seam_gives_a_warning() -> None:
         with pytest.warns(frameop.Warning) as heard:
             call(V, F)
         assert any("weld" in str(warning.message) for warning in heard)
+        assert {getattr(warning.message, "kind", None) for warning in heard} == {Kind.OPEN_SEAM, Kind.DISCONNECTED}
         call(V, F, weld=True)
+
+
+def test_a_warning_keeps_its_kind_when_it_is_raised_and_pickled() -> None:
+    # The tests turn warnings into errors.
+    with pytest.raises(frameop.Warning, match="cubic") as caught:
+        frameop.Operator(*frameop.refine(*disk(4), 0.17)).eigs(2)
+    copy = pickle.loads(pickle.dumps(caught.value))
+    assert (type(copy), str(copy)) == (frameop.Warning, str(caught.value))
+    assert copy.kind is caught.value.kind is Kind.INACCURATE
+    assert frameop.Warning("made by the caller").kind is Kind(9999) is Kind.UNKNOWN
 
 
 def test_refinement_carries_linear_functions_and_fields() -> None:

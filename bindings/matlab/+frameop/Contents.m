@@ -13,5 +13,6 @@
 %   readField    - Read a field file.
 %   writeField   - Write a field file.
 %   writeVtk     - Write a mesh and values for ParaView.
+%   takeWarnings - The latest warnings, with their kinds.
 %   demo         - Plot a field, eigenfunctions, diffusion and distance.
 %   version      - The library's version.

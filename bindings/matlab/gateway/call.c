@@ -30,6 +30,14 @@ void values_free(Values *values) {
     *values = (Values){NULL, 0};
 }
 
+void append_camel_case(char *text, size_t size, const char *name) {
+    char *end = text + strlen(text);
+    for (const char *letter = name; *letter && end < text + size - 1; ++letter) {
+        *end++ = *letter == '_' && letter[1] ? (char)toupper((unsigned char)*++letter) : *letter;
+    }
+    *end = 0;
+}
+
 void fail(Call *call, frameop_status status, const char *format, ...) {
     va_list details;
     va_start(details, format);

@@ -57,6 +57,9 @@ void *values_add(Values *values, Kind kind, size_t rows, size_t columns, size_t 
 bool values_add_text(Values *values, Kind kind, const char *text);
 void values_free(Values *values);
 
+/// Appends a name of the library's, such as out_of_memory, as outOfMemory. `text` has room for `size` bytes.
+void append_camel_case(char *text, size_t size, const char *name);
+
 // These end the call.
 void fail(Call *call, frameop_status status, const char *format, ...);
 void check(Call *call, frameop_status status);

@@ -2,6 +2,7 @@
 
 #include "commands.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -74,10 +75,17 @@ static void run(Call *call) {
     }
 }
 
+/// Each becomes one text: its kind, a space, and its message.
 static void collect_warnings(Call *call, frameop_operator *op) {
-    const char *warning = NULL;
-    while (frameop_next_warning(op, &warning) == FRAMEOP_OK && warning)
-        values_add_text(&call->warnings, BYTES, warning);
+    const char *message = NULL;
+    frameop_warning_kind kind;
+    while (frameop_next_warning_with_kind(op, &message, &kind) == FRAMEOP_OK && message) {
+        char name[64] = "";
+        append_camel_case(name, sizeof name, frameop_warning_kind_name(kind));
+        const size_t length = strlen(name) + 1 + strlen(message);
+        char *text = values_add(&call->warnings, BYTES, 1, length, length + 1);
+        if (text) snprintf(text, length + 1, "%s %s", name, message);
+    }
 }
 
 void call_run(Call *call, frameop_progress_callback progress, void *data) {

@@ -13,7 +13,6 @@
 // It is plain C, and uses only the matrix API that both MATLAB and Octave document. C++ would tie it to the version of
 // the C++ library inside MATLAB.
 
-#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -158,10 +157,8 @@ static mxArray *to_cells(Values *values) {
 
 /// Such as frameop:outOfMemory.
 static mxArray *identifier(frameop_status status) {
-    char text[64] = "frameop:", *end = text + strlen(text);
-    for (const char *letter = frameop_status_name(status); *letter && end < text + sizeof text - 1; ++letter) {
-        *end++ = *letter == '_' && letter[1] ? (char)toupper((unsigned char)*++letter) : *letter;
-    }
+    char text[64] = "frameop:";
+    append_camel_case(text, sizeof text, frameop_status_name(status));
     return mxCreateString(status == FRAMEOP_OK ? "" : text);
 }
 

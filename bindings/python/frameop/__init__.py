@@ -5,7 +5,7 @@ values, vectors = frameop.Operator(V, F, scheme="cubic").eigs(64)
 """
 
 from ._design import coframe_field, design_field
-from ._errors import Error, Status, Warning
+from ._errors import Error, Status, Warning, WarningKind
 from ._field import Field
 from ._files import read_field, read_mesh, write_field, write_mesh, write_vtk
 from ._library import library
@@ -21,6 +21,7 @@ __all__ = [
     "Refinement",
     "Status",
     "Warning",
+    "WarningKind",
     "coframe_field",
     "design_field",
     "pattern",

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from ._convert import defaults, flag, mesh_arrays, whole
 from ._declarations import CCallback, CField, COptions, Weld
-from ._errors import Error, Status, warn
+from ._errors import Error, Status, Warning, WarningKind, warn
 from ._library import library
 
 Progress = Callable[[str, float], object]
@@ -119,14 +119,14 @@ if sys.platform != "win32":
     os.register_at_fork(after_in_child=_running.clear)
 
 
-def unread_warnings(pointer: ctypes.c_void_p | None) -> list[str]:
-    messages: list[str] = []
-    text = ctypes.c_char_p()
+def unread_warnings(pointer: ctypes.c_void_p | None) -> list[Warning]:
+    unread: list[Warning] = []
+    text, kind = ctypes.c_char_p(), ctypes.c_int32()
     while True:
-        library.frameop_next_warning(pointer, text)
+        library.frameop_next_warning_with_kind(pointer, text, kind)
         if text.value is None:
-            return messages
-        messages.append(text.value.decode())
+            return unread
+        unread.append(Warning(text.value.decode(), kind=WarningKind(kind.value)))
 
 
 def call_alone(
@@ -167,10 +167,10 @@ class Handle:
         try:
             library.frameop_set_options(self._pointer, relay.options)
             relay.call(function, self._pointer, *arguments)
-            messages = unread_warnings(self._pointer)
+            unread = unread_warnings(self._pointer)
         finally:
             self._lock.release()
-        warn(messages)
+        warn(unread)
 
     def close(self) -> None:
         if self._finalizer.alive:

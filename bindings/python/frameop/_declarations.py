@@ -131,6 +131,7 @@ ARGUMENTS: dict[str, list[Any]] = {
     "frameop_get_boundary": [c.c_void_p, c.POINTER(c.c_int32)],
     "frameop_get_scheme": [c.c_void_p, c.POINTER(c.c_int32)],
     "frameop_next_warning": [c.c_void_p, c.POINTER(c.c_char_p)],
+    "frameop_next_warning_with_kind": [c.c_void_p, c.POINTER(c.c_char_p), c.POINTER(c.c_int32)],
     "frameop_eigs": [c.c_void_p, c.c_size_t, CArray, CArray],
     "frameop_eigs_near": [c.c_void_p, c.c_size_t, c.c_double, CArray, CArray],
     "frameop_eigs_options_init": [c.POINTER(CEigsOptions), c.c_size_t],

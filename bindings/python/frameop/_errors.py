@@ -41,17 +41,48 @@ class Error(Exception):
         self.status = status
 
 
-class Warning(UserWarning):
-    """Something in the input that was worked around."""
+class WarningKind(enum.IntEnum):
+    """What a warning is about. The numbers are those of the C API, whose header describes each."""
 
     __module__ = "frameop"
 
+    UNKNOWN = 0
+    INACCURATE = 1
+    FEATURE_LOST = 2
+    BAD_ELEMENTS = 3
+    TARGET_MISSED = 4
+    SPURIOUS_MODES = 5
+    MESH_REPAIRED = 6
+    OPEN_SEAM = 7
+    PINHOLE = 8
+    NON_MANIFOLD = 9
+    DISCONNECTED = 10
+    DEGENERATE_FIELD = 11
+    FIELD_CHANGED = 12
+    DATA_SKIPPED = 13
+    AMBIGUOUS_INPUT = 14
 
-def warn(messages: Iterable[str]) -> None:
+    @classmethod
+    def _missing_(cls, value: object) -> WarningKind | None:
+        # A newer library may have more kinds too.
+        return cls.UNKNOWN if isinstance(value, int) and value > max(cls) else None
+
+
+class Warning(UserWarning):
+    """Something that was worked around or fell short. Act on its `kind`, since the wording may change."""
+
+    __module__ = "frameop"
+
+    def __init__(self, *message: object, kind: WarningKind = WarningKind.UNKNOWN) -> None:
+        super().__init__(*message)
+        self.kind = kind
+
+
+def warn(issued: Iterable[Warning]) -> None:
     """Issues warnings as from the nearest caller outside this package."""
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame is not None and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
-    for message in messages:
-        warnings.warn(message, Warning, stacklevel=level)
+    for warning in issued:
+        warnings.warn(warning, stacklevel=level)

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::ops::ControlFlow;
 
-use frameop::{Runtime, Warning};
+use frameop::{Runtime, Warning, WarningKind};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::failure::{Failure, Result};
@@ -43,7 +43,11 @@ impl Console {
     }
 
     pub fn warn(&self, warnings: &[Warning]) {
-        warnings.iter().for_each(|warning| self.note(format_args!("warning: {warning}")));
+        warnings.iter().for_each(|warning| self.warn_of(warning.kind(), warning));
+    }
+
+    pub fn warn_of(&self, kind: WarningKind, text: impl Display) {
+        self.note(format_args!("warning: {text} [{}]", kind.name()));
     }
 
     pub fn error(&self, text: &str) {

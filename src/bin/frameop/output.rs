@@ -200,7 +200,8 @@ impl Outputs {
             return Ok(());
         }
         if count > MOST_FIGURES {
-            console.note(format_args!("warning: the picture shows only the first {MOST_FIGURES} of {count} figures"));
+            let text = format!("the picture shows only the first {MOST_FIGURES} of {count} figures");
+            console.warn_of(frameop::WarningKind::TargetMissed, text);
         }
         let count = count.min(MOST_FIGURES);
         let Framing { size, view: from, up } = self.framing;

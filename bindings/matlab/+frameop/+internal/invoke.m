@@ -29,9 +29,7 @@ function varargout = invoke(command, settings, varargin)
         outcome = frameop.internal.gateway('resume', call);
     end
 
-    for i = 1:numel(outcome.warnings)
-        warning('frameop:warning', '%s', native2unicode(outcome.warnings{i}, 'UTF-8'));
-    end
+    frameop.internal.warn(outcome.warnings);
     if ~isempty(outcome.identifier)
         error(outcome.identifier, '%s', native2unicode(outcome.message, 'UTF-8'));
     end
