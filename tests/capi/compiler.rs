@@ -5,7 +5,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-use crate::in_project;
+use crate::{in_project, time_limit};
 
 /// Cargo puts the libraries beside the test program.
 fn beside_this_program(name: &str) -> PathBuf {
@@ -59,7 +59,7 @@ impl Program {
 }
 
 pub fn succeed(command: &mut Command) -> Output {
-    let output = command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+    let output = time_limit::output(command);
     assert!(output.status.success(), "{command:?}: {}\n{}", output.status, String::from_utf8_lossy(&output.stderr));
     output
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use crate::compiler::{Linking, Program, folder, succeed};
-use crate::in_project;
+use crate::{in_project, time_limit};
 
 /// Writes a grid of quads on the unit square.
 fn write_square(path: &Path) {
@@ -46,7 +46,7 @@ fn the_example_finds_the_spectrum_of_a_square() {
     for (value, k) in eigenvalues(&example, &mesh)[1..5].iter().zip([1.0, 1.0, 2.0, 2.0]) {
         assert!((value / (0.01 * (k * PI).powi(4)) - 1.0).abs() < 0.02, "{value}");
     }
-    let failure = example.command(&["missing.obj".as_ref()]).output().unwrap();
+    let failure = time_limit::output(&mut example.command(&["missing.obj".as_ref()]));
     assert!(failure.status.code() == Some(1) && String::from_utf8_lossy(&failure.stderr).contains("missing.obj"));
 }
 

@@ -10,6 +10,7 @@ mod header;
 mod hosts;
 #[cfg(unix)]
 mod programs;
+mod source;
 
 use std::path::{Path, PathBuf};
 
@@ -19,3 +20,6 @@ fn in_project(path: &str) -> PathBuf {
 
 #[path = "../support/optional_data.rs"]
 mod optional_data;
+#[cfg(unix)]
+#[path = "../support/time_limit.rs"]
+mod time_limit;

@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 
 use crate::compiler::{Linking, Program, shared_library, succeed};
-use crate::in_project;
+use crate::{in_project, time_limit};
 
 fn passes_in_silence(name: &str, linking: Linking, arguments: &[&OsStr]) {
     let program = Program::compile(name, &in_project(&format!("tests/c/{name}.c")), linking);
@@ -58,7 +58,7 @@ fn seeded_sequences_of_calls_keep_the_promises() {
 #[test]
 fn what_modellers_make_is_solved_in_every_scheme_on_a_small_stack() {
     let program = Program::compile("modellers", &in_project("tests/c/modellers.c"), Linking::Shared);
-    let output = program.command(&["0".as_ref(), "14".as_ref()]).output().unwrap();
+    let output = time_limit::output(&mut program.command(&["0".as_ref(), "14".as_ref()]));
     let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     assert!(output.status.success() && said.matches("passed").count() == 14, "{}\n{said}", output.status);
 }

@@ -75,7 +75,8 @@ fn a_closed_pipe_is_no_failure_and_files_are_still_written() {
     let folder = with_disk("pipe");
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let output = folder.command("eigs m.mesh -o modes.txt").stdout(writer).stderr(Stdio::piped()).output().unwrap();
+    let child = folder.command("eigs m.mesh -o modes.txt").stdout(writer).stderr(Stdio::piped()).spawn().unwrap();
+    let output = crate::time_limit::wait_with_output(child);
     assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
     assert_eq!(folder.files(), ["m.mesh", "modes.txt"]);
 }

@@ -6,6 +6,7 @@ use std::process::{Command, Output};
 use ndarray::Array2;
 
 use crate::shapes::Shape;
+use crate::time_limit;
 
 pub struct Folder(pub PathBuf);
 
@@ -56,7 +57,7 @@ impl Folder {
     /// Runs a command that must succeed.
     #[track_caller]
     pub fn run(&self, arguments: &str) -> Output {
-        let output = self.command(arguments).output().unwrap();
+        let output = time_limit::output(&mut self.command(arguments));
         assert!(output.status.success(), "frameop {arguments}: {}", String::from_utf8_lossy(&output.stderr));
         output
     }
@@ -73,7 +74,7 @@ impl Folder {
     /// Runs a command that must fail with `status`, saying `phrase` and printing no result.
     #[track_caller]
     pub fn fails(&self, arguments: &str, status: i32, phrase: &str) {
-        let output = self.command(arguments).output().unwrap();
+        let output = time_limit::output(&mut self.command(arguments));
         let message = String::from_utf8_lossy(&output.stderr);
         assert_eq!(output.status.code(), Some(status), "frameop {arguments}: {message}");
         assert!(message.contains(phrase) && output.stdout.is_empty(), "frameop {arguments}: {message}");

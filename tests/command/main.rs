@@ -8,5 +8,7 @@ mod manual;
 mod meshes;
 mod pictures;
 mod results;
+#[path = "../support/time_limit.rs"]
+mod time_limit;
 
 use frameop::shapes;

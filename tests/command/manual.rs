@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 
 use crate::folder::Folder;
-use crate::shapes;
+use crate::{shapes, time_limit};
 
 const MANUAL: &str = include_str!("../../docs/command.md");
 
@@ -16,7 +16,7 @@ fn run_examples(folder: &Folder, page: &str, least_files: usize) {
     let binaries = Path::new(env!("CARGO_BIN_EXE_frameop")).parent().unwrap().to_owned();
     let inherited = std::env::var_os("PATH").unwrap();
     let path = std::env::join_paths([binaries].into_iter().chain(std::env::split_paths(&inherited))).unwrap();
-    let output = Command::new("sh").args(["-ec", &script]).env("PATH", path).current_dir(&folder.0).output().unwrap();
+    let output = time_limit::output(Command::new("sh").args(["-ec", &script]).env("PATH", path).current_dir(&folder.0));
     assert!(output.status.success() && output.stderr.is_empty(), "{}", String::from_utf8_lossy(&output.stderr));
 
     let words: Vec<&str> = script.split_whitespace().collect();
