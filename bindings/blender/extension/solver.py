@@ -52,11 +52,9 @@ class Solver:
     def poll(self) -> dict[str, Any] | None:
         """The reply, once there is one. Until then it updates `phase` and `fraction`."""
         with _as_refusal():
-            with (self.folder / "output").open("rb") as output:
-                output.seek(self._position)
-                lines = [line for line in output if line.endswith(b"\n")]
-            self._position += sum(map(len, lines))
-            for line in lines:
+            # Asked first, so that all that a worker wrote before it ended is read.
+            has_ended = self.process.poll() is not None
+            for line in self._new_lines():
                 word, _, phase = line.decode(errors="replace").strip().partition(" ")
                 if word == "done":
                     reply: dict[str, Any] = pickle.loads((self.folder / "reply").read_bytes())
@@ -64,11 +62,23 @@ class Solver:
                 # A site's Python may print lines of its own as it starts.
                 with suppress(ValueError):
                     self.fraction, self.phase = float(word), phase
-            if self.process.poll() is not None:
+            if has_ended:
                 errors = (self.folder / "errors").read_text(errors="replace").strip().splitlines()
                 cause = errors[-1] if errors else "the system may have run out of memory"
                 raise Refusal(f"The solver process ended with code {self.process.returncode}: {cause}")
         return None
+
+    def _new_lines(self) -> list[bytes]:
+        """The lines that were finished since the last call.
+
+        The file grows while it is read, so it is read in one piece and cut afterwards. Read by lines, the two parts of
+        a half-written line would come as two lines.
+        """
+        with (self.folder / "output").open("rb") as output:
+            output.seek(self._position)
+            *lines, _unfinished = output.read().split(b"\n")
+        self._position += sum(len(line) + 1 for line in lines)
+        return lines
 
     def close(self) -> None:
         with self.process:

@@ -209,6 +209,8 @@ def listen(folder: Path, requests: "queue.Queue[str]") -> None:
 def serve(folder: Path) -> None:
     requests: queue.Queue[str] = queue.Queue()
     threading.Thread(target=listen, args=(folder, requests), daemon=True).start()
+    # A site's Python may have left a line unfinished as it started, which would swallow the first of ours.
+    print(flush=True)
     cache = Cache()
     while True:
         try:
