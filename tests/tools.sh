@@ -6,6 +6,14 @@ cd "$ROOT"
 VENV=${FRAMEOP_VENV:-$ROOT/target/venv}
 PYTHON=$VENV/bin/python
 
+# limited PROGRAM [ARGUMENT...]: ends a program that hangs, so that its test fails. The slowest takes a small part of the
+# limit, even on a busy machine. In the foreground, the program still gets Ctrl-C.
+limited() {
+  local limit=(timeout --foreground --verbose --kill-after=10 "${FRAMEOP_TEST_SECONDS:-3600}")
+  command -v timeout >/dev/null || limit=(env)
+  "${limit[@]}" "$@"
+}
+
 # need_debian PACKAGE...
 need_debian() {
   local package missing=() sudo=()

@@ -96,7 +96,7 @@ def sdk(target: Target, dist: Path, tmp_path_factory: pytest.TempPathFactory) ->
         shutil.unpack_archive(archive, folder)
     else:
         # Unlike Python's module, it keeps the permission to execute.
-        subprocess.run(["unzip", "-q", archive, "-d", folder], check=True)
+        subprocess.run(["unzip", "-q", archive, "-d", folder], check=True, timeout=600)
     return folder / target.sdk
 
 

@@ -116,8 +116,8 @@ class Wine(Foreign):
         prefix.mkdir(exist_ok=True)
         # Wine's services would inherit the pipes of the first program, and hold them open.
         for command in (["wineserver", "--persistent"], ["wine", "wineboot"]):
-            quiet = subprocess.DEVNULL
-            subprocess.run(command, env={**os.environ, **self.settings}, stdout=quiet, stderr=quiet, check=False)
+            quiet, environment = subprocess.DEVNULL, {**os.environ, **self.settings}
+            subprocess.run(command, env=environment, stdout=quiet, stderr=quiet, timeout=600, check=False)
         if not (missing := prefix / "drive_c/windows/system32/bcryptprimitives.dll").exists():
             run(self.COMPILER, "-shared", PROGRAMS / "bcryptprimitives.c", "-o", missing, "-ladvapi32")
 

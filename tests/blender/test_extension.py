@@ -102,7 +102,7 @@ def with_every_result() -> bpy.types.Object:
 
 def test_blenders_validator_accepts_the_zip() -> None:
     validator = next(Path(bpy.utils.resource_path("LOCAL")).rglob("blender_ext.py"))
-    subprocess.run([sys.executable, validator, "validate", ZIP], check=True)
+    subprocess.run([sys.executable, validator, "validate", ZIP], check=True, timeout=60)
     with zipfile.ZipFile(ZIP) as archive:
         manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
     assert (manifest["id"], manifest["version"]) == ("frameop", frameop.__version__)
@@ -124,7 +124,7 @@ def test_a_script_ends_cleanly_with_the_extension_enabled(tmp_path: Path) -> Non
         "bpy.ops.frameop.eigenfunctions()"
     )
     environment = {**os.environ, "BLENDER_USER_RESOURCES": str(tmp_path)}
-    ended = subprocess.run([sys.executable, "-c", script, ZIP], env=environment, capture_output=True, timeout=300)
+    ended = subprocess.run([sys.executable, "-c", script, ZIP], env=environment, capture_output=True, timeout=240)
     assert (ended.returncode, ended.stderr) == (0, b"")
     assert b"Found 8 eigenfunctions" in ended.stdout
     assert b"Not freed" not in ended.stdout
@@ -134,7 +134,7 @@ def test_a_script_ends_cleanly_with_the_extension_enabled(tmp_path: Path) -> Non
 def test_a_wheel_for_another_system_names_its_platform(tmp_path: Path, tag: str, platform: str) -> None:
     (wheel := tmp_path / f"frameop-1.2.3-py3-none-{tag}.whl").touch()
     command = [sys.executable, ROOT / "bindings/blender/build.py", "--wheel", wheel, "--output", tmp_path]
-    subprocess.run(command, check=True)
+    subprocess.run(command, check=True, timeout=60)
     with zipfile.ZipFile(tmp_path / f"frameop-1.2.3-{platform}.zip") as archive:
         assert tomllib.loads(archive.read("blender_manifest.toml").decode())["platforms"] == [platform]
 

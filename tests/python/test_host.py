@@ -100,7 +100,7 @@ def test_multiprocessing(method: str) -> None:
         for solve in (solve_anew, solve_with_the_parents):
             assert_array_equal(pool.map_async(solve, range(2)).get(600), [EXPECTED] * 2)
         with pytest.raises(frameop.Error, match=r"missing\.obj"):
-            pool.apply(frameop.read_mesh, ["missing.obj"])
+            pool.apply_async(frameop.read_mesh, ["missing.obj"]).get(600)
 
 
 @pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")

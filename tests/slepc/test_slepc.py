@@ -22,11 +22,10 @@ def test_two_ranks_find_our_eigenpairs(scheme, tmp_path):
     lines = [f"v {x} {y} 0\n" for x, y in points] + [f"f {a} {b} {c}\n" for a, b, c in triangles + 1]
     (tmp_path / "mesh.obj").write_text("".join(lines))
 
-    subprocess.run(
-        [sys.executable, EXAMPLE / "export.py", tmp_path / "mesh.obj", tmp_path, "--scheme", scheme], check=True
-    )
+    export = [sys.executable, EXAMPLE / "export.py", tmp_path / "mesh.obj", tmp_path, "--scheme", scheme]
+    subprocess.run(export, check=True, timeout=600)
     solve = ["mpiexec", "-n", "2", "/usr/bin/python3", EXAMPLE / "solve.py", tmp_path, "-k", "16"]
-    found = np.loadtxt(subprocess.check_output(solve, text=True).splitlines())[:, 1]
+    found = np.loadtxt(subprocess.check_output(solve, text=True, timeout=600).splitlines())[:, 1]
 
     op = frameop.Operator(*frameop.read_mesh(tmp_path / "mesh.obj"), scheme=scheme)
     values, vectors = op.eigs(16)
