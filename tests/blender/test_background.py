@@ -9,7 +9,7 @@ import bpy
 import numpy as np
 import pytest
 from bpy.types import Object
-from scenes import add_colors, addon, assert_close, attribute, configure, grid, reference, results, select
+from scenes import add_colors, addon, assert_close, attribute, configure, grid, reference, results, select, suzanne
 
 Refusal = addon.errors.Refusal
 
@@ -107,7 +107,7 @@ def test_the_solver_does_not_outlive_blender() -> None:
     window = long_run()
     # This is what the worker sees when Blender crashes.
     window.run.solver.process.stdin.close()
-    assert window.run.solver.process.wait() == 0
+    assert window.run.solver.process.wait(timeout=60) == 0
     assert not window.run.solver.folder.exists()
     window.run.close()
 
@@ -184,3 +184,21 @@ def test_another_source_reuses_the_spectrum() -> None:
         assert attribute(obj, "frameop_distance")[source] == 0
     assert "factoring" in phases[0]
     assert phases[1] <= {"measuring"}
+
+
+def test_warnings_are_chosen_by_their_kind() -> None:
+    def reports(obj: Object, prepare: Callable[..., object]) -> str:
+        addon.solver.stop()
+        window = Window(obj, prepare)
+        assert window.tick() == "FINISHED"
+        return "\n".join(window.reports)
+
+    obj = suzanne()
+    assert "3 connected pieces" in reports(obj, addon.tasks.eigenfunctions)
+    assert "connected pieces" not in reports(obj, addon.tasks.field)
+
+    # Two of a grid's corners are in one triangle each, and the mixed scheme lets them move freely.
+    obj = grid(8)
+    configure(obj, scheme="MIXED", boundary="NATURAL", distance_modes=12)
+    select(obj, [40])
+    assert "zero modes where at most 3 are expected" in reports(obj, addon.tasks.distance)

@@ -193,10 +193,10 @@ def reply_to(request: dict[str, Any], cache: Cache) -> dict[str, Any]:
             answer = answer_to(request, cache)
         except frameop.Error as error:
             return {"error": str(error)}
-    messages = dict.fromkeys(str(warning.message) for warning in caught)
     # Models are often made of pieces, which only someone who looks at the spectrum needs to know.
-    is_spectrum = "eigs" in request.get("tasks", ())
-    return {"answer": answer, "warnings": [text for text in messages if is_spectrum or "zero modes" not in text]}
+    hidden = () if "eigs" in request.get("tasks", ()) else (frameop.WarningKind.DISCONNECTED,)
+    shown = [str(each.message) for each in caught if getattr(each.message, "kind", None) not in hidden]
+    return {"answer": answer, "warnings": list(dict.fromkeys(shown))}
 
 
 def listen(folder: Path, requests: "queue.Queue[str]") -> None:
