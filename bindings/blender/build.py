@@ -45,8 +45,8 @@ def pack(wheel: Path, folder: Path) -> Path:
     partial = result.with_suffix(".partial")
     with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
         archive.writestr(MANIFEST, manifest + (SOURCE / MANIFEST).read_text(encoding="utf-8"))
-        for file in [*sorted(SOURCE.glob("*.py")), SOURCE / "LICENSE"]:
-            archive.write(file, file.name)
+        for file in [*sorted(SOURCE.rglob("*.py")), SOURCE / "LICENSE"]:
+            archive.write(file, file.relative_to(SOURCE).as_posix())
         archive.write(wheel, f"wheels/{wheel.name}")
     return partial.replace(result)
 

@@ -47,7 +47,7 @@ def time_limit() -> Iterator[None]:
 def empty_file() -> Iterator[None]:
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     yield
-    assert scenes.addon.run.Run.current is None
+    assert scenes.addon.jobs.lifecycle.Run.current is None
 
 
 @pytest.fixture(params=[scenes.grid, scenes.torus, scenes.suzanne], ids=lambda make: make.__name__)

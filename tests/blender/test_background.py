@@ -24,7 +24,7 @@ class Window:
             windows=[self], is_interface_locked=False, event_timer_add=bpy.context.window_manager.event_timer_add
         )
         self.context = SimpleNamespace(window_manager=manager, window=bpy.context.window)
-        self.run = addon.run.Run(obj, prepare, lambda _, text: self.reports.append(text))
+        self.run = addon.jobs.lifecycle.Run(obj, prepare, lambda _, text: self.reports.append(text))
         self.run.follow(self.context)
 
     def send(self, kind: str) -> str:
@@ -46,7 +46,7 @@ class RemovedTool:
 def long_run() -> Window:
     obj = grid(120)
     configure(obj, mode_count=500)
-    window = Window(obj, addon.tasks.eigenfunctions)
+    window = Window(obj, addon.jobs.on_vertices.eigenfunctions)
     assert window.tick(until=lambda: window.run.solver.phase != "starting") == "PASS_THROUGH"
     return window
 
@@ -59,7 +59,7 @@ def assert_works_again() -> None:
 
 def test_events_pass_until_the_result_is_stored() -> None:
     obj, threads = grid(), threading.enumerate()
-    window = Window(obj, addon.tasks.eigenfunctions)
+    window = Window(obj, addon.jobs.on_vertices.eigenfunctions)
     assert window.send("MIDDLEMOUSE") == "PASS_THROUGH"
     with pytest.raises(RuntimeError, match="A computation is running"):
         bpy.ops.frameop.show_field()
@@ -87,7 +87,7 @@ def test_stopping_ends_the_process_and_changes_nothing(by_button: bool) -> None:
 def test_a_job_shows_progress_and_can_be_stopped(job: str) -> None:
     obj = grid(2)
     configure(obj, waves=100, quad_count=50_000)
-    window = Window(obj, getattr(addon.jobs, job))
+    window = Window(obj, getattr(addon.jobs.on_shape, job))
     assert window.tick(until=lambda: window.run.solver.fraction > 0) == "PASS_THROUGH"
     assert window.run.solver.phase != "starting"
     assert window.send("ESC") == "CANCELLED"
@@ -123,7 +123,7 @@ def test_disabling_the_extension_stops_the_run() -> None:
 
 def test_the_result_waits_for_a_tool_that_is_in_use() -> None:
     obj = grid(4)
-    window = Window(obj, addon.tasks.field)
+    window = Window(obj, addon.jobs.on_vertices.field)
     window.modal_operators.append(SimpleNamespace(as_pointer=lambda: 1))
     assert window.tick(until=lambda: window.run._reply is not None) == "PASS_THROUGH"
     assert results(obj) == set()
@@ -133,11 +133,11 @@ def test_the_result_waits_for_a_tool_that_is_in_use() -> None:
 
 @pytest.mark.parametrize("removed", [None, RemovedTool()])
 def test_a_removed_tool_holds_back_new_modal_runs_but_no_result(removed: object) -> None:
-    window = Window(grid(4), addon.tasks.field)
+    window = Window(grid(4), addon.jobs.on_vertices.field)
     context = SimpleNamespace(window=window)
-    assert addon.run.can_follow(context)
+    assert addon.jobs.lifecycle.can_follow(context)
     window.modal_operators.append(removed)
-    assert not addon.run.can_follow(context)
+    assert not addon.jobs.lifecycle.can_follow(context)
     window.tick(until=lambda: window.run._reply is not None)
     assert "frameop_field" in results(bpy.context.object)
 
@@ -153,7 +153,7 @@ def test_a_removed_tool_holds_back_new_modal_runs_but_no_result(removed: object)
 def test_work_done_meanwhile_is_not_overwritten(change: Callable[[Object], None], message: str) -> None:
     obj = grid()
     mesh, before = obj.data, add_colors(obj)
-    window = Window(obj, addon.tasks.diffuse)
+    window = Window(obj, addon.jobs.on_vertices.diffuse)
     change(obj)
     with pytest.raises(Refusal, match=message):
         window.tick()
@@ -165,7 +165,7 @@ def test_the_object_is_found_again_after_undo() -> None:
     bpy.ops.ed.undo_push()
     obj.location.x = 1
     bpy.ops.ed.undo_push()
-    window = Window(obj, addon.tasks.field)
+    window = Window(obj, addon.jobs.on_vertices.field)
     bpy.ops.ed.undo()
     assert window.tick() == "FINISHED"
     assert "frameop_field" in results(bpy.data.objects["Grid"])
@@ -173,11 +173,11 @@ def test_the_object_is_found_again_after_undo() -> None:
 
 def test_another_source_reuses_the_spectrum() -> None:
     obj = grid()
-    addon.solver.stop()
+    addon.process.client.stop()
     phases = []
     for source in (5, 100):
         select(obj, [source])
-        window = Window(obj, addon.tasks.distance)
+        window = Window(obj, addon.jobs.on_vertices.distance)
         window.tick()
         output = (window.run.solver.folder / "output").read_text().split("done\n")[-2]
         phases.append({line.partition(" ")[2] for line in output.splitlines()})
@@ -188,17 +188,17 @@ def test_another_source_reuses_the_spectrum() -> None:
 
 def test_warnings_are_chosen_by_their_kind() -> None:
     def reports(obj: Object, prepare: Callable[..., object]) -> str:
-        addon.solver.stop()
+        addon.process.client.stop()
         window = Window(obj, prepare)
         assert window.tick() == "FINISHED"
         return "\n".join(window.reports)
 
     obj = suzanne()
-    assert "3 connected pieces" in reports(obj, addon.tasks.eigenfunctions)
-    assert "connected pieces" not in reports(obj, addon.tasks.field)
+    assert "3 connected pieces" in reports(obj, addon.jobs.on_vertices.eigenfunctions)
+    assert "connected pieces" not in reports(obj, addon.jobs.on_vertices.field)
 
     # Two of a grid's corners are in one triangle each, and the mixed scheme lets them move freely.
     obj = grid(8)
     configure(obj, scheme="MIXED", boundary="NATURAL", distance_modes=12)
     select(obj, [40])
-    assert "zero modes where at most 3 are expected" in reports(obj, addon.tasks.distance)
+    assert "zero modes where at most 3 are expected" in reports(obj, addon.jobs.on_vertices.distance)

@@ -108,6 +108,14 @@ def test_blenders_validator_accepts_the_zip() -> None:
     assert (manifest["id"], manifest["version"]) == ("frameop", frameop.__version__)
 
 
+def test_the_zip_holds_every_file_of_the_extension() -> None:
+    source = ROOT / "bindings/blender/extension"
+    files = [file for file in source.rglob("*") if file.is_file() and "__pycache__" not in file.parts]
+    with zipfile.ZipFile(ZIP) as archive:
+        packed = {name for name in archive.namelist() if not name.startswith("wheels/")}
+    assert packed == {file.relative_to(source).as_posix() for file in files}
+
+
 def test_the_wheel_is_installed_and_no_policy_is_broken() -> None:
     import addon_utils
 
@@ -191,7 +199,7 @@ def test_the_panels_offer_every_setting_and_operator() -> None:
     layout = Layout()
 
     def draw() -> None:
-        for panel in addon.panels.CLASSES:
+        for panel in addon.ui.panels.CLASSES:
             if panel.poll(bpy.context):
                 stand_in = SimpleNamespace(layout=layout)
                 stand_in.draw_settings = panel.draw_settings.__get__(stand_in)
@@ -204,10 +212,10 @@ def test_the_panels_offer_every_setting_and_operator() -> None:
     for source, target in zip(CHOICES["field_source"], CHOICES["target"], strict=True):
         configure(obj, field_source=source, target=target)
         draw()
-    addon.guides.add_stroke(obj, np.eye(3))
+    addon.jobs.guides.add_stroke(obj, np.eye(3))
     configure(obj, field_source="DESIGN", pattern_kind="STRIPES")
     bpy.ops.object.mode_set(mode="EDIT")
-    run = addon.run.Run(obj, addon.tasks.field, print)
+    run = addon.jobs.lifecycle.Run(obj, addon.jobs.on_vertices.field, print)
     run.operator = "show_field"
     draw()
     run.close()
@@ -216,7 +224,9 @@ def test_the_panels_offer_every_setting_and_operator() -> None:
 
 
 def test_the_jobs_come_first_and_the_mathematics_is_closed() -> None:
-    panels = [(panel.bl_label, "DEFAULT_CLOSED" in getattr(panel, "bl_options", ())) for panel in addon.panels.CLASSES]
+    panels = [
+        (panel.bl_label, "DEFAULT_CLOSED" in getattr(panel, "bl_options", ())) for panel in addon.ui.panels.CLASSES
+    ]
     assert [label for label, _ in panels[:5]] == ["Pattern", "Quad Remesh", "Steer", "Smooth and Fill", "Distance"]
     assert [label for label, is_closed in panels if is_closed] == ["Eigenfunctions", "Flow", "Advanced"]
 

@@ -38,7 +38,7 @@ def test_the_flow_follows_a_curve_wherever_it_is_moved(kind: str) -> None:
 
 def test_guides_are_removed_one_by_one_and_the_users_curves_stay() -> None:
     own, obj = curve(DIAGONAL * (1, -1, 1)), free_grid()
-    addon.guides.add_stroke(obj, DIAGONAL)
+    addon.jobs.guides.add_stroke(obj, DIAGONAL)
     own.select_set(True)
     ops.add_curves()
     ops.remove_guide(index=1)
@@ -70,7 +70,7 @@ def test_annotations_on_the_surface_become_guides_once() -> None:
     assert_flow_at(obj, SLOPE, degrees=3)
     with pytest.raises(RuntimeError, match="No new annotation lies on the object"):
         ops.add_annotations()
-    assert (len(obj.data.frameop.guides), len(list(addon.guides.annotations(bpy.context.scene)))) == (1, 2)
+    assert (len(obj.data.frameop.guides), len(list(addon.jobs.guides.annotations(bpy.context.scene)))) == (1, 2)
 
 
 def test_edges_are_marked_and_unmarked_on_every_mesh_in_edit_mode() -> None:
@@ -92,15 +92,15 @@ def test_marked_edges_and_strokes_are_drawn() -> None:
     obj = grid(2)
     select(obj, ends := obj.data.edges[3].vertices[:])
     ops.mark_guides()
-    addon.guides.add_stroke(obj, DIAGONAL)
-    lines = addon.overlay.guide_lines
+    addon.jobs.guides.add_stroke(obj, DIAGONAL)
+    lines = addon.ui.overlay.guide_lines
     np.testing.assert_array_equal(lines(obj.data, False), [obj.data.vertices[end].co for end in ends])
     np.testing.assert_allclose(lines(obj.children[0].to_mesh(), True), DIAGONAL[[0, 1, 1, 2]], atol=1e-6)
 
 
 @pytest.mark.parametrize("across", [False, True])
 def test_stripes_run_along_a_stroke_or_across_it(across: bool) -> None:
-    addon.guides.add_stroke(free_grid(), DIAGONAL)
+    addon.jobs.guides.add_stroke(free_grid(), DIAGONAL)
     ops.pattern(pattern_kind="STRIPES", across=across, waves=10)
     assert abs(np.sin(flow_of(bpy.context.object) - SLOPE - across * np.pi / 2)) < 0.1
     assert len(bpy.context.object.data.frameop.guides) == 1
@@ -125,7 +125,7 @@ def test_stripes_follow_each_other_source_through_a_modifier(guide: str) -> None
 
 
 def test_quads_follow_a_stroke() -> None:
-    addon.guides.add_stroke(free_grid(), DIAGONAL)
+    addon.jobs.guides.add_stroke(free_grid(), DIAGONAL)
     ops.quad_mesh(quad_count=400)
     mesh = bpy.context.object.data
     ends = np.array([[complex(*mesh.vertices[end].co.xy) for end in edge.vertices] for edge in mesh.edges])

@@ -100,7 +100,7 @@ def test_quads_with_no_setting_touched(name: str) -> None:
     assert gaps(vertices, seen).max() < 0.1 * edge
     assert gaps(seen[0], (vertices, triangles)).mean() < 0.2 * edge
     quads = vertices[[face.vertices[:] for face in new.data.polygons]]
-    sides = addon.arrays.unit(np.roll(quads, 1, axis=1) - quads)
+    sides = addon.scene.arrays.unit(np.roll(quads, 1, axis=1) - quads)
     assert np.degrees(np.sqrt((np.arcsin((sides * np.roll(sides, 1, axis=1)).sum(axis=2)) ** 2).mean())) < 12
 
 
@@ -112,7 +112,7 @@ def test_a_dense_mesh_gets_its_pattern_in_place_and_shows_it() -> None:
     assert wavelength_of(obj) == pytest.approx(0.5, rel=0.1)
     assert (obj.data.color_attributes.active_color_name, color_types()) == ("Paint", shading)
     np.testing.assert_array_equal(attribute(obj, "Paint", "color"), paint)
-    drawn = addon.overlay.preview_faces(obj.data, obj.data.frameop.preview, False)
+    drawn = addon.ui.overlay.preview_faces(obj.data, obj.data.frameop.preview, False)
     assert np.corrcoef(drawn["color"][:, 0], attribute(obj, "frameop_pattern")[arrays(obj)[1].ravel()])[0, 1] > 0.8
 
 
@@ -153,7 +153,7 @@ def test_the_copy_keeps_uvs_materials_colors_weights_and_seams(caps: str) -> Non
         home = tree.find_nearest(corners.mean(axis=0))[2]
         shares = np.linalg.lstsq(old[0][home].T, corners.mean(axis=0), rcond=None)[0]
         np.testing.assert_allclose(uvs.mean(axis=0), shares @ old[1][home], atol=1e-4)
-        assert addon.arrays.unit(normals.mean(axis=0)) @ addon.arrays.unit(shares @ old[2][home]) > 0.98
+        assert addon.scene.arrays.unit(normals.mean(axis=0)) @ addon.scene.arrays.unit(shares @ old[2][home]) > 0.98
 
 
 @pytest.mark.parametrize("job", ["pattern", "quad_mesh"])

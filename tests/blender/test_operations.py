@@ -82,7 +82,7 @@ def test_browsing_shows_a_mode_as_colors(mode: str, setting: str, value: float, 
     np.testing.assert_array_equal(attribute(obj, "frameop_mode"), values)
     clear = np.abs(values) > 0.05 * np.abs(values).max()
     np.testing.assert_array_equal((colors[:, 0] > colors[:, 2])[clear], (values > 0)[clear])
-    drawn = addon.overlay.preview_faces(obj.data, obj.data.frameop.preview, False)
+    drawn = addon.ui.overlay.preview_faces(obj.data, obj.data.frameop.preview, False)
     np.testing.assert_array_equal(drawn["color"], colors[arrays(obj)[1].ravel()])
 
 

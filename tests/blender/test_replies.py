@@ -43,7 +43,7 @@ class GrowingFile(io.RawIOBase):
 @pytest.fixture
 def solver() -> Iterator[Any]:
     """Its worker gets no request, so it stays alive and silent."""
-    started = addon.solver.Solver()
+    started = addon.process.client.Solver()
     yield started
     started.close()
 
@@ -84,7 +84,7 @@ def test_a_reply_counts_if_the_worker_ends_just_after_it(solver: Any, monkeypatc
 def test_an_unfinished_line_from_a_sites_python_hides_no_reply(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     (tmp_path / "sitecustomize.py").write_text("print('Welcome', end='')")
     monkeypatch.syspath_prepend(tmp_path)
-    solver = addon.solver.Solver()
+    solver = addon.process.client.Solver()
     # This is refused before any progress is printed.
     mesh = np.eye(3), np.array([[0, 1, 2]])
     solver.submit({"job": "quads", "mesh": mesh, "weld": False, "options": {"count": -1}})

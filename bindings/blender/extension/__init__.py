@@ -3,9 +3,14 @@
 
 import bpy
 
-from . import children, exports, operators, overlay, panels, run, settings, solver, steering
+from . import settings
+from .jobs import lifecycle
+from .operators import computing, steering
+from .process import client
+from .results import children, exports
+from .ui import overlay, panels
 
-_CLASSES = (settings.Guide, settings.Settings, *operators.CLASSES, *steering.CLASSES, *panels.CLASSES)
+_CLASSES = (settings.Guide, settings.Settings, *computing.CLASSES, *steering.CLASSES, *panels.CLASSES)
 _HANDLERS = (
     ("depsgraph_update_post", children.remove_stranded),
     ("depsgraph_update_post", overlay.forget_changed),
@@ -27,9 +32,9 @@ def register() -> None:
 
 
 def unregister() -> None:
-    if run.Run.current is not None:
-        run.Run.current.close()
-    solver.stop()
+    if lifecycle.Run.current is not None:
+        lifecycle.Run.current.close()
+    client.stop()
     overlay.unregister()
     for event, handler in _HANDLERS:
         getattr(bpy.app.handlers, event).remove(handler)

@@ -24,9 +24,9 @@ from bpy.props import (
 )
 from bpy.types import Context, Object, PropertyGroup
 
-from . import attributes
 from .errors import Refusal
-from .surface import mesh_of, settings_of
+from .results import attributes
+from .scene.surface import mesh_of, settings_of
 
 
 def _setting(kind: Any, name: str, description: str, **details: Any) -> Any:

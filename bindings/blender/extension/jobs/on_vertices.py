@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from . import attributes, children, colors, fields, names
-from .arrays import Array, unit
+from .. import names
+from ..errors import Refusal
+from ..results import attributes, children, colors
+from ..scene.arrays import Array, unit
+from ..scene.masks import Freedom
+from ..scene.modes import object_mode
+from ..scene.surface import Surface, active_vertex, mesh_of, selected_vertices, settings_of
+from ..settings import Options
+from . import fields
 from .channels import Channel
-from .errors import Refusal
-from .masks import Freedom
-from .modes import object_mode
-from .settings import Options
-from .surface import Surface, active_vertex, mesh_of, selected_vertices, settings_of
 
 # What was done, and then the warnings.
 Outcome = list[str]

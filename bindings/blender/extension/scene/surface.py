@@ -9,8 +9,8 @@ import numpy as np
 from bpy.types import ID, Mesh, Object
 from mathutils.bvhtree import BVHTree
 
+from ..errors import Refusal
 from .arrays import Array, read
-from .errors import Refusal
 
 
 def mesh_of(obj: Object) -> Mesh:

@@ -10,9 +10,9 @@ import bpy
 import numpy as np
 from bpy.types import Material, Mesh, Object
 
+from ..errors import Refusal
 from . import layers
 from .arrays import Array, read
-from .errors import Refusal
 from .surface import mesh_of
 
 # Vertices this close, as a share of the largest coordinate, differ only by rounding in single precision.

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from bpy.types import Mesh, Object
 
-from . import guides, layers
-from .arrays import Array, read, unit
-from .errors import Refusal
-from .settings import Options
-from .surface import Surface
+from ..errors import Refusal
+from ..scene import layers
+from ..scene.arrays import Array, read, unit
+from ..scene.surface import Surface
+from ..settings import Options
+from . import guides
 
 # How firmly patterns and quads follow the curvature. More would let small bumps turn them.
 SHAPE_PULL = 0.3

@@ -7,9 +7,11 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-from . import children, modes, names, seen
-from .arrays import Array, write
-from .settings import Options
+from .. import names
+from ..results import children
+from ..scene import modes, seen
+from ..scene.arrays import Array, write
+from ..settings import Options
 
 
 def replacing(obj: Object, suffix: str, points: Array, faces: Array, options: Options) -> Object:

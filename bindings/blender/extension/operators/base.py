@@ -10,10 +10,10 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Object, Operator
 
-from .errors import Refusal
-from .run import Prepare, Run, can_follow, manager
-from .settings import Options
-from .surface import check_editable
+from ..errors import Refusal
+from ..jobs.lifecycle import Prepare, Run, can_follow, manager
+from ..scene.surface import check_editable
+from ..settings import Options
 
 
 class MeshOperator(Operator):

@@ -8,10 +8,12 @@ import bpy
 import numpy as np
 from bpy.types import Mesh, Object
 
-from . import children, layers, names
-from .arrays import Array, read, unit
-from .errors import Refusal
-from .surface import Surface, mesh_of, settings_of
+from .. import names
+from ..errors import Refusal
+from ..results import children
+from ..scene import layers
+from ..scene.arrays import Array, read, unit
+from ..scene.surface import Surface, mesh_of, settings_of
 
 # Shares of the object's size: how far off the surface a curve may run, and how closely it is sampled.
 _REACH, _STEP = 0.1, 1 / 300

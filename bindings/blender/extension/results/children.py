@@ -8,9 +8,10 @@ import numpy as np
 from bpy.types import Depsgraph, Object, Scene
 from mathutils import Matrix
 
-from . import edits, names
-from .arrays import Array, read, write
-from .surface import Surface, custom, mesh_of
+from .. import names
+from ..scene.arrays import Array, read, write
+from ..scene.surface import Surface, custom, mesh_of
+from . import edits
 
 # Shares of the spacing of the vertices: the length of an arm, and how far a cross floats over the faces.
 _ARM, _LIFT = 0.35, 0.08

@@ -7,9 +7,9 @@ import bmesh
 import numpy as np
 from bpy.types import Mesh
 
+from ..errors import Refusal
 from . import seen
 from .arrays import Array, read
-from .errors import Refusal
 from .surface import Surface
 
 # A vertex this near to the plane, as a share of the object's size, is on it.

@@ -16,7 +16,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from .errors import Refusal
+from ..errors import Refusal
 
 
 class Solver:

@@ -5,11 +5,14 @@ from typing import Any
 
 from bpy.types import Context, Object, Panel
 
-from . import attributes, children, fields, forms, guides, names, overlay
-from .channels import PAINTED
-from .errors import Refusal
-from .run import Run
-from .surface import check_editable, custom, mesh_of, settings_of
+from .. import names
+from ..errors import Refusal
+from ..jobs import fields, guides
+from ..jobs.channels import PAINTED
+from ..jobs.lifecycle import Run
+from ..results import attributes, children
+from ..scene.surface import check_editable, custom, mesh_of, settings_of
+from . import forms, overlay
 
 _CLOSED: Any = {"DEFAULT_CLOSED"}
 _NAMES = {"COLOR": "color_attribute", "VERTEX_GROUP": "vertex_group", "FLOAT": "float_attribute"}

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from bpy.types import Mesh, Object
 
-from . import layers, names, seen
-from .arrays import Array, read, unit
-from .surface import Surface, mesh_of
+from .. import names
+from ..scene import layers, seen
+from ..scene.arrays import Array, read, unit
+from ..scene.surface import Surface, mesh_of
 
 # How far outside a triangle, in barycentric coordinates, a point on its edge may come out.
 _ON_EDGE = 1e-6

@@ -9,12 +9,15 @@ from typing import Any
 from bpy.props import EnumProperty
 from bpy.types import Context, Object, Operator
 
-from . import attributes, children, forms, jobs, names, tasks, uses
+from .. import names
+from ..jobs import on_shape, on_vertices
+from ..jobs.lifecycle import Run
+from ..results import attributes, children, uses
+from ..scene.modes import object_mode
+from ..scene.surface import mesh_of, settings_of
+from ..settings import operator_properties
+from ..ui import forms
 from .base import Computation, MeshOperator
-from .modes import object_mode
-from .run import Run
-from .settings import operator_properties
-from .surface import mesh_of, settings_of
 
 _DATA = ("target", "color_attribute", "vertex_group", "float_attribute")
 
@@ -23,7 +26,7 @@ class Pattern(Computation):
     """Cover the object with an even grid or stripes that flow over its shape. A coarse mesh gets a finer copy"""
 
     bl_idname, bl_label = "frameop.pattern", "Pattern"
-    prepare = jobs.pattern
+    prepare = on_shape.pattern
     __annotations__ = operator_properties(
         "pattern_kind", "across", "waves", "wavelength", "seed", "follow_shape", "hide_original"
     )
@@ -37,7 +40,7 @@ class QuadMesh(Computation):
     """Make a new object of the same shape, out of even quads that flow over it"""
 
     bl_idname, bl_label = "frameop.quad_mesh", "Quad Remesh"
-    prepare = jobs.quad_mesh
+    prepare = on_shape.quad_mesh
     __annotations__ = operator_properties(
         "quad_count", "edge_length", "keep_sharp", "crease_angle", "symmetry", "seed", "follow_shape", "hide_original"
     )
@@ -51,7 +54,7 @@ class ShowField(Computation):
     """Draw the flow as a cross at each vertex, and store it as attributes"""
 
     bl_idname, bl_label = "frameop.show_field", "Show Flow"
-    prepare = tasks.field
+    prepare = on_vertices.field
     __annotations__ = operator_properties("curvature", "align_boundary", "align_sharp", "sharp_angle")
 
 
@@ -59,7 +62,7 @@ class Eigenfunctions(Computation):
     """Compute the patterns in which the mesh vibrates along its flow"""
 
     bl_idname, bl_label = "frameop.eigenfunctions", "Compute Eigenfunctions"
-    prepare = tasks.eigenfunctions
+    prepare = on_vertices.eigenfunctions
     __annotations__ = operator_properties("mode_count", "use_near", "near", "anisotropy")
 
 
@@ -67,7 +70,7 @@ class Smooth(Computation):
     """Smooth colors or weights, spreading them along the flow. Hidden and masked parts stay as they are"""
 
     bl_idname, bl_label = "frameop.smooth", "Smooth"
-    prepare = tasks.smooth
+    prepare = on_vertices.smooth
     __annotations__ = operator_properties("radius", "steps", "anisotropy", *_DATA)
 
     def draw(self, context: Context) -> None:
@@ -79,7 +82,7 @@ class Diffuse(Computation):
 
     bl_idname, bl_label = "frameop.diffuse", "Diffuse"
     bl_options = {"REGISTER", "UNDO", "INTERNAL"}  # noqa: RUF012
-    prepare = tasks.diffuse
+    prepare = on_vertices.diffuse
     __annotations__ = Smooth.__annotations__
     draw = Smooth.draw
 
@@ -88,7 +91,7 @@ class Fill(Computation):
     """Keep the colors or weights of the selected vertices, and blend the others between them"""
 
     bl_idname, bl_label = "frameop.fill", "Fill from Selected"
-    prepare = tasks.fill
+    prepare = on_vertices.fill
     __annotations__ = operator_properties("bounded", "anisotropy", *_DATA)
 
     def draw(self, context: Context) -> None:
@@ -99,7 +102,7 @@ class Distance(Computation):
     """Measure the distance from the active vertex, and trace paths to it from the other selected ones"""
 
     bl_idname, bl_label = "frameop.distance", "Distance from Active Vertex"
-    prepare = tasks.distance
+    prepare = on_vertices.distance
     __annotations__ = operator_properties("distance_modes", "exponent", "path_limit", "anisotropy")
 
 

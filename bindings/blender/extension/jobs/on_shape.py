@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from . import attributes, copies, fields, names, seen, uses
-from .arrays import Array, read, write
-from .errors import Refusal
-from .mirror import Mirror
-from .modes import object_mode
-from .settings import Options
-from .surface import Surface, mesh_of, settings_of
-from .tasks import Outcome, Task
-from .transfer import Transfer
+from .. import names
+from ..errors import Refusal
+from ..results import attributes, uses
+from ..results.transfer import Transfer
+from ..scene import seen
+from ..scene.arrays import Array, read, write
+from ..scene.mirror import Mirror
+from ..scene.modes import object_mode
+from ..scene.surface import Surface, mesh_of, settings_of
+from ..settings import Options
+from . import copies, fields
+from .on_vertices import Outcome, Task
 
 # The longest edge, as a share of the wavelength. Most edges of a refined mesh are then near the sixth that waves need.
 _EDGE = 0.25

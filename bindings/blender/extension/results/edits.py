@@ -13,9 +13,11 @@ from typing import Any
 import numpy as np
 from bpy.types import Mesh
 
-from . import colors, layers, names
-from .arrays import Array
-from .surface import custom
+from .. import names
+from ..scene import layers
+from ..scene.arrays import Array
+from ..scene.surface import custom
+from . import colors
 
 SHADOWED = (names.COLOR, names.MODE, names.PATTERN_COLOR)
 _FLOATS = ("POINT", "FLOAT")

@@ -14,13 +14,17 @@ from bpy.types import Context, Event, Object
 from bpy_extras import view3d_utils
 from mathutils import Matrix, Vector
 
-from . import attributes, guides, names, overlay, seen
-from .arrays import Array, read
+from .. import names
+from ..errors import Refusal
+from ..jobs import guides
+from ..jobs.lifecycle import can_follow, manager
+from ..results import attributes
+from ..scene import seen
+from ..scene.arrays import Array, read
+from ..scene.modes import object_mode
+from ..scene.surface import Surface, check_editable, mesh_of, settings_of
+from ..ui import overlay
 from .base import MeshOperator
-from .errors import Refusal
-from .modes import object_mode
-from .run import can_follow, manager
-from .surface import Surface, check_editable, mesh_of, settings_of
 
 # The distance between the points of a drawn guide in pixels, and how often each is averaged with its neighbours.
 _SPACING, _STEADYING = 6, 6

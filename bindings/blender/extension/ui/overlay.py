@@ -14,9 +14,12 @@ from bpy.types import Mesh, Object
 from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix
 
-from . import colors, edits, guides, layers, names
-from .arrays import Array, read
-from .surface import mesh_of, settings_of
+from .. import names
+from ..jobs import guides
+from ..results import colors, edits
+from ..scene import layers
+from ..scene.arrays import Array, read
+from ..scene.surface import mesh_of, settings_of
 
 # The modes in which previews are drawn. In the others they would hide what the brush does.
 PREVIEW_MODES = ("OBJECT", "EDIT")

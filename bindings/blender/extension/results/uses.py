@@ -8,10 +8,12 @@ import bpy
 import numpy as np
 from bpy.types import Material, Mesh, Object
 
-from . import attributes, colors, edits, layers, names
-from .arrays import Array
-from .errors import Refusal
-from .surface import custom, mesh_of, settings_of, stretch_of
+from .. import names
+from ..errors import Refusal
+from ..scene import layers
+from ..scene.arrays import Array
+from ..scene.surface import custom, mesh_of, settings_of, stretch_of
+from . import attributes, colors, edits
 
 # A pattern has unit variance, so a grid's peaks are at 2.
 _PEAK = 2.2

@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from .arrays import Array
+from ..scene.arrays import Array
 
 # Evenly spaced stops.
 _BLUE_WHITE_RED = np.array(

@@ -8,10 +8,12 @@ from typing import Any
 import bpy
 from bpy.types import Mesh
 
-from . import colors, edits, layers, names
-from .arrays import Array
-from .errors import Refusal
-from .surface import mesh_of, settings_of
+from .. import names
+from ..errors import Refusal
+from ..scene import layers
+from ..scene.arrays import Array
+from ..scene.surface import mesh_of, settings_of
+from . import colors, edits
 
 
 def _check_names(mesh: Mesh, wanted: Iterable[str]) -> None:

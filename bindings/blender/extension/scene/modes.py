@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 import bpy
 from bpy.types import Mesh, Object
 
-from .errors import Refusal
+from ..errors import Refusal
 
 # In these modes Blender works on a copy of the mesh's data, or holds pointers into it.
 _BUSY = ("EDIT", "SCULPT", "VERTEX_PAINT")

@@ -6,7 +6,9 @@ from typing import Any
 import bpy
 from bpy.types import Mesh
 
-from . import attributes, edits, layers, names, uses
+from .. import names
+from ..scene import layers
+from . import attributes, edits, uses
 
 _KEY = "frameop_previews"
 

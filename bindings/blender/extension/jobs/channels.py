@@ -8,12 +8,14 @@ import bpy
 import numpy as np
 from bpy.types import Object, VertexGroup
 
-from . import attributes, colors, edits, layers, names
-from .arrays import Array, read
-from .errors import Refusal
-from .masks import Freedom, on_corners
-from .settings import Options
-from .surface import mesh_of
+from .. import names
+from ..errors import Refusal
+from ..results import attributes, colors, edits
+from ..scene import layers
+from ..scene.arrays import Array, read
+from ..scene.masks import Freedom, on_corners
+from ..scene.surface import mesh_of
+from ..settings import Options
 
 # What each mode paints.
 PAINTED = {"WEIGHT_PAINT": "VERTEX_GROUP", "VERTEX_PAINT": "COLOR"}

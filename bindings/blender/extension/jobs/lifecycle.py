@@ -9,13 +9,14 @@ from typing import Any, ClassVar, cast
 import bpy
 from bpy.types import Context, Event, Object, Operator, Timer, WindowManager
 
-from . import solver, tasks
-from .errors import Refusal
-from .modes import object_mode, without_dyntopo
-from .settings import Options
-from .surface import check_editable, mesh_of
+from ..errors import Refusal
+from ..process import client
+from ..scene.modes import object_mode, without_dyntopo
+from ..scene.surface import check_editable, mesh_of
+from ..settings import Options
+from . import on_vertices
 
-Prepare = Callable[[Object, Options], tasks.Task]
+Prepare = Callable[[Object, Options], on_vertices.Task]
 Report = Callable[[Any, str], object]
 
 _TIMER_SECONDS, _FIRST_WAIT_SECONDS = 0.05, 0.001
@@ -36,7 +37,7 @@ class Run:
             paused.enter_context(without_dyntopo())
             with object_mode(mesh_of(obj), writes=False):
                 self._task = prepare(obj, options)
-            self.solver = solver.submit(self._task.request)
+            self.solver = client.submit(self._task.request)
             self._paused = paused.pop_all()
         self._object, self._report = obj.session_uid, report
         self._reply: dict[str, Any] | None = None
@@ -80,7 +81,7 @@ class Run:
             return
         Run.current = None
         if self._reply is None:
-            solver.stop()
+            client.stop()
         if self._timer is not None:
             manager(bpy.context).event_timer_remove(self._timer)
             _show_status(None)
