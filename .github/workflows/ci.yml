@@ -50,7 +50,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ env.PYTHON_VERSION }}
-      - run: cargo test --locked --lib --test operator --test design
+      - run: cargo test --locked --lib --test operator --test design --test quads
       - name: Install with pip
         run: |
           python -m pip install .
