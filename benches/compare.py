@@ -36,9 +36,14 @@ def check_values(name: str, found: Run, expected: Run) -> None:
     check(f"{name}, difference", float(np.abs(common - expected.values).max() / np.abs(expected.values).max()))
 
 
+def speed(ours: float, peer: float, digits: int = 1) -> str:
+    """How our time compares with a peer's, by a ratio that is at least 1."""
+    return f"{peer / ours:.{digits}f} times faster" if ours <= peer else f"{ours / peer:.{digits}f} times as long"
+
+
 def against(case: str, ours: Run, name: str, peer: Run) -> list[str]:
     check_values(f"{case}, {name}", peer, ours)
-    return [case, str(ours), name, str(peer), f"{peer.seconds / ours.seconds:.1f} times faster"]
+    return [case, str(ours), name, str(peer), speed(ours.seconds, peer.seconds)]
 
 
 def beside(case: str, run: Run, name: str, base: Run) -> list[str]:
@@ -59,8 +64,8 @@ def one_solve(problem: Problem) -> list[str]:
     runs = problem.race(*(problem.python(task, time=DIFFUSION_TIME) for task in ("diffuse", "pardiso_diffuse")))
     check_values(f"diffusion on {problem.name}", *runs)
     ours, peer = (f"{1e3 * run.report['again']:.1f} ms, {run.gigabytes:.2f} GB" for run in runs)
-    ratio = runs[1].report["again"] / runs[0].report["again"]
-    return [f"a solve with a kept factor; {problem.name}", ours, "Pardiso", peer, f"{ratio:.2f} times faster"]
+    ratio = speed(runs[0].report["again"], runs[1].report["again"], digits=2)
+    return [f"a solve with a kept factor; {problem.name}", ours, "Pardiso", peer, ratio]
 
 
 def many_pairs(problem: Problem) -> list[str]:
@@ -107,10 +112,14 @@ def operations(make: Make) -> Table:
         check("error at tolerance 1e-4", float(np.abs(loose.values[1:] / exact.values[1:] - 1).max()), 1e-4)
     for (name, _, _), *runs in zip(tasks, *columns):
         yield [name, *map(str, runs)]
+    peers = [measure(problem.python("scipy_eigs", count=64, shift=1.0)) for problem in problems]
+    for problem, peer, (ours, *_) in zip(problems, peers, columns):
+        check_values(f"{problem.name}, SciPy", peer, ours)
+    yield ["64 pairs, by SciPy's `eigsh` with SuperLU", *map(str, peers)]
 
 
 def on_each(problems: list[Problem]) -> Table:
-    yield ["mesh", "frameop", "CHOLMOD, Spectra", "frameop is"]
+    yield ["mesh", "frameop", "CHOLMOD, Spectra", "ratio"]
     for problem in problems:
         ours, peer = problem.race(problem.python("eigs", count=64), problem.cholmod(64, 1.0))
         row = against(problem.name, ours, "CHOLMOD", peer)
@@ -135,14 +144,6 @@ def sizes(make: Make) -> Table:
         yield [problem.name, scheme, str(run), f"{abs(run.values[1] / (0.01 * np.pi**4) - 1):.0e}"]
 
 
-def scipy(make: Make) -> Table:
-    yield ["mesh", "frameop", "SciPy", "frameop is"]
-    for problem in [make("planar", 100_000), make("ball", 12_000)]:
-        [ours] = problem.race(problem.python("eigs", count=64))
-        row = against(problem.name, ours, "SciPy", measure(problem.python("scipy_eigs", count=64, shift=1.0)))
-        yield row[:2] + row[3:]
-
-
 def markdown(table: Table) -> str:
     heading, *rows = table
     return "".join(f"| {' | '.join(row)} |\n" for row in [heading, ["---"] * len(heading), *rows])
@@ -157,7 +158,7 @@ def write(name: str, table: str) -> None:
 
 
 def run() -> None:
-    groups = {group.__name__: group for group in (main, operations, shapes, sizes, scipy)}
+    groups = {group.__name__: group for group in (main, operations, shapes, sizes)}
     parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(groups)}; by default the first")
     parser.add_argument("--mesh", action="append", default=[], help="a mesh file to run on, with triangles refined")

@@ -1,4 +1,4 @@
-"""Error against time for each scheme, beside scikit-fem's Argyris element and the Hermite scheme of release 0.1.
+"""Error against time for each scheme, beside scikit-fem's Argyris element.
 
 It prints the tables of docs/schemes.md. Times are from arrays to eigenvectors, and the least of several runs.
 """
@@ -6,15 +6,8 @@ It prints the tables of docs/schemes.md. Times are from arrays to eigenvectors, 
 from __future__ import annotations
 
 import argparse
-import io
-import json
-import os
-import subprocess
-import sys
-import tarfile
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,8 +17,6 @@ import skfem
 import frameop
 from exact import CASES, NONZERO, Case, Reals
 
-ROOT = Path(__file__).resolve().parents[1]
-RELEASE_0_1 = "213abfc"
 SCHEMES = ("mixed", "hermite", "cubic")
 SIZES = {"grid": (3000,), "rectangle": (750, 3000, 12000), "annulus": (900, 3500, 14000)}
 SIZES |= {"torus": (1000, 4000, 16000), "box": (500, 2000, 6000)}
@@ -95,28 +86,11 @@ def time_to_one_percent(scheme: str) -> tuple[int, float]:
     raise RuntimeError(f"the {scheme} scheme does not reach 1%")
 
 
-def released() -> Path:
-    """Release 0.1's Python package, built from the repository's history."""
-    folder = ROOT / "target/benches/release-0.1"
-    if not (folder / "package").exists():
-        archive = subprocess.run(["git", "archive", RELEASE_0_1], cwd=ROOT, check=True, capture_output=True).stdout
-        with tarfile.open(fileobj=io.BytesIO(archive)) as source:
-            source.extractall(folder)
-        install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", "package", "."]
-        subprocess.run(install, cwd=folder, check=True)
-    return folder / "package"
-
-
 def race() -> None:
-    environment = {key: value for key, value in os.environ.items() if key != "FRAMEOP_LIBRARY"}
-    script = "import json, schemes; print(json.dumps(schemes.time_to_one_percent('hermite')))"
-    environment["PYTHONPATH"] = os.pathsep.join([str(released()), str(ROOT / "benches")])
-    old = subprocess.run([sys.executable, "-c", script], env=environment, check=True, stdout=subprocess.PIPE).stdout
-    rows = {"Hermite of release 0.1": json.loads(old), "Hermite": time_to_one_percent("hermite")}
-    rows["cubic"] = time_to_one_percent("cubic")
+    rows = {"Hermite": time_to_one_percent("hermite"), "cubic": time_to_one_percent("cubic")}
     print("\n| scheme | vertices for 1% | seconds | times faster |\n" + "| --- " * 4 + "|")
     for name, (vertices, seconds) in rows.items():
-        print(f"| {name} | {vertices:,} | {seconds:.2g} | {rows['Hermite of release 0.1'][1] / seconds:.2g} |")
+        print(f"| {name} | {vertices:,} | {seconds:.2g} | {rows['Hermite'][1] / seconds:.2g} |")
 
 
 def main() -> None:
