@@ -1,6 +1,56 @@
-//! Triangles and tetrahedra, given by their corners.
+//! Segments, triangles and tetrahedra, given by their corners.
+
+use super::vector::Vec3;
 
 /// The pairs of corners of a simplex.
 pub(crate) fn edges(corners: usize) -> &'static [(usize, usize)] {
     &[(0, 1), (0, 2), (1, 2), (0, 3), (1, 3), (2, 3)][..corners * (corners - 1) / 2]
+}
+
+/// The nearest point to `target` of a point, a segment or a triangle.
+#[inline]
+pub(crate) fn nearest_on_simplex(target: Vec3, corners: &[Vec3]) -> Vec3 {
+    match *corners {
+        [point] => point,
+        [a, b] => nearest_on_segment(target, a, b),
+        [a, b, c] => nearest_on_triangle(target, a, b, c),
+        _ => unreachable!("a simplex here has one to three corners"),
+    }
+}
+
+fn nearest_on_segment(target: Vec3, a: Vec3, b: Vec3) -> Vec3 {
+    let along = b - a;
+    let share = (target - a).dot(along) / along.dot(along).max(f64::MIN_POSITIVE);
+    a + along * share.clamp(0.0, 1.0)
+}
+
+/// It lies on one of the sides that `target` is outside of, or else straight under `target`.
+fn nearest_on_triangle(target: Vec3, a: Vec3, b: Vec3, c: Vec3) -> Vec3 {
+    let normal = (b - a).cross(c - a);
+    let (mut least_square, mut nearest) = (f64::INFINITY, target);
+    for (tail, head) in [(a, b), (b, c), (c, a)] {
+        if (head - tail).cross(target - tail).dot(normal) <= 0.0 {
+            let point = nearest_on_segment(target, tail, head);
+            let square = (point - target).dot(point - target);
+            if square < least_square {
+                (least_square, nearest) = (square, point);
+            }
+        }
+    }
+    if least_square.is_finite() { nearest } else { target - normal * ((target - a).dot(normal) / normal.dot(normal)) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_nearest_point_of_a_triangle_is_inside_on_a_side_or_at_a_corner() {
+        let triangle = [Vec3::ZERO, Vec3([2.0, 0.0, 0.0]), Vec3([0.0, 2.0, 0.0])];
+        assert_eq!(nearest_on_simplex(Vec3([0.5, 0.5, 3.0]), &triangle), Vec3([0.5, 0.5, 0.0]));
+        assert_eq!(nearest_on_simplex(Vec3([2.0, 2.0, 1.0]), &triangle), Vec3([1.0, 1.0, 0.0]));
+        assert_eq!(nearest_on_simplex(Vec3([5.0, -1.0, 0.0]), &triangle), triangle[1]);
+        let flat = [triangle[0], triangle[1], triangle[1]];
+        assert_eq!(nearest_on_simplex(Vec3([1.0, 1.0, 1.0]), &flat), Vec3([1.0, 0.0, 0.0]));
+    }
 }

@@ -122,6 +122,13 @@ impl Sum for Vec3 {
     }
 }
 
+/// The least and the greatest corner of the box around `points`.
+pub(crate) fn bounds(points: impl Iterator<Item = Vec3>) -> (Vec3, Vec3) {
+    points.fold((Vec3([f64::INFINITY; 3]), Vec3([f64::NEG_INFINITY; 3])), |(low, high), point| {
+        (Vec3(std::array::from_fn(|a| low[a].min(point[a]))), Vec3(std::array::from_fn(|a| high[a].max(point[a]))))
+    })
+}
+
 /// Three orthonormal vectors; on a surface, two tangents and the normal.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Frame(pub [Vec3; 3]);

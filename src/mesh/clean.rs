@@ -8,9 +8,9 @@ use std::collections::{HashMap, VecDeque};
 use rayon::prelude::*;
 
 use super::MeshKind;
-use super::input::{Input, bounds, used_vertices};
+use super::input::{Input, used_vertices};
 use crate::error::{Result, Warning, WarningKind, fail, list_indices};
-use crate::geometry::{Vec3, edges};
+use crate::geometry::{Vec3, bounds, edges};
 use crate::graph::{NONE, UnionFind};
 use crate::runtime::Job;
 

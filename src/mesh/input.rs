@@ -4,7 +4,7 @@ use ndarray::ArrayView2;
 
 use super::MeshKind;
 use crate::error::{Ix, Result, fail};
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, bounds};
 
 /// Eigenvalues go as length^-4 and distances as length^4, and their squares must stay within double precision.
 const SIZES: std::ops::RangeInclusive<f64> = 1e-35..=1e35;
@@ -102,11 +102,4 @@ pub(super) fn used_vertices(count: usize, corners: impl Iterator<Item = u32>) ->
     let mut used = vec![false; count];
     corners.for_each(|vertex| used[vertex as usize] = true);
     used
-}
-
-/// The least and the greatest corner of the box around `points`.
-pub(crate) fn bounds(points: impl Iterator<Item = Vec3>) -> (Vec3, Vec3) {
-    points.fold((Vec3([f64::INFINITY; 3]), Vec3([f64::NEG_INFINITY; 3])), |(low, high), point| {
-        (Vec3(std::array::from_fn(|a| low[a].min(point[a]))), Vec3(std::array::from_fn(|a| high[a].max(point[a]))))
-    })
 }

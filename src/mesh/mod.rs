@@ -2,6 +2,7 @@
 
 mod clean;
 mod complex;
+mod creases;
 mod defects;
 mod edges;
 mod facets;
@@ -20,10 +21,11 @@ use crate::error::{Result, Warning};
 use crate::runtime::{Job, Runtime};
 pub(crate) use clean::{FLATNESS, sorted};
 pub(crate) use complex::{Complex, Corner, Shape};
+pub(crate) use creases::{BOUNDARY_CREASE_ANGLE, is_sharp};
 pub(crate) use edges::Edges;
 pub(crate) use facets::neighbours;
 pub(crate) use fans::turns_by_area;
-pub(crate) use input::{Input, MOST_ITEMS, bounds, check_shapes};
+pub(crate) use input::{Input, MOST_ITEMS, check_shapes};
 pub(crate) use rounding::Rounding;
 pub(crate) use twins::twins;
 

@@ -1,7 +1,6 @@
 //! How far rounding may have moved a mesh's vertices before it came to us.
 
-use super::input::bounds;
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, bounds};
 
 /// Six decimals on a mesh of unit size, which also covers a few operations in single precision.
 const SAVED: f64 = 1e-6;

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::{Operator, Session};
 use crate::error::{Result, Warning, WarningKind, fail, list_indices};
+use crate::geometry::bounds;
 use crate::linalg::{LANES, Modes, Request, Row, Space, nearest_run};
-use crate::mesh::bounds;
 use crate::scheme::{Boundary, Scheme};
 
 /// Solutions of `A u = lambda M u`.

@@ -10,8 +10,8 @@ use ndarray::{Array1, ArrayView1};
 
 use crate::error::{Ix, Result, Warning, WarningKind, fail};
 use crate::field::{DesignOptions, Field, TensorField, design_field, nearest_frames};
-use crate::geometry::edges;
-use crate::mesh::{Complex, Mesh, MeshKind, bounds};
+use crate::geometry::{bounds, edges};
+use crate::mesh::{Complex, Mesh, MeshKind};
 use crate::runtime::Runtime;
 use wave::Waves;
 

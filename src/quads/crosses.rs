@@ -132,7 +132,8 @@ fn constraints(
     let (mut held, mut directions) = (Vec::new(), Vec::new());
     for v in (0..is_near.len()).filter(|&v| !is_near[v]) {
         let (vertex, normal) = (mesh.vertices[v], wedges.normals[v]);
-        let face = reference.face(reference.foot(vertex.place, vertex.point, normal, vertex.near, 0.0).item);
+        let patch = vertex.patch().expect("a vertex that is far from curves is free");
+        let face = reference.face(patch, reference.foot(patch, vertex.point, normal, vertex.near, 0.0).item);
         let (points, first) = (input.points(face).map(|point| point - vertex.point), normal.perpendicular());
         let weights = [0, 1, 2].map(|k| points[(k + 1) % 3].cross(points[(k + 2) % 3]).norm());
         let fourth_power = |k: usize| {

@@ -5,6 +5,7 @@ use std::f64::consts::{PI, TAU};
 use super::polygons::{NONE, Place, edge_key};
 use super::triangles::Triangles;
 use crate::graph::UnionFind;
+use crate::mesh::is_sharp;
 
 /// Without a crease angle, closed outlines sharper than this are creases. It lies between the turns of the prisms with
 /// six and with eight sides, of which the first is meant as such, and the second mostly as a cylinder.
@@ -23,12 +24,11 @@ pub(super) fn mark_features(mesh: &mut Triangles, crease_angle: Option<f64>, siz
     let mut network = Network(vec![Vec::new(); mesh.vertices.len()]);
     for [a, b] in mesh.edges() {
         let normals = [mesh.left_of(a, b), mesh.left_of(b, a)].map(|face| face.map(|face| mesh.area_vector(face)));
-        let is_sharp = match normals {
-            // Rounding must not make creases in a plane.
-            [Some(left), Some(right)] => left.angle_to(right) > crease_angle.unwrap_or(PLAINLY_SHARP).max(1e-4),
+        let is_feature = match normals {
+            [Some(left), Some(right)] => is_sharp(left, right, crease_angle.unwrap_or(PLAINLY_SHARP)),
             _ => true,
         };
-        if is_sharp {
+        if is_feature {
             network.0[a].push(b);
             network.0[b].push(a);
         }

@@ -28,11 +28,13 @@ mod sizing;
 mod spacing;
 mod triangles;
 
+use std::cell::LazyCell;
+
 use ndarray::{Array2, ArrayView2};
 
 use crate::error::{Ix, Result, Warning, WarningKind, fail, list_indices};
 use crate::field::Field;
-use crate::geometry::Vec3;
+use crate::geometry::{Bvh, Vec3};
 use crate::mesh::{Complex, Mesh, MeshOptions};
 use crate::runtime::{Job, Runtime};
 use attempts::{Quota, mesh_piece};
@@ -156,18 +158,20 @@ fn assemble(
         furthest = if outcome.furthest.1 > furthest.1 { outcome.furthest } else { furthest };
         done += share;
     }
+    let nodes = LazyCell::new(|| Bvh::of_points(complex.points.iter().copied()));
+    let nearest_vertex = |point: Vec3| complex.vertex(nodes.nearest_point(point));
     if furthest.1 > LOST * (complex.volumes.iter().sum::<f64>() / quads.len() as f64).sqrt() {
         warnings.push(Warning::new(
             WarningKind::FeatureLost,
             format!(
                 "the quads pass {:.3e} from vertex {} of the input, where it is too thin for them; ask for more quads",
                 furthest.1 * complex.scale,
-                Ix(nearest_vertex(complex, furthest.0))
+                Ix(nearest_vertex(furthest.0))
             ),
         ));
     }
     if !folds.is_empty() {
-        let near: Vec<usize> = folds.iter().take(5).map(|&point| nearest_vertex(complex, point)).collect();
+        let near: Vec<usize> = folds.iter().take(5).map(|&point| nearest_vertex(point)).collect();
         warnings.push(Warning::new(
             WarningKind::BadElements,
             format!(
@@ -222,10 +226,4 @@ fn share_out(mesh: &Complex, pieces: &[Piece], count: f64) -> Result<Vec<f64>> {
         density *= count / shares(density).sum::<f64>();
     }
     Ok(shares(density).collect())
-}
-
-/// The caller's vertex that is nearest to `point`.
-fn nearest_vertex(mesh: &Complex, point: Vec3) -> usize {
-    let distance = |node: usize| (mesh.points[node] - point).norm();
-    mesh.vertex((0..mesh.node_count()).min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0))
 }

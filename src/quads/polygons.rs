@@ -35,6 +35,14 @@ impl Vertex {
         Self { point, place, near, size, drawn: Vec3::ZERO }
     }
 
+    /// The patch of a vertex that is on no curve.
+    pub fn patch(&self) -> Option<usize> {
+        match self.place {
+            Place::Patch(patch) => Some(patch),
+            _ => None,
+        }
+    }
+
     pub fn is_free(&self) -> bool {
         matches!(self.place, Place::Patch(_))
     }

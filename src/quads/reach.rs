@@ -3,7 +3,7 @@
 //! Vertices that lie on the input can still miss part of it: relaxing slides them down a thin limb, away from its tip.
 
 use super::extract::Quads;
-use super::polygons::{NONE, Place};
+use super::polygons::NONE;
 use super::reference::Reference;
 use super::triangles::Triangles;
 use crate::error::Result;
@@ -18,18 +18,20 @@ const SAMPLES_PER_QUAD: usize = 8;
 /// For each quad, the free vertex of `surface` that is furthest from it among those to which it is nearest, and the way
 /// from the quad to there.
 pub(super) fn gaps(quads: &Quads, surface: &Triangles, job: &Job) -> Result<Vec<(usize, Vec3)>> {
-    let (own, mut gaps) = (Reference::of_quads(quads), vec![(NONE, Vec3::ZERO); quads.faces.len()]);
-    let (stride, mut last) =
-        (1 + surface.vertices.len() / (SAMPLES_PER_QUAD * quads.faces.len()), (Place::Corner, NONE));
-    for (v, vertex) in surface.vertices.iter().enumerate().step_by(stride).filter(|(_, vertex)| vertex.is_free()) {
+    let own = Reference::of_quads(quads);
+    let mut gaps = vec![(NONE, Vec3::ZERO); quads.faces.len()];
+    let stride = 1 + surface.vertices.len() / (SAMPLES_PER_QUAD * quads.faces.len());
+    let (mut last_patch, mut last_item) = (NONE, NONE);
+    for (v, vertex) in surface.vertices.iter().enumerate().step_by(stride) {
+        let Some(patch) = vertex.patch() else { continue };
         job.check()?;
-        let foot =
-            own.foot(vertex.place, vertex.point, Vec3::ZERO, if last.0 == vertex.place { last.1 } else { NONE }, 0.0);
-        let gap = &mut gaps[own.face(foot.item)];
+        let near = if patch == last_patch { last_item } else { NONE };
+        let foot = own.foot(patch, vertex.point, Vec3::ZERO, near, 0.0);
+        let gap = &mut gaps[own.face(patch, foot.item)];
         if foot.distance > gap.1.norm() {
             *gap = (v, vertex.point - foot.point);
         }
-        last = (vertex.place, foot.item);
+        (last_patch, last_item) = (patch, foot.item);
     }
     Ok(gaps)
 }

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 
 use super::extract::Quads;
 use super::polygons::{NONE, Place, direction};
-use super::reference::{Foot, Reference};
+use super::reference::Reference;
 use crate::error::Result;
-use crate::geometry::Vec3;
+use crate::geometry::{Nearest, Vec3};
 use crate::runtime::Job;
 
 /// How far a quad's ideal is from the nearest rectangle, toward the nearest square.
@@ -24,20 +24,21 @@ const STRETCH: f64 = 0.04;
 
 /// The input's normal at a quad.
 fn facing(mesh: &Quads, reference: &Reference, face: usize) -> Vec3 {
+    let patch = mesh.faces[face].patch;
     let free =
         mesh.faces[face].corners.into_iter().map(|v| &mesh.vertices[v]).filter(|v| v.is_free() && v.near != NONE);
-    match free.map(|vertex| reference.normal(vertex.near)).sum() {
-        Vec3::ZERO => reference.normal(under(mesh, reference, face).item),
+    match free.map(|vertex| reference.normal(patch, vertex.near)).sum() {
+        Vec3::ZERO => reference.normal(patch, under(mesh, reference, face).item),
         sum => direction(sum),
     }
 }
 
 /// The point of the input under a quad's centre.
-pub(super) fn under(mesh: &Quads, reference: &Reference, face: usize) -> Foot {
+pub(super) fn under(mesh: &Quads, reference: &Reference, face: usize) -> Nearest {
     let corners = mesh.faces[face].corners.map(|v| &mesh.vertices[v]);
     let near = corners.iter().find(|vertex| vertex.is_free()).map_or(NONE, |vertex| vertex.near);
     let centre = mesh.points(face).into_iter().sum::<Vec3>() * 0.25;
-    reference.foot(Place::Patch(mesh.faces[face].patch), centre, mesh.area_vector(face), near, 0.1 * corners[0].size)
+    reference.foot(mesh.faces[face].patch, centre, mesh.area_vector(face), near, 0.1 * corners[0].size)
 }
 
 /// The cost of a quad's shape, and whether it is folded: not convex, or not facing as the input does.

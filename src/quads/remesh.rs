@@ -6,11 +6,11 @@
 use rayon::prelude::*;
 
 use super::polygons::{Place, direction};
-use super::reference::{Reference, on_triangle};
+use super::reference::Reference;
 use super::sizing::{Spot, set_sizes};
 use super::triangles::Triangles;
 use crate::error::Result;
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, nearest_on_simplex};
 use crate::runtime::Job;
 
 /// The triangles' side over the quads'. Each quad's cell must hold a vertex, also where the quads shrink.
@@ -117,7 +117,7 @@ fn harm(mesh: &Triangles, gone: usize, kept: usize) -> Option<f64> {
             if new.dot(direction(mesh.area_vector(face))) < 0.5 && (!vertex.is_free() || new.dot(normal) < 0.5) {
                 return None;
             }
-            is_near = is_near || (on_triangle(vertex.point, &points) - vertex.point).norm() < allowed;
+            is_near = is_near || (nearest_on_simplex(vertex.point, &points) - vertex.point).norm() < allowed;
         }
     }
     is_near.then_some(after)

@@ -1,7 +1,5 @@
 //! Crosses on triangles, as `z^4` in each fan's coordinates, and their alignment to boundary, creases and constraints.
 
-use std::f64::consts::PI;
-
 use rayon::prelude::*;
 
 use super::DesignOptions;
@@ -132,14 +130,10 @@ pub(super) fn mean_cross(directions: &[(Vec3, f64)], least: f64) -> Vec3 {
 
 /// Those of a corner's two edges where the surface bends by more than `angle`, in the coordinates of the corner's fan.
 fn creases(mesh: &Complex, corner: Corner, angle: f64) -> impl Iterator<Item = Vec3> {
-    let nodes = mesh.cell(corner.cell);
-    let offset = move |node: u32| mesh.points[node as usize] - mesh.points[nodes[corner.k] as usize];
-    [(1, 2), (2, 1)].into_iter().filter_map(move |(end, opposite)| {
-        let (end, opposite) = ((corner.k + end) % 3, (corner.k + opposite) % 3);
-        let beyond = mesh.cell(mesh.neighbour(corner.cell, opposite)?).iter().find(|node| !nodes.contains(node))?;
-        let edge = offset(nodes[end]);
-        // The angle between the two sides does not depend on their winding, as that between their normals would.
-        let bend = PI - edge.cross(offset(nodes[opposite])).angle_to(edge.cross(offset(*beyond)));
-        (bend > angle).then(|| mesh.turn(corner).inverse().apply(mesh.cell_frame(corner.cell).coordinates(edge)).unit())
+    let point = move |step: usize| mesh.points[mesh.cell(corner.cell)[(corner.k + step) % 3] as usize];
+    // The edge to the next corner is opposite the one after that, and the other way round.
+    [1, 2].into_iter().filter(move |end| mesh.is_crease(corner.cell, (corner.k + 3 - end) % 3, angle)).map(move |end| {
+        let edge = mesh.cell_frame(corner.cell).coordinates(point(end) - point(0));
+        mesh.turn(corner).inverse().apply(edge).unit()
     })
 }

@@ -12,11 +12,9 @@ use crate::field::frames::cross_of_z4;
 use crate::field::harmonics::{Harmonics, harmonics_of_axis};
 use crate::field::octahedral::Octahedral;
 use crate::geometry::{Frame, Vec3};
-use crate::mesh::Complex;
+use crate::mesh::{BOUNDARY_CREASE_ANGLE, Complex, is_sharp};
 use crate::runtime::Job;
 
-/// Below the 45 degrees of a chamfer, and above the 30 of a twelve-sided cylinder.
-const CREASE_ANGLE: f64 = 35f64.to_radians();
 /// The crosses of the two sides of an acute crease cancel within about half a degree of 45.
 const BLADE_TIED: f64 = 0.02;
 
@@ -109,7 +107,7 @@ impl Site<9> for HeldFrame {
 pub(super) fn aligned_frames(mesh: &Complex, options: &DesignOptions, job: &Job) -> Result<Vec<HeldFrame>> {
     let mut frames = vec![HeldFrame::free(); mesh.fan_count()];
     if options.align_boundary {
-        let crease_angle = options.crease_angle.unwrap_or(CREASE_ANGLE);
+        let crease_angle = options.crease_angle.unwrap_or(BOUNDARY_CREASE_ANGLE);
         frames.par_iter_mut().enumerate().try_for_each(|(fan, frame)| {
             let facets = facets(mesh, fan);
             if !facets.is_empty() {
@@ -157,7 +155,7 @@ fn boundary_frame(mesh: &Complex, fan: usize, facets: &[Facet], crease_angle: f6
     let mut sides: Vec<(u32, Vec3)> =
         facets.iter().flat_map(|facet| facet.other_nodes.map(|node| (node, facet.normal))).collect();
     sides.sort_by_key(|&(node, _)| node);
-    let is_crease = |sides: &&[(u32, Vec3)]| sides.iter().any(|side| side.1.angle_to(sides[0].1) > crease_angle);
+    let is_crease = |sides: &&[(u32, Vec3)]| sides.iter().any(|side| is_sharp(side.1, sides[0].1, crease_angle));
     let creases = sides.chunk_by(|a, b| a.0 == b.0).filter(is_crease).map(|sides| offset(mesh, fan, sides[0].0).unit());
     let creases: Vec<Vec3> = creases.collect();
     let normal: Vec3 = facets.iter().map(|facet| facet.normal).sum();

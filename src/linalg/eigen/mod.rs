@@ -9,7 +9,7 @@
 //! | [`direct`] | a small space, or nearly all its pairs | one dense problem |
 //!
 //! On each route the final pairs come from the exact energy ([`ritz`]), and eigenvalues that cannot be told from zero are
-//! zero. [`jacobi_eigen`] stands apart: it is for the tiny matrices at each vertex.
+//! zero.
 //!
 //! Words:
 //! - The *map* is the shifted inverse as a symmetric matrix, and a *mapped* eigenvalue is `1 / (lambda + shift)`.
