@@ -94,6 +94,7 @@ pub(super) fn mesh_piece(
         }
         relax(&mut quads, &reference, 5, job)?;
         finish(&mut quads, &reference, job)?;
+        debug_assert_eq!(quads.check(), Ok(()));
         let folds = folds(&quads, &reference);
         let faults = folds.len() as f64 + (quota.miss(&quads) - COUNT_TOLERANCE).clamp(0.0, 0.9);
         spots.extend(folds.iter().take(100).map(|fold| Spot { size: 0.6 * fold.size, ..*fold }));

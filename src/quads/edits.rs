@@ -220,13 +220,15 @@ impl<'a> Editor<'a> {
                 let (left, right) = (mesh.left_of(tail, head)?, mesh.left_of(head, tail)?);
                 let ([_, _, a, b], [_, _, c, d]) = (mesh.from(left, tail), mesh.from(right, head));
                 let ring = |k: usize| [head, a, b, tail, c, d][(k + by) % 6];
-                (a != d && b != c && !mesh.has_edge(ring(0), ring(3))).then_some(())?;
+                (mesh.curve(tail, head).is_none() && a != d && b != c && !mesh.has_edge(ring(0), ring(3)))
+                    .then_some(())?;
                 self.set_face(left, [0, 1, 2, 3].map(ring));
                 self.set_face(right, [3, 4, 5, 6].map(ring));
             }
             Edit::Split { v, face, count } => {
                 let faces: Vec<usize> = sector(mesh, v, face).take(count).collect();
-                let ends = [mesh.from(face, v)[1], mesh.from(faces[count - 1], v)[3]];
+                let ends = [mesh.from(face, v)[1], mesh.from(*faces.get(count - 1)?, v)[3]];
+                (ends[0] != ends[1]).then_some(())?;
                 let middle = faces.iter().flat_map(|&face| mesh.points(face)).sum::<Vec3>() * (0.25 / count as f64);
                 let patch = mesh.faces[face].patch;
                 let new = self.add_vertex(v, middle, patch);

@@ -16,6 +16,7 @@ mod extract;
 mod features;
 mod grid;
 mod improve;
+mod invariants;
 mod options;
 mod phases;
 mod pieces;
@@ -26,6 +27,8 @@ mod relax;
 mod remesh;
 mod sizing;
 mod spacing;
+#[cfg(test)]
+mod tests;
 mod triangles;
 
 use std::cell::LazyCell;

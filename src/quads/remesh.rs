@@ -48,6 +48,7 @@ pub(super) fn remesh(mesh: &mut Triangles, reference: &Reference, count: f64, sp
     }
     flip_to_delaunay(mesh, job)?;
     set_sizes(mesh, count, spots, false);
+    debug_assert_eq!(mesh.check(), Ok(()));
     Ok(())
 }
 
