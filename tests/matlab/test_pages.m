@@ -7,7 +7,10 @@ function test_pages()
 
     for file = dir(fullfile(fileparts(which('build')), '+frameop', '*.m'))'
         name = file.name(1:end - 2);
-        assert(strcmp(name, 'Contents') || ~isempty(strfind(help(['frameop.' name]), upper(name))), name);
+        if ~strcmp(name, 'Contents')
+            assert(~isempty(strfind(help(['frameop.' name]), upper(name))), name);
+            assert(~isempty(strfind(help('frameop.Contents'), [' ' name ' '])), name);
+        end
     end
 
     % Without a display Octave draws with gnuplot, and warns of all that gnuplot lacks.

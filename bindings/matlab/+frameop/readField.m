@@ -4,6 +4,6 @@ function field = readField(file)
     %   ExportFrames writes.
     %
     %   See also frameop.writeField, frameop.Field.
-    parts = frameop.internal.invoke('readField', [], frameop.internal.utf8(file, 'the file name'));
+    parts = frameop.internal.invoke('readField', [], frameop.internal.fileName(file));
     field = frameop.Field(parts{:});
 end

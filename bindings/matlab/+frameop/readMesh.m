@@ -5,5 +5,5 @@ function [V, F] = readMesh(file)
     %   .node or .ele (TetGen), or .vtk, .vtu or .vtp. Polygons are cut into triangles.
     %
     %   See also frameop.Operator, frameop.writeVtk.
-    [V, F] = frameop.internal.invoke('readMesh', [], frameop.internal.utf8(file, 'the file name'));
+    [V, F] = frameop.internal.invoke('readMesh', [], frameop.internal.fileName(file));
 end

@@ -5,5 +5,5 @@ function writeField(file, field)
     %
     %   See also frameop.readField.
     parts = frameop.internal.fieldParts(field);
-    frameop.internal.invoke('writeField', [], frameop.internal.utf8(file, 'the file name'), parts{:});
+    frameop.internal.invoke('writeField', [], frameop.internal.fileName(file), parts{:});
 end

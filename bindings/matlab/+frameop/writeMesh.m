@@ -4,5 +4,5 @@ function writeMesh(file, V, F)
     %   For tetrahedra, use frameop.writeVtk.
     %
     %   See also frameop.quadMesh, frameop.readMesh.
-    frameop.internal.invoke('writeMesh', [], frameop.internal.utf8(file, 'the file name'), V, F);
+    frameop.internal.invoke('writeMesh', [], frameop.internal.fileName(file), V, F);
 end

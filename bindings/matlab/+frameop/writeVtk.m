@@ -7,5 +7,5 @@ function writeVtk(file, V, F, varargin)
     for i = 1:2:numel(varargin)
         varargin{i} = frameop.internal.utf8(varargin{i}, 'the name of an attribute');
     end
-    frameop.internal.invoke('writeVtk', [], frameop.internal.utf8(file, 'the file name'), V, F, varargin{:});
+    frameop.internal.invoke('writeVtk', [], frameop.internal.fileName(file), V, F, varargin{:});
 end

@@ -6,6 +6,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+// MinGW's setjmp has longjmp unwind the stack through Windows, which is known to crash on x64. Without a frame, longjmp
+// only restores the registers, and that is all that plain C needs.
+#if defined(__MINGW32__) && defined(__x86_64__)
+#define SET_EXIT(buffer) _setjmp(buffer, NULL)
+#else
+#define SET_EXIT(buffer) setjmp(buffer)
+#endif
+
 static const char *const forms[] = {"axes", "directions", "tensors", "z4", "harmonics", "axisAligned", NULL};
 static const char *const locations[] = {"auto", "vertices", "elements", "constant", NULL};
 const char *const boundaries[] = {"neumann", "natural", NULL};
@@ -93,7 +101,7 @@ void call_run(Call *call, frameop_progress_callback progress, void *data) {
     call->options.index_base = 1;
     call->options.progress = progress;
     call->options.progress_data = data;
-    if (setjmp(call->exit) == 0) run(call);
+    if (SET_EXIT(call->exit) == 0) run(call);
 
     collect_warnings(call, call->temporary);
     if (call->native && call->native->op) collect_warnings(call, call->native->op);
