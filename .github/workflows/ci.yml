@@ -73,11 +73,11 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ env.PYTHON_VERSION }}
-      - uses: mamba-org/setup-micromamba@v2
+      - uses: mamba-org/setup-micromamba@v3
         with:
           init-shell: none
       - run: release/build
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: packages
           path: dist/
@@ -93,7 +93,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { target: linux-x64, os: ubuntu-22.04 }
+          - { target: linux-x64, os: ubuntu-24.04 }
           - { target: linux-arm64, os: ubuntu-24.04-arm }
           - { target: windows-x64, os: windows-2022 }
           - { target: macos-x64, os: macos-15-intel }
@@ -105,7 +105,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ env.PYTHON_VERSION }}
-      - uses: actions/download-artifact@v5
+      - uses: actions/download-artifact@v8
         with:
           name: packages
           path: dist
@@ -141,7 +141,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { target: linux-x64, os: ubuntu-22.04, release: R2021a }
+          - { target: linux-x64, os: ubuntu-24.04, release: R2021a }
           - { target: linux-x64, os: ubuntu-24.04, release: latest }
           - { target: windows-x64, os: windows-2022, release: latest }
           - { target: macos-arm64, os: macos-15, release: latest }
@@ -153,7 +153,7 @@ jobs:
       MLM_LICENSE_TOKEN: ${{ secrets.MLM_LICENSE_TOKEN }}
     steps:
       - uses: actions/checkout@v5
-      - uses: actions/download-artifact@v5
+      - uses: actions/download-artifact@v8
         with:
           name: packages
           path: dist
@@ -165,10 +165,10 @@ jobs:
           mv work/frameop-sdk-* work/sdk
           write_square work/square.off
           guide_code docs/matlab.md matlab >work/guide.m
-      - uses: matlab-actions/setup-matlab@v2
+      - uses: matlab-actions/setup-matlab@v3
         with:
           release: ${{ matrix.release }}
-      - uses: matlab-actions/run-command@v2
+      - uses: matlab-actions/run-command@v3
         with:
           command: addpath('release/checks/programs'); in_matlab(pwd, fullfile(pwd, 'work'))
 
@@ -180,7 +180,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v5
+      - uses: actions/download-artifact@v8
         with:
           name: packages
           path: dist
