@@ -3,6 +3,11 @@
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rerun-if-env-changed=FRAMEOP_SONAME");
+    // Cargo passes these settings on to every shared library that depends on this crate, which would then get our name.
+    // It says which packages were asked for only while it compiles this script.
+    if option_env!("CARGO_PRIMARY_PACKAGE").is_none() {
+        return;
+    }
     let target = |key: &str| std::env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default();
     let link = |argument: &str| println!("cargo::rustc-link-arg-cdylib={argument}");
     if target("VENDOR") == "apple" {

@@ -8,6 +8,8 @@ mod declarations;
 mod examples;
 mod header;
 mod hosts;
+#[cfg(target_os = "linux")]
+mod linking;
 #[cfg(unix)]
 mod programs;
 mod source;
