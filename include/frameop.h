@@ -752,7 +752,7 @@ frameop_status frameop_quad_mesh(struct frameop_array vertices,
 
 // Reads a mesh into two new arrays, ready for `frameop_create`. The extension tells the format: .obj, .off, .ply,
 // .stl, .vtk, .vtu, .vtp, .pvtu, .pvtp, .mesh (Medit), .msh (Gmsh), .node or .ele (TetGen).
-// `frameop_next_warning(NULL, ...)` gives the warnings.
+// `frameop_next_warning(NULL, ...)` gives the warnings. Reading keeps to the options' memory limit, and can be cancelled.
 frameop_status frameop_read_mesh(const char *path,
                                  const struct frameop_options *options,
                                  struct frameop_array *vertices,
@@ -777,7 +777,8 @@ frameop_status frameop_write_field(const char *path,
                                    const struct frameop_field *field);
 
 // Writes a mesh and `count` attributes for ParaView, as .vtk or .vtu. The file appears whole or not at all. If there
-// are as many elements as vertices, attributes go on the vertices.
+// are as many elements as vertices, attributes go on the vertices. Elements with four corners are written as quads if
+// they meet along their sides alone, or are flat and meet nothing, and otherwise as tetrahedra.
 frameop_status frameop_write_vtk(const char *path,
                                  const struct frameop_options *options,
                                  struct frameop_array vertices,

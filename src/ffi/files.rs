@@ -37,7 +37,7 @@ fn with_file(
 
 /// Reads a mesh into two new arrays, ready for `frameop_create`. The extension tells the format: .obj, .off, .ply,
 /// .stl, .vtk, .vtu, .vtp, .pvtu, .pvtp, .mesh (Medit), .msh (Gmsh), .node or .ele (TetGen).
-/// `frameop_next_warning(NULL, ...)` gives the warnings.
+/// `frameop_next_warning(NULL, ...)` gives the warnings. Reading keeps to the options' memory limit, and can be cancelled.
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_read_mesh(
     path: Option<char_p_ref<'_>>,
@@ -48,7 +48,7 @@ pub extern "C" fn frameop_read_mesh(
     let read = |settings: &Settings| {
         let path = file_path(path)?;
         let (vertices, elements) = (required(vertices, "vertices")?, required(elements, "elements")?);
-        let mesh = io::read_mesh(path)?;
+        let mesh = io::read_mesh_with(path, &settings.runtime)?;
         vertices.write(NewArray::real_matrix(mesh.vertices).hand_over());
         elements.write(NewArray::index_matrix(mesh.elements, settings.base).hand_over());
         Ok(mesh.warnings)
@@ -82,7 +82,8 @@ pub extern "C" fn frameop_read_field(
     field: Option<Out<'_, frameop_field>>,
 ) -> frameop_status {
     let read = |path: &Path, settings: &Settings| {
-        required(field, "field")?.write(frameop_field::hand_over(&io::read_field(path)?, &settings.runtime)?);
+        let output = required(field, "field")?;
+        output.write(frameop_field::hand_over(&io::read_field_with(path, &settings.runtime)?, &settings.runtime)?);
         Ok(())
     };
     with_file(path, options, read)
@@ -103,7 +104,8 @@ pub extern "C" fn frameop_write_field(
 }
 
 /// Writes a mesh and `count` attributes for ParaView, as .vtk or .vtu. The file appears whole or not at all. If there
-/// are as many elements as vertices, attributes go on the vertices.
+/// are as many elements as vertices, attributes go on the vertices. Elements with four corners are written as quads if
+/// they meet along their sides alone, or are flat and meet nothing, and otherwise as tetrahedra.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frameop_write_vtk(
     path: Option<char_p_ref<'_>>,

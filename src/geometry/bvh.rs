@@ -2,7 +2,7 @@
 //!
 //! Each box is halved at the median of its longest side, so building takes `n log n` and the tree is balanced.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use super::simplex::nearest_on_simplex;
 use super::vector::{Vec3, bounds};
@@ -105,6 +105,30 @@ impl<const N: usize, T> Bvh<N, T> {
         &self.items
     }
 
+    /// Gives `visit` the items of each box whose lowest and highest corner `meets` accepts, until it breaks. Returns the
+    /// number of boxes looked at.
+    pub fn search(
+        &self,
+        meets: impl Fn(Vec3, Vec3) -> bool,
+        mut visit: impl FnMut(&Item<N, T>) -> ControlFlow<()>,
+    ) -> usize {
+        let (mut stack, mut height, mut count) = ([0; MOST_LEVELS], 1, 0);
+        while height > 0 {
+            (height, count) = (height - 1, count + 1);
+            let BoundingBox { low, high, items } = &self.boxes[stack[height]];
+            if !meets(*low, *high) {
+                continue;
+            }
+            if items.is_empty() {
+                (stack[height], stack[height + 1]) = (items.start, items.start + 1);
+                height += 2;
+            } else if self.items[items.clone()].iter().try_for_each(&mut visit).is_break() {
+                break;
+            }
+        }
+        count
+    }
+
     /// The point of the items that is nearest to `target`.
     pub fn nearest(&self, target: Vec3) -> Nearest {
         self.nearest_by(target, None, |item| (nearest_on_simplex(target, &item.corners), 0.0))
@@ -160,6 +184,27 @@ impl Bvh<1, usize> {
     /// The position, among the points that were given, of the nearest to `target`.
     pub fn nearest_point(&self, target: Vec3) -> usize {
         self.items[self.nearest(target).item].data
+    }
+
+    /// Gives `visit` the points within `margin` of a counter-clockwise `triangle` in the xy plane, and some others
+    /// nearby, until it breaks. Returns the number of boxes looked at, which for a sliver is about the root of the
+    /// number of points.
+    pub fn near_triangle(
+        &self,
+        triangle: [[f64; 2]; 3],
+        margin: f64,
+        visit: impl FnMut(&Item<1, usize>) -> ControlFlow<()>,
+    ) -> usize {
+        let corners = triangle.map(|[x, y]| Vec3([x, y, 0.0]));
+        let (least, most) = bounds(corners.into_iter());
+        let inward = [0, 1, 2].map(|k| Vec3::AXES[2].cross(corners[(k + 1) % 3] - corners[k]).unit());
+        let meets = |low: Vec3, high: Vec3| {
+            let depth =
+                |k: usize, a: usize| inward[k][a] * (if inward[k][a] > 0.0 { high } else { low }[a] - corners[k][a]);
+            (0..2).all(|a| low[a] <= most[a] + margin && high[a] >= least[a] - margin)
+                && (0..3).all(|k| depth(k, 0) + depth(k, 1) >= -margin)
+        };
+        self.search(meets, visit)
     }
 }
 

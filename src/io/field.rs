@@ -14,6 +14,7 @@ use super::words::{is, is_among, lowercase};
 use super::write_atomically;
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::{Field, Form, Location, tensor_of_harmonics};
+use crate::runtime::Runtime;
 
 const VERSION: usize = 1;
 
@@ -38,9 +39,17 @@ const LOCATIONS: [(&str, Location); 4] = [
 /// ARFF's `ExportFrames` writes. If every row of nine is the band-4 harmonics of a frame, they are read as such.
 /// Three numbers are a direction, and 5 or 15 are tensor coefficients.
 pub fn read_field(path: impl AsRef<Path>) -> Result<Field> {
-    let source = Source::load_text(path.as_ref())?;
-    let text = Scanner::new(&source);
-    if text.peek().is_some_and(|word| is(word, "frameop")) { read_labelled(text) } else { read_bare(text) }
+    read_field_with(path, &Runtime::default())
+}
+
+/// As [`read_field`], with the memory limit and the progress callback of `runtime`.
+pub fn read_field_with(path: impl AsRef<Path>, runtime: &Runtime) -> Result<Field> {
+    let path = path.as_ref();
+    runtime.run_serially(|job| {
+        let source = Source::load_text(path, job)?;
+        let text = Scanner::new(&source);
+        if text.peek().is_some_and(|word| is(word, "frameop")) { read_labelled(text) } else { read_bare(text) }
+    })
 }
 
 /// Writes a field as text that [`read_field`] reads back exactly. The usual extension is `.field`.
@@ -109,11 +118,18 @@ fn section<'a>(text: &mut Scanner<'a>, wide: bool) -> Result<Grid<'a>> {
     if lines.peek().is_none() {
         return Err(text.error("expected rows of numbers after this heading"));
     }
-    Grid::read(&lines, wide)
+    read_grid(&lines, wide)
+}
+
+/// Reads a table, and counts the memory of a field's copies of it: the values twice, or once with their weights.
+fn read_grid<'a>(text: &Scanner<'a>, wide: bool) -> Result<Grid<'a>> {
+    let grid = Grid::read(text, wide)?;
+    text.source.add_bytes(2 * size_of::<f64>() * grid.values.len())?;
+    Ok(grid)
 }
 
 fn read_bare(text: Scanner) -> Result<Field> {
-    let mut grid = Grid::read(&text, true)?;
+    let mut grid = read_grid(&text, true)?;
     // Two numbers are refused below, but an index would make them pass for a direction.
     let values = grid.field_rows(|width| matches!(width, 2..=6 | 9 | 15))?;
     let form = match values.ncols() {

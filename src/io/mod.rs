@@ -12,8 +12,11 @@ mod vtk;
 mod words;
 
 pub use atomic::write_atomically;
-pub use field::{read_field, write_field};
+pub use field::{read_field, read_field_with, write_field};
 pub use mesh::write::write_mesh;
-pub use mesh::{MeshData, read_mesh};
-pub use table::{VertexTable, read_handles, read_table, read_values, write_table};
+pub use mesh::{MeshData, read_mesh, read_mesh_with};
+pub use table::{
+    VertexTable, read_handles, read_handles_with, read_table, read_table_with, read_values, read_values_with,
+    write_table,
+};
 pub use vtk::{write_vtk, write_vtk_with};

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 /// A cursor over a whole file, or over one line of it.
 #[derive(Clone)]
 pub(super) struct Scanner<'a> {
-    pub source: &'a Source,
+    pub source: &'a Source<'a>,
     /// The file up to the end of what is scanned, so that offsets in it are offsets in the file.
     bytes: &'a [u8],
     next: usize,
@@ -23,12 +23,12 @@ pub(super) struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(source: &'a Source) -> Self {
+    pub fn new(source: &'a Source<'a>) -> Self {
         Self { source, bytes: &source.bytes, next: 0, place: Place::Text(0), comments: true }
     }
 
     /// A cursor over part of a file.
-    pub fn within(source: &'a Source, part: Range<usize>) -> Self {
+    pub fn within(source: &'a Source<'a>, part: Range<usize>) -> Self {
         Self { bytes: &source.bytes[..part.end], next: part.start, place: Place::Text(part.start), ..Self::new(source) }
     }
 

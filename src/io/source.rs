@@ -3,36 +3,59 @@
 //! Text stays as bytes. Keywords and numbers are ASCII, so UTF-8 and the 8-bit code pages need no decoding; only
 //! UTF-16 and UTF-32 are converted.
 
+use std::collections::HashMap;
 use std::fmt::Display;
+use std::fs::File;
+use std::hash::Hash;
+use std::io::Read;
 use std::path::Path;
 
 use ndarray::Array2;
 
 use crate::error::{Error, ErrorKind, Result, Warning, WarningKind};
+use crate::runtime::Job;
 
-/// A file's name and content.
-pub(super) struct Source {
+/// The phase that readers report.
+const PHASE: &str = "reading";
+/// Progress is reported once for so many items.
+const ITEMS_PER_REPORT: usize = 1 << 12;
+
+/// A file's name and content, and the call that reads it.
+pub(super) struct Source<'a> {
     pub name: String,
     pub bytes: Vec<u8>,
+    pub job: &'a Job,
 }
 
-impl Source {
+impl<'a> Source<'a> {
     /// Loads a file as it is.
-    pub fn load(path: &Path) -> Result<Self> {
-        let mut source = Self { name: path.display().to_string(), bytes: Vec::new() };
-        source.bytes = std::fs::read(path).map_err(|error| match error.kind() {
-            std::io::ErrorKind::OutOfMemory => source.out_of_memory(),
-            _ => Error::new(ErrorKind::Io, format!("cannot read {}: {error}", source.name)),
-        })?;
-        if source.bytes.is_empty() {
+    pub fn load(path: &Path, job: &'a Job) -> Result<Self> {
+        /// The most that is read between two looks at the limits.
+        const PART: usize = 1 << 24;
+        job.report(PHASE, 0.0)?;
+        let mut source = Self { name: path.display().to_string(), bytes: Vec::new(), job };
+        let failed = |error| Error::new(ErrorKind::Io, format!("cannot read {}: {error}", path.display()));
+        let (mut file, mut bytes) = (File::open(path).map_err(failed)?, Vec::new());
+        // A pipe has no length. The spare byte shows where a file ends.
+        let length = file.metadata().map_or(0, |about| about.len());
+        source.reserve(&mut bytes, usize::try_from(length).unwrap_or(usize::MAX).saturating_add(1))?;
+        loop {
+            let room = PART.min(bytes.capacity() - bytes.len());
+            if file.by_ref().take(room as u64).read_to_end(&mut bytes).map_err(failed)? < room {
+                break;
+            }
+            source.reserve(&mut bytes, 1)?;
+        }
+        if bytes.is_empty() {
             return Err(source.error("the file is empty"));
         }
+        source.bytes = bytes;
         Ok(source)
     }
 
     /// Loads a file that is text, or that starts with a text header.
-    pub fn load_text(path: &Path) -> Result<Self> {
-        Self::load(path)?.decoded()
+    pub fn load_text(path: &Path, job: &'a Job) -> Result<Self> {
+        Self::load(path, job)?.decoded()
     }
 
     /// Converts UTF-16 and UTF-32 to UTF-8, and leaves any other content as it is.
@@ -55,7 +78,8 @@ impl Source {
             let character = char::from_u32(unsigned(unit, big_endian) as u32).unwrap_or(char::REPLACEMENT_CHARACTER);
             self.extend(&mut text, character.encode_utf8(&mut [0; 4]).as_bytes())?;
         }
-        self.bytes = text;
+        let wide = std::mem::replace(&mut self.bytes, text);
+        self.free(wide);
         Ok(self)
     }
 
@@ -67,10 +91,53 @@ impl Source {
         Ok(())
     }
 
-    /// Makes room for `more` items. `more` must come from data already read, never from a header.
+    /// Makes room for `more` items, and fails if the call was cancelled. `more` must come from data already read,
+    /// never from a header.
     #[inline]
     pub fn reserve<T>(&self, list: &mut Vec<T>, more: usize) -> Result<()> {
-        list.try_reserve(more).map_err(|_| self.out_of_memory())
+        self.job.check()?;
+        if list.capacity() - list.len() >= more { Ok(()) } else { self.grow(list, more) }
+    }
+
+    #[cold]
+    fn grow<T>(&self, list: &mut Vec<T>, more: usize) -> Result<()> {
+        let (old, new) = (list.capacity(), list.len().saturating_add(more).max(2 * list.capacity()));
+        // The old block and the new one may both exist for a moment.
+        self.add_bytes(new.saturating_mul(size_of::<T>()))?;
+        list.try_reserve_exact(new - list.len()).map_err(|_| self.out_of_memory())?;
+        self.job.remove_bytes(old * size_of::<T>());
+        Ok(())
+    }
+
+    /// Makes room for one more entry.
+    pub fn reserve_entry<K: Eq + Hash, V>(&self, map: &mut HashMap<K, V>) -> Result<()> {
+        if map.len() == map.capacity() {
+            let old = map_bytes(map);
+            self.add_bytes(2 * old)?;
+            map.try_reserve(1).map_err(|_| self.out_of_memory())?;
+            self.job.remove_bytes(old);
+        }
+        self.job.check()
+    }
+
+    /// Counts `bytes` that are about to be allocated, unless they would pass the memory limit.
+    pub fn add_bytes(&self, bytes: usize) -> Result<()> {
+        self.job.add_bytes(|| format!("{}: reading this far", self.name), bytes)
+    }
+
+    /// Frees a list that has grown by `reserve`. One that is only dropped stays counted until the call ends.
+    pub fn free<T>(&self, list: Vec<T>) {
+        self.job.remove_bytes(list.capacity() * size_of::<T>());
+    }
+
+    /// Now and then, reports that reading has come to `place`, with the item of this `index`.
+    #[inline]
+    pub fn report(&self, index: usize, place: Place) -> Result<()> {
+        let (Place::Text(offset) | Place::Binary(offset)) = place;
+        if !index.is_multiple_of(ITEMS_PER_REPORT) {
+            return Ok(());
+        }
+        self.job.report(PHASE, offset as f64 / self.bytes.len() as f64)
     }
 
     #[cold]
@@ -111,6 +178,11 @@ impl Source {
             }
         }
     }
+}
+
+/// The size of a hash map, whose buckets are a power of two in number and have a byte of their own each.
+pub(super) fn map_bytes<K, V>(map: &HashMap<K, V>) -> usize {
+    (map.capacity() + 1).next_power_of_two() * (size_of::<(K, V)>() + 1)
 }
 
 /// A byte offset in a file, shown as a line in text and as itself in binary data.

@@ -12,12 +12,22 @@ use super::source::extension;
 use super::write_atomically;
 use crate::error::{Result, fail};
 use crate::field::Location;
+use crate::mesh::are_quads;
+
+/// VTK's numbers for the types of cell.
+const TRIANGLE: u8 = 5;
+const QUAD: u8 = 9;
+const TETRAHEDRON: u8 = 10;
+/// VTK's legacy reader cuts a longer word in two, and loses its array and all later ones.
+const LONGEST_LEGACY_NAME: usize = 255;
 
 /// Writes a mesh with named arrays, as legacy VTK if `path` ends in `.vtk` and as XML if it ends in `.vtu`.
 ///
-/// `vertices` is (n, 2 or 3) and `elements` is (m, 3 or 4), counted from 0. Each array is (n, components), with a row
-/// per vertex, or else (m, components), with a row per element. Where n equals m it goes on the vertices, unless
-/// [`write_vtk_with`] says otherwise.
+/// `vertices` is (n, 2 or 3) and `elements` is (m, 3 or 4), counted from 0. Elements with four corners are written as
+/// quads if they meet along their sides alone, or are flat and meet nothing, and otherwise as tetrahedra.
+///
+/// Each array is (n, components), with a row per vertex, or else (m, components), with a row per element. Where n
+/// equals m it goes on the vertices, unless [`write_vtk_with`] says otherwise.
 pub fn write_vtk(
     path: impl AsRef<Path>,
     vertices: ArrayView2<f64>,
@@ -37,12 +47,23 @@ pub fn write_vtk_with(
     data: &[(&str, Location, ArrayView2<f64>)],
 ) -> Result<()> {
     let path = path.as_ref();
-    let grid = Grid { vertices: vertices.view(), elements: elements.view(), data };
+    let mut grid = Grid { vertices: vertices.view(), elements: elements.view(), cell_type: TRIANGLE, data };
     grid.check()?;
+    if elements.ncols() == 4 {
+        grid.cell_type = if vertices.ncols() == 2 || are_quads(vertices, elements)? { QUAD } else { TETRAHEDRON };
+    }
+    let too_long = data.iter().map(|array| array.0).find(|name| legacy_name(name).len() > LONGEST_LEGACY_NAME);
     match extension(path).as_str() {
         "vtk" if vertices.nrows().max(5 * elements.nrows()) > i32::MAX as usize => {
             fail!(InvalidArgument, "{}: the mesh is too large for a .vtk file; write a .vtu file", path.display())
         }
+        "vtk" if too_long.is_some() => fail!(
+            InvalidArgument,
+            "{}: the name {:?} is too long for a .vtk file, which allows {LONGEST_LEGACY_NAME} bytes and counts three \
+             for each that is a space or no ASCII; shorten it, or write a .vtu file",
+            path.display(),
+            too_long.unwrap_or_default()
+        ),
         "vtk" => write_atomically(path, |out| grid.write_legacy(out)),
         "vtu" => write_atomically(path, |out| grid.write_xml(out)),
         _ => fail!(InvalidArgument, "{}: the name of a VTK file must end in .vtk or .vtu", path.display()),
@@ -52,13 +73,14 @@ pub fn write_vtk_with(
 struct Grid<'a, 'b> {
     vertices: ArrayView2<'a, f64>,
     elements: ArrayView2<'a, usize>,
+    cell_type: u8,
     data: &'a [(&'a str, Location, ArrayView2<'b, f64>)],
 }
 
 impl<'a, 'b> Grid<'a, 'b> {
     fn check(&self) -> Result<()> {
         let ((n, columns), (m, corners)) = (self.vertices.dim(), self.elements.dim());
-        if !matches!((columns, corners), (2, 3) | (3, 3 | 4)) {
+        if !matches!((columns, corners), (2 | 3, 3 | 4)) {
             fail!(
                 InvalidArgument,
                 "cannot write elements with {corners} corners on vertices with {columns} coordinates"
@@ -85,11 +107,6 @@ impl<'a, 'b> Grid<'a, 'b> {
         Ok(())
     }
 
-    /// VTK's number for a triangle or a tetrahedron.
-    fn cell_type(&self) -> u8 {
-        if self.elements.ncols() == 3 { 5 } else { 10 }
-    }
-
     /// Three coordinates for each vertex.
     fn points(&self) -> impl Iterator<Item = f64> {
         (0..self.vertices.nrows()).flat_map(|vertex| position(self.vertices, vertex))
@@ -109,7 +126,7 @@ impl<'a, 'b> Grid<'a, 'b> {
         let cells = self.elements.outer_iter().flat_map(|row| [corners].into_iter().chain(row.into_iter().copied()));
         write_each(out, cells.map(|value| (value as i32).to_be_bytes()))?;
         writeln!(out, "\nCELL_TYPES {m}")?;
-        write_each(out, std::iter::repeat_n(i32::from(self.cell_type()).to_be_bytes(), m))?;
+        write_each(out, std::iter::repeat_n(i32::from(self.cell_type).to_be_bytes(), m))?;
         for (at_vertices, section, rows) in [(true, "POINT_DATA", n), (false, "CELL_DATA", m)] {
             // Field arrays, because readers load only the first SCALARS section unless told otherwise.
             match self.arrays(at_vertices).count() {
@@ -117,7 +134,7 @@ impl<'a, 'b> Grid<'a, 'b> {
                 count => write!(out, "\n{section} {rows}\nFIELD FieldData {count}")?,
             }
             for (name, _, values) in self.arrays(at_vertices) {
-                writeln!(out, "\n{} {} {rows} double", percent_encoded(name), values.ncols())?;
+                writeln!(out, "\n{} {} {rows} double", legacy_name(name), values.ncols())?;
                 write_each(out, values.iter().map(|value| value.to_be_bytes()))?;
             }
         }
@@ -137,7 +154,7 @@ impl<'a, 'b> Grid<'a, 'b> {
         let integer = |value: usize| (value as i64).to_le_bytes();
         write_xml_array(out, "Int64", "connectivity", (m * corners, 1), self.elements.iter().copied().map(integer))?;
         write_xml_array(out, "Int64", "offsets", (m, 1), (1..=m).map(|element| integer(element * corners)))?;
-        write_xml_array(out, "UInt8", "types", (m, 1), std::iter::repeat_n([self.cell_type()], m))?;
+        write_xml_array(out, "UInt8", "types", (m, 1), std::iter::repeat_n([self.cell_type], m))?;
         writeln!(out, "</Cells>")?;
         for (at_vertices, section) in [(true, "PointData"), (false, "CellData")] {
             writeln!(out, "<{section}>")?;
@@ -171,10 +188,12 @@ fn write_xml_array<const N: usize>(
 }
 
 /// A name as one word of ASCII, which VTK's legacy reader decodes again.
-fn percent_encoded(name: &str) -> String {
-    let encode = |byte: u8| match byte {
-        b'!'..=b'~' if byte != b'%' && byte != b'"' => char::from(byte).to_string(),
+fn legacy_name(name: &str) -> String {
+    // The reader looks for these keywords before it decodes, so one encoded letter hides them.
+    let is_keyword = name == "NULL_ARRAY" || name.to_ascii_lowercase().starts_with("metadata");
+    let encode = |(place, byte): (usize, u8)| match byte {
+        b'!'..=b'~' if byte != b'%' && byte != b'"' && !(is_keyword && place == 0) => char::from(byte).to_string(),
         _ => format!("%{byte:02X}"),
     };
-    name.bytes().map(encode).collect()
+    name.bytes().enumerate().map(encode).collect()
 }

@@ -26,6 +26,7 @@ pub(crate) use edges::Edges;
 pub(crate) use facets::neighbours;
 pub(crate) use fans::turns_by_area;
 pub(crate) use input::{Input, MOST_ITEMS, check_shapes};
+pub(crate) use quad_arrays::are_quads;
 pub(crate) use rounding::Rounding;
 pub(crate) use twins::twins;
 

@@ -9,7 +9,7 @@ pub(super) const STACK_BYTES: usize = 4 << 20;
 /// Address space that the allocator claims for each thread's arena, and once more while it aligns one.
 const ARENA_BYTES: usize = 64 << 20;
 /// Requests below this are not worth asking the system's free memory for.
-const SMALL_BYTES: usize = 32 << 20;
+pub(super) const SMALL_BYTES: usize = 32 << 20;
 /// Address space for the small allocations that no estimate covers.
 const SLACK_BYTES: usize = 32 << 20;
 /// What faer's matrix products keep for each thread. Without its `std` feature, which faer's `rayon` would turn on,
@@ -31,7 +31,7 @@ pub(super) fn room_for_threads(wanted: usize) -> Result<usize> {
     }
 }
 
-pub(crate) fn check_room(what: &str, held: usize, more: usize, limit: u64) -> Result<()> {
+pub(super) fn check_room(what: &str, held: usize, more: usize, limit: u64) -> Result<()> {
     // Outside a pool, asking for the number of threads would start rayon's global one.
     let threads = rayon::current_thread_index().map_or(1, |_| rayon::current_num_threads());
     let packing = threads * PACKING_BYTES;

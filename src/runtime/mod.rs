@@ -5,6 +5,7 @@
 
 mod free;
 mod memory;
+mod total;
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -15,7 +16,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::error::{Result, fail};
-pub(crate) use memory::{check_room, large_empty, large_zeroed};
+pub(crate) use memory::{large_empty, large_zeroed};
 
 /// The name of every thread that the library starts.
 pub(crate) const WORKER_NAME: &str = "frameop-worker";
@@ -63,6 +64,14 @@ impl Runtime {
     /// Removes the progress callback.
     pub fn without_progress(self) -> Self {
         Self { progress: None, ..self }
+    }
+
+    /// Runs `work`, which uses no rayon, on the calling thread unless that is needed for the progress callback.
+    pub(crate) fn run_serially<T: Send>(&self, work: impl FnOnce(&Job) -> Result<T> + Send) -> Result<T> {
+        if self.progress.is_some() {
+            return self.run(0, work);
+        }
+        work(&Job { memory_limit: self.memory_limit, ..Job::default() })
     }
 
     /// Runs `work` on fresh threads, where rayon's calls use those threads alone. `elements` is the problem's size.
@@ -126,6 +135,8 @@ pub(crate) struct Job {
     cancelled: AtomicBool,
     status: Mutex<Status>,
     changed: Condvar,
+    /// The running total of the bytes that the call holds.
+    total: std::sync::atomic::AtomicUsize,
     memory_limit: u64,
     /// Nonzero while inner steps must not report phases of their own.
     muted: std::sync::atomic::AtomicUsize,
@@ -174,7 +185,7 @@ impl Job {
 
     /// Fails unless `more` bytes can be allocated for `what` beside the `held` bytes that the problem has already.
     pub fn check_memory(&self, what: &str, held: usize, more: usize) -> Result<()> {
-        memory::check_room(what, held, more, self.memory_limit)
+        memory::check_room(what, self.total().saturating_add(held), more, self.memory_limit)
     }
 
     fn status(&self) -> MutexGuard<'_, Status> {

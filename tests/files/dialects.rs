@@ -115,3 +115,15 @@ fn gmsh_elements_go_up_to_order_10() {
         assert_eq!(read_as("a.msh", text).unwrap().elements, array![[0, 1, 2, 4], [0, 2, 3, 4]]);
     }
 }
+
+#[test]
+fn stl_attributes_may_count_further_bytes_or_hold_a_colour() {
+    let plain = sample_bytes("pyramid-binary.stl");
+    for (count, further) in [(4, 4), (70, 70), (0x7c1f, 0)] {
+        let mut bytes = plain[..84].to_vec();
+        for triangle in plain[84..].chunks(50) {
+            bytes.extend([&triangle[..48], &u16::to_le_bytes(count), &vec![7; further]].concat());
+        }
+        assert_reads_as_sample("pyramid-binary.stl", bytes);
+    }
+}

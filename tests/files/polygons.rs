@@ -79,3 +79,41 @@ fn a_polygon_that_crosses_itself_gets_a_warning() {
     let mesh = read_polygon(&[[0.0, 0.0], [3.0, 0.0], [0.0, 1.0], [1.0, 1.0]], |[x, y]| [x, y, 0.0]);
     assert_warned(&mesh, "line 5: a polygon crosses itself");
 }
+
+#[test]
+fn cutting_a_polygon_can_be_cancelled() {
+    use std::ops::ControlFlow;
+    const COUNT: usize = 40_000;
+    let vertex = |k: usize| {
+        let (angle, radius) = (TAU * k as f64 / COUNT as f64, 1.0 + (k % 2) as f64);
+        format!("v {} {} 0\n", radius * angle.cos(), radius * angle.sin())
+    };
+    let corners: String = (1..=COUNT).map(|corner| format!(" {corner}")).collect();
+    let folder = Folder::new();
+    let path = folder.with("a.obj", (0..COUNT).map(vertex).collect::<String>() + "f" + &corners);
+    let cancel = |progress: frameop::Progress| match progress.phase {
+        "cutting polygons" => ControlFlow::Break(()),
+        _ => ControlFlow::Continue(()),
+    };
+    let error = frameop::io::read_mesh_with(path, &frameop::Runtime::default().progress(cancel)).unwrap_err();
+    assert_eq!(error.kind(), frameop::ErrorKind::Cancelled);
+}
+
+#[test]
+fn the_back_of_a_polygon_is_cut_as_its_front() {
+    for count in [4, 5, 6, 12] {
+        let vertex = |k: usize| {
+            format!("v {} {} 0\n", (TAU * k as f64 / count as f64).cos(), (TAU * k as f64 / count as f64).sin())
+        };
+        let front: String = (1..=count).map(|corner| format!(" {corner}")).collect();
+        // On the front's vertices, and on copies of them.
+        for first in [0, count] {
+            let back: String = (1..=count).rev().map(|corner| format!(" {}", first + corner)).collect();
+            let text = format!("{}f{front}\nf{back}", (0..count).map(vertex).collect::<String>().repeat(2));
+            let triangles = read_as("a.obj", text).unwrap().elements;
+            for (t, k) in (0..count - 2).flat_map(|t| [(t, 0), (t, 1), (t, 2)]) {
+                assert_eq!(triangles[[t, k]] + first, triangles[[count - 2 + t, 2 - k]]);
+            }
+        }
+    }
+}

@@ -74,7 +74,7 @@ fn faults_of_a_whole_file_are_named() {
     assert_refused(read_as("a.obj", ""), &["a.obj", "empty"]);
     assert_refused(read_as("a.obj", "v 0 0 0"), &["a.obj", "no faces"]);
     assert_refused(read_as("a.off", "OFF 3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 1 2 3"), &["line 5", "1-based"]);
-    assert_refused(read_as("a.fbx", "x"), &["a.fbx", ".obj, .off"]);
+    assert_refused(read_as("a.xyz", "x"), &["a.xyz", ".obj, .off"]);
     assert_refused(read_as("a.ply", b"\x1f\x8b\x08\0"), &["compressed"]);
     assert_refused(read_as("a.mesh", "MFEM mesh v1.0\ndimension 2"), &["MFEM"]);
     assert_refused(
@@ -146,5 +146,20 @@ fn tetrahedra_saved_as_faces_are_told_from_quads() {
         assert_refused(obj(&bent, &tetrahedra), &["line 9", "tetrahedra, not quads"]);
         assert_eq!(obj(&bent, &sides).unwrap().elements.nrows(), 12);
         assert_eq!(obj(&bent, &two_sided).unwrap().elements.nrows(), 24);
+    }
+}
+
+#[test]
+fn common_formats_without_a_reader_say_how_to_convert_them() {
+    let tools = [
+        ("glb", "Blender"),
+        ("gltf", "Blender"),
+        ("FBX", "Blender"),
+        ("3mf", ".stl"),
+        ("step", "gmsh"),
+        ("inp", "meshio"),
+    ];
+    for (ending, tool) in tools {
+        assert_refused(read_as(&format!("a.{ending}"), "any"), &["convert", tool]);
     }
 }

@@ -73,3 +73,18 @@ fn doubtful_tables_are_refused() {
     ];
     cases.into_iter().for_each(|(text, message)| assert_refused(read(text), &["a.txt", message]));
 }
+
+#[test]
+fn a_first_row_in_brackets_is_no_title() {
+    let rows =
+        ["(0, 1.5)", "[0 1.5]", "[[0,1.5],", "{0: 1.5}", "( 0 , 1.5 )", "'0' '1.5'", "“0” “1.5”", "(0, 1.5) left"];
+    for row in rows {
+        for rest in ["8 2\n2 3", "8, 2\n2, 3"] {
+            let result = frameop::io::read_handles(Folder::new().with("a.txt", format!("{row}\n{rest}")), 9);
+            assert_refused(result, &["a.txt, line 1"]);
+        }
+    }
+    for title in ["Handles (2)", "[m] [K]", "(vertex, heat)", "α1 α2"] {
+        assert_eq!(read(format!("{title}\n8 2\n2 3")).unwrap(), array![[8.0, 2.0], [2.0, 3.0]], "{title}");
+    }
+}

@@ -134,3 +134,105 @@ fn compressed_data_never_unpacks_beyond_what_the_file_accounts_for() {
     assert_refused(read(1 << 30, 24 << 30), &["too many for the file's size"]);
     assert_eq!(read(1 << 16, 24 << 16).unwrap_err().kind(), frameop::ErrorKind::OutOfMemory);
 }
+
+/// The square as XML, with `array(attributes, numbers)` for each array and `after` the grid.
+fn square_xml(root: &str, array: impl FnMut((&str, Vec<f64>)) -> String, after: impl FnOnce() -> String) -> String {
+    let arrays = [
+        ("NumberOfComponents='3'", SQUARE),
+        ("Name='connectivity'", "0 1 2 0 2 3"),
+        ("Name='offsets'", "3 6"),
+        ("Name='types'", "5 5"),
+    ];
+    let numbers =
+        |(attributes, text): (&'static str, &str)| (attributes, text.split(' ').flat_map(str::parse).collect());
+    let [points, cells @ ..] = arrays.map(numbers).map(array);
+    let piece = format!("<Points>{points}</Points><Cells>{}</Cells>", cells.concat());
+    grid(root, &format!("<Piece NumberOfPoints='4' NumberOfCells='2'>{piece}</Piece>"))
+        .replace("</VTKFile>", &(after() + "</VTKFile>"))
+}
+
+fn as_bytes(numbers: &[f64]) -> Vec<u8> {
+    numbers.iter().flat_map(|number| number.to_le_bytes()).collect()
+}
+
+fn with_length(numbers: &[f64]) -> String {
+    BASE64_STANDARD.encode([&(8 * numbers.len() as u32).to_le_bytes()[..], &as_bytes(numbers)].concat())
+}
+
+/// In blocks of 40 bytes.
+fn compressed(numbers: &[f64]) -> String {
+    let bytes = as_bytes(numbers);
+    let blocks: Vec<_> = bytes.chunks(40).map(|block| miniz_oxide::deflate::compress_to_vec_zlib(block, 6)).collect();
+    let sizes = [blocks.len(), 40, bytes.len() % 40].into_iter().chain(blocks.iter().map(Vec::len));
+    let sizes: Vec<u8> = sizes.flat_map(|size| (size as u32).to_le_bytes()).collect();
+    BASE64_STANDARD.encode(sizes) + &BASE64_STANDARD.encode(blocks.concat())
+}
+
+#[track_caller]
+fn read_square(name: &str, content: impl AsRef<[u8]>) -> frameop::io::MeshData {
+    let mesh = read_as(name, content).unwrap();
+    assert_eq!(mesh.vertices, array![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]]);
+    assert_eq!(mesh.elements, array![[0, 1, 2], [0, 2, 3]]);
+    mesh
+}
+
+#[test]
+fn appended_data_is_found_by_its_offsets() {
+    let empty = "<Piece NumberOfPoints='0' NumberOfCells='0'><Points><DataArray format='appended' offset=''/></Points>\
+                 </Piece></UnstructuredGrid>";
+    for (format, encoding) in [("binary", "encoding='base64'"), ("appended", ""), ("ascii", "")] {
+        let data = std::cell::RefCell::new(String::new());
+        let array = |(attributes, numbers): (&str, Vec<f64>)| {
+            let offset = data.borrow().len();
+            data.borrow_mut().push_str(&with_length(&numbers));
+            format!("<DataArray type='Float64' {attributes} format='{format}' offset='{offset}'/>")
+        };
+        let text = square_xml("", array, || format!("<AppendedData {encoding}>_{}</AppendedData>", data.borrow()));
+        let text = format!("<?xml version='1.0'?><?by the solver's <writer>?>{text}");
+        assert_eq!(read_square("a.vtu", text.replace("</UnstructuredGrid>", empty)).warnings, []);
+    }
+}
+
+#[test]
+fn longer_arrays_are_cut_with_a_warning_unless_the_points_may_have_other_components() {
+    let as_text = |numbers: &[f64]| numbers.iter().map(|number| format!("{number} ")).collect::<String>();
+    let zlib = "compressor='vtkZLibDataCompressor'";
+    type Encode = fn(&[f64]) -> String;
+    let forms: [(_, _, Encode); 3] =
+        [("", "ascii", as_text), ("", "binary", with_length), (zlib, "binary", compressed)];
+    for (root, format, encode) in forms {
+        let array = |(attributes, mut numbers): (&str, Vec<f64>)| {
+            numbers.extend([1.0; 4]);
+            format!("<DataArray type='Float64' {attributes} format='{format}'>{}</DataArray>", encode(&numbers))
+        };
+        let text = square_xml(root, array, String::new);
+        assert_warned(&read_square("a.vtu", &text), "16 numbers, but its piece calls for 12");
+        assert_refused(read_as("a.vtu", text.replace("Components='3'", "Components='4'")), &["4 components"]);
+        assert_refused(read_as("a.vtu", text.replace("NumberOfComponents='3'", "")), &["16 numbers"]);
+    }
+}
+
+#[test]
+fn legacy_titles_are_free_text_and_fields_need_no_line_ends() {
+    let text = legacy("UNSTRUCTURED_GRID", "CELLS 2 8 3 0 1 2 3 0 2 3 CELL_TYPES 2 5 5");
+    for title in ["<no name>", "ASCII dataset of a run", "binary", "", "# 1"] {
+        read_square("a.vtk", text.replace("title", title));
+    }
+    for field in
+        ["1\nTIME 1 1 double 0.5 ", "2\nNULL_ARRAY\npoints 1 2 int\n1 2\n", "1\ncells 1 1 string\nsome%20text\n"]
+    {
+        read_square("a.vtk", text.replace("POINTS 4 float\n", &format!("FIELD data {field}POINTS 4 float ")));
+    }
+    let integers = |numbers: &[i32]| numbers.iter().flat_map(|number| number.to_be_bytes()).collect::<Vec<u8>>();
+    let parts = [
+        b"# vtk DataFile Version 3.0\n\nBINARY\nDATASET POLYDATA\nFIELD data 2\nstep 1 1 int\n".to_vec(),
+        integers(&[10]),
+        b"rank 1 1 int\n".to_vec(),
+        integers(&[3]),
+        b"POINTS 4 int\n".to_vec(),
+        integers(&[0, 0, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0]),
+        b"POLYGONS 2 8\n".to_vec(),
+        integers(&[3, 0, 1, 2, 3, 0, 2, 3]),
+    ];
+    read_square("a.vtk", parts.concat());
+}

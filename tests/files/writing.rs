@@ -142,3 +142,43 @@ fn a_mesh_that_would_not_open_is_not_written() {
     }
     assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 0);
 }
+
+#[test]
+fn legacy_names_are_kept_from_looking_like_keywords() {
+    let written = |name: &str| write_triangle("a.vtk", [0, 1, 2], &[(name, Array2::zeros((3, 1)))]);
+    let longest = "a".repeat(255);
+    for (name, word) in [("MetaData_1", "%4DetaData_1"), ("NULL_ARRAY", "%4EULL_ARRAY"), (&longest, &longest)] {
+        assert!(String::from_utf8_lossy(&written(name).unwrap()).contains(&format!("\n{word} 1 3 double\n")));
+    }
+    for name in ["a".repeat(256), "é".repeat(43)] {
+        assert!(written(&name).unwrap_err().to_string().contains("write a .vtu file"));
+        write_triangle("a.vtu", [0, 1, 2], &[(&name, Array2::zeros((3, 1)))]).unwrap();
+    }
+}
+
+#[test]
+fn vtk_files_tell_quads_from_tetrahedra() {
+    let cube = Array2::from_shape_fn((8, 3), |(vertex, axis)| (vertex >> axis & 1) as f64);
+    let sides = array![[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
+    let solid = array![[0, 1, 3, 7], [0, 3, 2, 7], [0, 2, 6, 7], [0, 6, 4, 7], [0, 4, 5, 7], [0, 5, 1, 7]];
+    let twisted = Array2::from_shape_fn((8, 3), |(v, axis)| cube[[v, axis]] * [2.0, 1.0][v.count_ones() as usize % 2]);
+    let plate = &cube * &array![1.0, 1.0, 1e-4];
+    let square = array![[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]];
+    // Quads come back as two triangles each.
+    let cases = [
+        (&cube, sides.clone(), (12, 3)),
+        (&twisted, sides, (12, 3)),
+        (&cube, array![[0, 1, 3, 2]], (2, 3)),
+        (&square, array![[0, 1, 3, 2]], (2, 3)),
+        (&cube, solid.clone(), (6, 4)),
+        (&plate, solid, (6, 4)),
+        (&cube, array![[0, 1, 2, 4]], (1, 4)),
+    ];
+    let folder = Folder::new();
+    for (vertices, elements, shape) in cases {
+        for path in ["a.vtk", "a.vtu"].map(|name| folder.0.join(name)) {
+            write_vtk(&path, vertices.view(), elements.view(), &[]).unwrap();
+            assert_eq!(read_mesh(&path).unwrap().elements.dim(), shape, "{elements}");
+        }
+    }
+}

@@ -8,7 +8,7 @@ from typing import Union
 
 from numpy.typing import ArrayLike
 
-from ._calls import Resources, call_alone
+from ._calls import Progress, Relay, Resources, call_alone
 from ._convert import Indices, Reals, as_numbers, describe, mesh_arrays, receive
 from ._declarations import CAttribute
 from ._errors import Error
@@ -28,14 +28,17 @@ def _c_path(path: FilePath) -> bytes:
     return _c_string(os.fsencode(path), "the path")
 
 
-def read_mesh(path: FilePath) -> tuple[Reals, Indices]:
+def read_mesh(
+    path: FilePath, *, memory_limit: int | None = None, progress: Progress | None = None
+) -> tuple[Reals, Indices]:
     """Reads vertices, (n, 2) or (n, 3), and elements: (m, 3) triangles or (m, 4) tetrahedra.
 
     The extension tells the format: .obj, .off, .ply, .stl, .vtk, .vtu, .vtp, .pvtu, .pvtp, .mesh (Medit),
-    .msh (Gmsh), .node or .ele (TetGen).
+    .msh (Gmsh), .node or .ele (TetGen). `memory_limit` and `progress` are as for `Operator`.
     """
+    resources = Resources(memory_limit=memory_limit, progress=progress)
     vertices, elements = receive(
-        2, lambda *new: call_alone(Resources(), library.frameop_read_mesh, [_c_path(path)], *new)
+        2, lambda *new: call_alone(resources, library.frameop_read_mesh, [_c_path(path)], *new)
     )
     return vertices, elements
 
@@ -45,9 +48,10 @@ def write_mesh(path: FilePath, vertices: ArrayLike, faces: ArrayLike) -> None:
     library.frameop_write_mesh(_c_path(path), None, *mesh_arrays(vertices, faces))
 
 
-def read_field(path: FilePath) -> Field:
+def read_field(path: FilePath, *, memory_limit: int | None = None, progress: Progress | None = None) -> Field:
     """Reads a file of `write_field`, or a bare table: 4, 6 or 9 columns for axes (ARFF), 3, or 5 or 15 for tensors."""
-    return receive_field(lambda field: library.frameop_read_field(_c_path(path), None, field))
+    relay = Relay(Resources(memory_limit=memory_limit, progress=progress))
+    return receive_field(lambda field: relay.call(library.frameop_read_field, _c_path(path), relay.options, field))
 
 
 def write_field(path: FilePath, field: Field) -> None:
@@ -58,7 +62,10 @@ def write_field(path: FilePath, field: Field) -> None:
 def write_vtk(
     path: FilePath, vertices: ArrayLike, elements: ArrayLike, data: Mapping[str, ArrayLike] | None = None
 ) -> None:
-    """Writes a mesh for ParaView, as .vtk or .vtu, with named arrays that have a row for each vertex or element."""
+    """Writes a mesh for ParaView, as .vtk or .vtu, with named arrays that have a row for each vertex or element.
+
+    The elements are triangles, quads or tetrahedra. The last two are told apart by how they meet.
+    """
     arrays = {name: describe(as_numbers(values, name)) for name, values in (data or {}).items()}
     attributes = [CAttribute(_c_string(str(name).encode(), "the name"), array) for name, array in arrays.items()]
     listed = (CAttribute * len(attributes))(*attributes)

@@ -38,8 +38,7 @@ impl MeshFile {
     }
 
     pub fn read_unchecked(&self, console: &Console) -> Result<MeshData> {
-        console.progress("reading", 0.0);
-        let data = io::read_mesh(&self.path)?;
+        let data = io::read_mesh_with(&self.path, &console.runtime)?;
         console.warn(&data.warnings);
         Ok(data)
     }
@@ -118,7 +117,7 @@ impl FieldOptions {
     /// A designed field follows the `curvature` so strongly, unless the command line says otherwise.
     pub fn field_with(&self, mesh: &Mesh, curvature: f64, console: &Console) -> Result<Field> {
         if let Some(path) = &self.coframe {
-            let mapped = io::read_mesh(path)?.vertices;
+            let mapped = io::read_mesh_with(path, &console.runtime)?.vertices;
             return frameop::coframe_field(mesh, mapped.view(), &console.runtime).map_err(Failure::about(path));
         }
         let [designed, aligned] = [DESIGNED, AXIS_ALIGNED].map(|name| self.field.as_os_str() == name);
@@ -134,7 +133,7 @@ impl FieldOptions {
                 Ok(frameop::design_field(mesh, &self.design.options(mesh, curvature, console)?, &console.runtime)?)
             }
             None if aligned => Ok(Field::axis_aligned()),
-            at => read_field(&self.field, at),
+            at => read_field(&self.field, at, console),
         }
     }
 }
@@ -230,8 +229,8 @@ impl OperatorOptions {
 }
 
 /// Reads a field's file, whose rows belong to `at` if that is given.
-pub fn read_field(path: &Path, at: Option<FieldAt>) -> Result<Field> {
-    let field = io::read_field(path)?;
+pub fn read_field(path: &Path, at: Option<FieldAt>, console: &Console) -> Result<Field> {
+    let field = io::read_field_with(path, &console.runtime)?;
     Ok(match at {
         None => field,
         Some(FieldAt::Vertices) => field.at(Location::Vertices),
@@ -241,14 +240,14 @@ pub fn read_field(path: &Path, at: Option<FieldAt>) -> Result<Field> {
 
 /// Reads a table with a row for each of `count` vertices.
 pub fn read_vertex_values(path: &Path, count: usize, console: &Console) -> Result<Array2<f64>> {
-    let table = io::read_values(path, count)?;
+    let table = io::read_values_with(path, count, &console.runtime)?;
     console.warn(&table.warnings);
     Ok(table.values)
 }
 
 /// Reads a table whose rows each hold a vertex and then its numbers.
 pub fn read_vertex_rows(path: &Path, mesh: &Mesh, console: &Console) -> Result<(Vec<usize>, Array2<f64>)> {
-    let table = io::read_handles(path, mesh.vertex_count())?;
+    let table = io::read_handles_with(path, mesh.vertex_count(), &console.runtime)?;
     console.warn(&table.warnings);
     Ok((table.vertices, table.values))
 }

@@ -43,7 +43,7 @@ pub struct Outputs {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct MeshOutputs {
-    /// Write the mesh (.obj, .ply, .off) or a picture of it (.png); may be repeated
+    /// Write the mesh (.obj, .ply, .off, .vtk, .vtu) or a picture of it (.png); may be repeated
     #[arg(short, long = "output", value_name = "FILE", required = true)]
     outputs: Vec<PathBuf>,
     #[command(flatten)]
@@ -115,7 +115,7 @@ fn check_outputs(outputs: &[PathBuf], kinds: &[Kind], inputs: &[&Path]) -> Resul
 impl MeshOutputs {
     /// Call this before the work starts, with the files that it will read.
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {
-        check_outputs(&self.outputs, &[Kind::Mesh, Kind::Picture], inputs)
+        check_outputs(&self.outputs, &[Kind::Mesh, Kind::Vtk, Kind::Picture], inputs)
     }
 
     /// Writes triangles or quads, and prints `summary`, which is also a picture's caption.
@@ -128,7 +128,13 @@ impl MeshOutputs {
     ) -> Result<()> {
         let (pictures, meshes): (Vec<_>, Vec<_>) =
             self.outputs.iter().partition(|path| ends_in(path, Kind::Picture.endings()));
-        meshes.into_iter().try_for_each(|path| io::write_mesh(path, vertices, faces))?;
+        for path in meshes {
+            if ends_in(path, Kind::Vtk.endings()) {
+                io::write_vtk(path, vertices, faces, &[])?;
+            } else {
+                io::write_mesh(path, vertices, faces)?;
+            }
+        }
         if !pictures.is_empty() {
             console.progress("drawing", 0.0);
             let Framing { size, view: from, up } = self.framing;

@@ -1,6 +1,7 @@
 //! Collecting vertices and cells as a reader finds them, in any order, and checking them once for every format.
 
-use super::four_corners::are_tetrahedra;
+use super::backs::Fronts;
+use super::four_corners::{self, are_tetrahedra};
 use super::{MeshData, polygon};
 use crate::error::{ErrorKind, Result, Warning, WarningKind};
 use crate::io::scanner::Scanner;
@@ -8,7 +9,7 @@ use crate::io::source::{Place, Source, into_rows};
 
 /// A mesh being read. Its lists grow with the data, so a header's counts never decide an allocation.
 pub(super) struct Builder<'a> {
-    source: &'a Source,
+    source: &'a Source<'a>,
     /// The number that the format gives its first vertex.
     base: usize,
     pub columns: usize,
@@ -18,6 +19,7 @@ pub(super) struct Builder<'a> {
     /// The faces that are not triangles.
     polygons: Vec<Polygon>,
     tetrahedra: Vec<usize>,
+    cell_count: usize,
     /// The highest vertex used, and where. It is checked last, because cells may come before their vertices.
     highest: Option<(usize, Place)>,
     /// The first face with fewer than three corners, and how many there are.
@@ -36,7 +38,7 @@ struct Polygon {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(source: &'a Source, base: usize) -> Self {
+    pub fn new(source: &'a Source<'a>, base: usize) -> Self {
         Self {
             source,
             base,
@@ -45,6 +47,7 @@ impl<'a> Builder<'a> {
             corners: Vec::new(),
             polygons: Vec::new(),
             tetrahedra: Vec::new(),
+            cell_count: 0,
             highest: None,
             loose: None,
             curved: false,
@@ -93,6 +96,7 @@ impl<'a> Builder<'a> {
         if !value.is_finite() {
             return Err(at.error(format_args!("a coordinate is {value}; all must be finite")));
         }
+        at.source.report(self.coordinates.len(), at.place())?;
         self.source.extend(&mut self.coordinates, &[value])
     }
 
@@ -142,6 +146,8 @@ impl<'a> Builder<'a> {
     }
 
     fn note_range(&mut self, corners: &[usize], at: &Scanner) -> Result<()> {
+        at.source.report(self.cell_count, at.place())?;
+        self.cell_count += 1;
         for &corner in corners {
             if corner < self.base {
                 return Err(at.error("vertex 0 is used, but this format counts from 1; are the indices 0-based?"));
@@ -198,6 +204,8 @@ impl<'a> Builder<'a> {
         };
         let quads = || self.polygons.iter().filter(|polygon| polygon.end - polygon.start == 4);
         let corners = quads().map(|quad| [0, 1, 2, 3].map(|corner| self.corners[quad.start + corner]));
+        let working = four_corners::BYTES_PER_FACE * quads().count();
+        self.source.add_bytes(working)?;
         if are_tetrahedra(corners, position).map_err(|_| self.source.out_of_memory())?
             && let Some(first) = quads().next()
         {
@@ -205,12 +213,17 @@ impl<'a> Builder<'a> {
                          save a volume as .mesh, .msh, .vtu or .vtk, with tetrahedra as its cells";
             return Err(self.source.error_at(first.place, cause));
         }
-        let mut cutter = polygon::Cutter::default();
+        self.source.job.remove_bytes(working);
+        self.source.job.report("cutting polygons", 0.0)?;
+        let mut cutter = polygon::Cutter::new(self.source);
         let (mut triangles, mut done, mut tangled) = (Vec::new(), 0, None);
+        let mut fronts = Fronts::new(self.source);
         for &Polygon { start, end, place } in &self.polygons {
             self.source.extend(&mut triangles, &self.corners[done..start])?;
-            let simple = cutter.cut(&self.corners[start..end], position, &mut triangles);
-            if !simple.map_err(|_| self.source.out_of_memory())? {
+            let corners = &self.corners[start..end];
+            if !fronts.copy_cut(&self.corners, start..end, position, &mut triangles)?
+                && !cutter.cut(corners, position, &mut triangles)?
+            {
                 tangled.get_or_insert((place, 0)).1 += 1;
             }
             done = end;

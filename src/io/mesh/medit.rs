@@ -27,7 +27,7 @@ pub(super) fn read(source: &Source) -> Result<MeshData> {
     mesh.finish()
 }
 
-fn read_sections<'a>(source: &'a Source, orderings: &mut Orderings) -> Result<Builder<'a>> {
+fn read_sections<'a>(source: &'a Source<'a>, orderings: &mut Orderings) -> Result<Builder<'a>> {
     let mut text = Scanner::new(source);
     let mut mesh = Builder::new(source, 1);
     read_dimension(text.clone(), &mut mesh)?;

@@ -1,5 +1,6 @@
 //! Reading meshes: one module per format, all of which feed one [`builder::Builder`].
 
+mod backs;
 mod builder;
 mod encoding;
 mod four_corners;
@@ -22,6 +23,7 @@ use ndarray::Array2;
 
 use super::source::{Source, extension};
 use crate::error::{Result, Warning, fail};
+use crate::runtime::{Job, Runtime};
 
 /// A mesh as its file has it: no vertex is renumbered or removed.
 #[derive(Clone, Debug)]
@@ -47,22 +49,51 @@ pub struct MeshData {
 /// # Ok::<(), frameop::Error>(())
 /// ```
 pub fn read_mesh(path: impl AsRef<Path>) -> Result<MeshData> {
+    read_mesh_with(path, &Runtime::default())
+}
+
+/// As [`read_mesh`], with the memory limit and the progress callback of `runtime`.
+pub fn read_mesh_with(path: impl AsRef<Path>, runtime: &Runtime) -> Result<MeshData> {
     let path = path.as_ref();
+    runtime.run_serially(|job| read(path, job))
+}
+
+fn read(path: &Path, job: &Job) -> Result<MeshData> {
     match extension(path).as_str() {
-        "obj" => obj::read(&Source::load_text(path)?),
-        "off" | "coff" | "noff" => off::read(&Source::load_text(path)?),
-        "ply" => ply::read(&Source::load_text(path)?),
-        "stl" => stl::read(Source::load(path)?),
-        "msh" | "msh2" | "msh4" => gmsh::read(&Source::load_text(path)?),
-        "mesh" => medit::read(&Source::load_text(path)?),
-        "vtk" | "vtu" | "vtp" => vtk::read(&Source::load_text(path)?),
-        "pvtu" | "pvtp" => vtk::read_parallel(path),
-        "node" | "ele" => tetgen::read(path),
-        _ => fail!(
-            Format,
-            "{}: unknown mesh format; the name must end in .obj, .off, .ply, .stl, .mesh, .msh, .node, .ele, \
-             .vtk, .vtu, .vtp, .pvtu or .pvtp",
-            path.display()
-        ),
+        "obj" => obj::read(&Source::load_text(path, job)?),
+        "off" | "coff" | "noff" => off::read(&Source::load_text(path, job)?),
+        "ply" => ply::read(&Source::load_text(path, job)?),
+        "stl" => stl::read(Source::load(path, job)?),
+        "msh" | "msh2" | "msh4" => gmsh::read(&Source::load_text(path, job)?),
+        "mesh" => medit::read(&Source::load_text(path, job)?),
+        "vtk" | "vtu" | "vtp" => vtk::read(&Source::load_text(path, job)?),
+        "pvtu" | "pvtp" => vtk::read_parallel(path, job),
+        "node" | "ele" => tetgen::read(path, job),
+        other => match conversion(other) {
+            Some(remedy) => fail!(Format, "{}: .{other} files cannot be read; {remedy}", path.display()),
+            None => fail!(
+                Format,
+                "{}: unknown mesh format; the name must end in .obj, .off, .ply, .stl, .mesh, .msh, .node, .ele, \
+                 .vtk, .vtu, .vtp, .pvtu or .pvtp",
+                path.display()
+            ),
+        },
     }
+}
+
+/// How to convert a common format that has no reader here.
+fn conversion(extension: &str) -> Option<&'static str> {
+    Some(match extension {
+        "glb" | "gltf" | "fbx" => {
+            "to convert it, import it into Blender and export it as .obj or .ply; then use the option weld, since \
+             such files often split their vertices along seams"
+        }
+        "3mf" => "to convert it, open it in a slicer or in MeshLab, and export it as .stl or .obj",
+        "step" | "stp" | "iges" | "igs" => {
+            "it holds a CAD model, so convert it to a mesh with Gmsh, as in `gmsh part.step -2 -o part.msh`, with -3 \
+             for tetrahedra, or export .stl from the CAD program"
+        }
+        "inp" => "convert it with meshio, as in `meshio convert part.inp part.vtu`",
+        _ => return None,
+    })
 }

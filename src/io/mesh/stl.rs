@@ -16,12 +16,13 @@ const TRIANGLE: usize = 50;
 
 pub(super) fn read(source: Source) -> Result<MeshData> {
     // Binary files often start with `solid` too, so their length decides first.
-    let fits = binary_count(&source).is_some_and(|(counted, held)| counted == held);
+    let has_attributes = has_attributes(&source);
+    let fits = has_attributes || binary_count(&source).is_some_and(|(counted, held)| counted == held);
     let source = if fits { source } else { source.decoded()? };
     let mut soup = Builder::new(&source, 0);
     let start = &source.bytes[..source.bytes.len().min(HEADER + TRIANGLE)];
     if fits || (start.contains(&0) && find(start, "facet normal").is_none()) {
-        read_binary(&source, &mut soup)?;
+        read_binary(&source, has_attributes, &mut soup)?;
     } else {
         read_text(Scanner::new(&source), &mut soup)?;
     }
@@ -34,7 +35,18 @@ fn binary_count(source: &Source) -> Option<(usize, usize)> {
     Some((unsigned(count, false) as usize, (source.bytes.len() - HEADER) / TRIANGLE))
 }
 
-fn read_binary(source: &Source, soup: &mut Builder) -> Result<()> {
+/// Whether each triangle's last two bytes count further bytes after it, as the format's description has it. Most
+/// files keep a colour or nothing there, so this goes by whether the file then ends with its last triangle.
+fn has_attributes(source: &Source) -> bool {
+    let Some((counted, _)) = binary_count(source) else { return false };
+    let after = |start: usize, _| {
+        let count = source.bytes.get(start + TRIANGLE - 2..start + TRIANGLE)?;
+        Some(start + TRIANGLE + unsigned(count, false) as usize)
+    };
+    (0..counted).try_fold(HEADER, after) == Some(source.bytes.len())
+}
+
+fn read_binary(source: &Source, has_attributes: bool, soup: &mut Builder) -> Result<()> {
     let mut data = Scanner::new(source);
     data.take(HEADER, "the header of a binary STL file")?;
     let (mut counted, held) = binary_count(source).unwrap_or_default();
@@ -50,13 +62,14 @@ fn read_binary(source: &Source, soup: &mut Builder) -> Result<()> {
             soup.coordinate(value, &data)?;
         }
         soup.face(&[first, first + 1, first + 2], &data)?;
-        data.take(2, "a triangle's attribute")?;
+        let count = unsigned(data.take(2, "a triangle's attribute")?, false) as usize;
+        data.take(if has_attributes { count } else { 0 }, "a triangle's attribute")?;
     }
     if counted > held {
         return Err(data.error(format_args!("the file ends after {held} of {counted} triangles; is it cut short?")));
     }
     // Zeros after the last triangle are padding.
-    if counted < held && source.bytes[HEADER + counted * TRIANGLE..].iter().any(|&byte| byte != 0) {
+    if counted < held && !has_attributes && source.bytes[HEADER + counted * TRIANGLE..].iter().any(|&byte| byte != 0) {
         return Err(data.error(format_args!("the header counts {counted} triangles, but the file has room for {held}")));
     }
     Ok(())
@@ -64,12 +77,12 @@ fn read_binary(source: &Source, soup: &mut Builder) -> Result<()> {
 
 /// Reads a stream of words. Only names end with their line.
 fn read_text(mut text: Scanner, soup: &mut Builder) -> Result<()> {
-    let mut ended = false;
+    let (mut ended, mut corners) = (false, Vec::new());
     while let Some(word) = text.word() {
         let keyword = lowercase(word);
         ended = keyword.starts_with("end");
         if keyword == "facet" {
-            read_facet(&mut text, soup)?;
+            read_facet(&mut text, &mut corners, soup)?;
         } else if ["solid", "endsolid", "color"].iter().any(|known| keyword.starts_with(known)) || keyword == "end" {
             skip_name(&mut text)?;
         } else {
@@ -117,20 +130,21 @@ fn close(text: &mut Scanner, keyword: &str) -> Result<()> {
     text.keyword(&keyword[skipped..])
 }
 
-fn read_facet(text: &mut Scanner, soup: &mut Builder) -> Result<()> {
+/// `corners` is working storage.
+fn read_facet(text: &mut Scanner, corners: &mut Vec<usize>, soup: &mut Builder) -> Result<()> {
     if !(skip_normal(text) && text.accept("outerloop")) {
         text.keyword("outer")?;
         text.keyword("loop")?;
     }
-    let mut corners = Vec::new();
+    corners.clear();
     while text.accept("vertex") {
-        text.source.extend(&mut corners, &[soup.vertex_count()])?;
+        text.source.extend(corners, &[soup.vertex_count()])?;
         soup.read_vertex(text)?;
     }
     close(text, "endloop")?;
     if corners.len() < 3 {
         return Err(text.error(format_args!("a facet needs at least 3 corners, but this has {}", corners.len())));
     }
-    soup.face(&corners, text)?;
+    soup.face(corners, text)?;
     close(text, "endfacet")
 }

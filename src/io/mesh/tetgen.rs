@@ -8,14 +8,15 @@ use super::numbering::Numbering;
 use crate::error::Result;
 use crate::io::scanner::Scanner;
 use crate::io::source::{Source, extension};
+use crate::runtime::Job;
 
 /// Reads the pair that `path` is one of.
-pub(super) fn read(path: &Path) -> Result<MeshData> {
+pub(super) fn read(path: &Path, job: &Job) -> Result<MeshData> {
     // The named file is opened first, so that a mistyped name is reported as it was typed.
-    let named = Source::load_text(path)?;
+    let named = Source::load_text(path, job)?;
     let (nodes, elements) = match extension(path).as_str() {
-        "node" => (named, Source::load_text(&partner(path, "ele"))?),
-        _ => (Source::load_text(&partner(path, "node"))?, named),
+        "node" => (named, Source::load_text(&partner(path, "ele"), job)?),
+        _ => (Source::load_text(&partner(path, "node"), job)?, named),
     };
     let mut mesh = Builder::new(&elements, 0);
     let numbering = read_nodes(Scanner::new(&nodes), &mut mesh)?;

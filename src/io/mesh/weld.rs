@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use super::MeshData;
 use crate::error::{Result, WarningKind};
-use crate::io::source::{Source, into_rows};
+use crate::io::source::{Source, into_rows, map_bytes};
 
 /// How many tolerances wide a run of near-equal coordinates may grow.
 const WIDEST_RUN: f64 = 16.0;
@@ -33,13 +33,15 @@ fn merge(mesh: &mut MeshData, source: &Source, key: impl Fn(usize, [f64; 3]) -> 
     source.reserve(&mut renumbered, mesh.vertices.nrows())?;
     for (vertex, row) in mesh.vertices.outer_iter().enumerate() {
         let (point, next) = ([row[0], row[1], row[2]], seen.len());
-        seen.try_reserve(1).map_err(|_| source.out_of_memory())?;
+        source.reserve_entry(&mut seen)?;
         renumbered.push(*seen.entry(key(vertex, point)).or_insert(next));
         if seen.len() > next {
             source.extend(&mut kept, &point)?;
         }
     }
     mesh.elements.mapv_inplace(|vertex| renumbered[vertex]);
+    source.job.remove_bytes(map_bytes(&seen) + size_of::<f64>() * mesh.vertices.len());
+    source.free(renumbered);
     mesh.vertices = into_rows(kept, 3);
     Ok(())
 }

@@ -88,6 +88,7 @@ pub(super) fn cells(line: &[u8], separator: Separator) -> impl Iterator<Item = C
 pub(super) fn separator<'a>(lines: impl Iterator<Item = Scanner<'a>>, wide: bool) -> Result<Separator> {
     let (mut doubtful, mut tabs, mut spaces, mut comma_in_header) = (None, false, false, false);
     for line in lines {
+        line.source.job.check()?;
         let bytes = line.with_indent();
         let filled = || cells(bytes, Separator::Any).filter(|cell| !cell.is_empty());
         let has_numbers = filled().next().is_some_and(Cell::is_value) || filled().last().is_some_and(Cell::is_value);

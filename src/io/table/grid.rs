@@ -7,10 +7,10 @@ use super::header::{self, Name};
 use crate::error::{Error, Result};
 use crate::io::scanner::Scanner;
 use crate::io::source::{Place, Source, into_rows};
-use crate::io::words::parse_number;
+use crate::io::words::{parse_number, quoted};
 
 pub(in crate::io) struct Grid<'a> {
-    pub source: &'a Source,
+    pub source: &'a Source<'a>,
     /// Every column. A row's label that is no number is NaN.
     pub values: Array2<f64>,
     /// Where each row is.
@@ -138,6 +138,7 @@ impl<'a> Grid<'a> {
                     None => row.error(format_args!("this row has {count} numbers, but the first has {columns}")),
                 });
             }
+            source.report(self.places.len(), row.place())?;
             source.extend(&mut self.places, &[row.place()])?;
         }
         // Without a header that leaves their column unnamed, labels are such only if every row has one.
@@ -192,6 +193,8 @@ fn fault(row: &Scanner, column: usize, cell: Cell) -> Error {
         row.error(
             "some numbers are separated by spaces alone; separate all in the same way, and write decimals with a point",
         )
+    } else if cell.text.iter().any(|byte| b"()[]{}".contains(byte)) {
+        row.error(format_args!("expected a number, but found {}; write the rows without brackets", quoted(cell.text)))
     } else {
         row.unexpected(cell.text, "a number")
     }

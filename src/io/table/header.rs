@@ -1,7 +1,7 @@
 //! The lines above a table's rows: titles, units and the names of its columns.
 
 use super::cells::{Cell, Separator, cells};
-use crate::io::words::is_among;
+use crate::io::words::{is_among, is_number};
 
 /// Names that a column of vertices has and no channel would, without case, spaces or punctuation.
 const VERTEX_NAMES: &str = "vertex vertices vert vtx vid vertexid vertexidx vertexindex vertexnumber \
@@ -53,6 +53,9 @@ pub(super) fn is_header(line: &[u8], below: Option<&[u8]>, separator: Separator)
     let all = || cells(line, separator);
     let filled = || all().filter(|cell| !cell.is_empty());
     let Some(first) = all().next() else { return true };
+    if is_wrapped_row(line) {
+        return false;
+    }
     // Titles are free text, which no separator need fit.
     let words = || cells(line, Separator::Any).filter(|cell| !cell.is_empty());
     if words().all(|word| word.is_name() || word.text == NO_UNIT) || Name(first.text).is_index() {
@@ -67,6 +70,23 @@ pub(super) fn is_header(line: &[u8], below: Option<&[u8]>, separator: Separator)
     let width = |line| cells(line, separator).filter(|cell| !cell.is_empty()).count();
     let is_indented = line.first() == Some(&b' ') && below.is_some_and(|below| width(below) == width(line) + 1);
     (first.is_empty() && (counts || filled().all(|cell| cell.quoted && first.quoted))) || (counts && is_indented)
+}
+
+/// Whether `line` is numbers in brackets or other signs, such as `(0, 1.5)`. That is a faulty row, and no title.
+fn is_wrapped_row(line: &[u8]) -> bool {
+    /// Enough of a line to tell by.
+    const MOST_WORDS: usize = 64;
+    const MOST_BYTES: usize = 400;
+    let words = cells(line, Separator::Any).take(MOST_WORDS);
+    let words: Vec<_> =
+        words.map(|word| String::from_utf8_lossy(&word.text[..word.text.len().min(MOST_BYTES)])).collect();
+    // The letters of an 8-bit code page come out as the replacement character.
+    let is_sign = |c: char| !(c.is_alphanumeric() || "+-\u{2212}._ \u{fffd}".contains(c));
+    let parts = || words.iter().flat_map(|word| word.split(is_sign)).flat_map(str::split_whitespace);
+    let is_numeric = |part: &str| is_number(part.as_bytes());
+    words.iter().any(|word| word.contains(is_sign))
+        && parts().next().is_some_and(is_numeric)
+        && 2 * parts().filter(|part| is_numeric(part)).count() > parts().count()
 }
 
 /// The names in the last of `headers`, up to its last name. A line of units

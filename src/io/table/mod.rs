@@ -14,6 +14,7 @@ use super::scanner::Scanner;
 use super::source::{Source, extension};
 use super::write_atomically;
 use crate::error::{Result, Warning};
+use crate::runtime::Runtime;
 pub(super) use grid::Grid;
 
 /// Values at vertices of a mesh.
@@ -34,20 +35,43 @@ pub struct VertexTable {
 /// passed over. Every row must be as long as the first. Infinities are numbers; NaN and empty cells are errors.
 /// [`read_values`] and [`read_handles`] know what the table is for, and so tell more kinds of index from data.
 pub fn read_table(path: impl AsRef<Path>) -> Result<Array2<f64>> {
-    let source = Source::load_text(path.as_ref())?;
-    let mut grid = Grid::read(&Scanner::new(&source), false)?;
-    Ok(grid.take(0, grid.index_columns()?))
+    read_table_with(path, &Runtime::default())
+}
+
+/// As [`read_table`], with the memory limit and the progress callback of `runtime`.
+pub fn read_table_with(path: impl AsRef<Path>, runtime: &Runtime) -> Result<Array2<f64>> {
+    with_grid(path.as_ref(), false, runtime, |mut grid| Ok(grid.take(0, grid.index_columns()?)))
 }
 
 /// Reads a table with a row for each of `vertex_count` vertices, in their order, and a column for each channel.
 pub fn read_values(path: impl AsRef<Path>, vertex_count: usize) -> Result<VertexTable> {
-    Grid::read(&Scanner::new(&Source::load_text(path.as_ref())?), false)?.vertex_values(vertex_count)
+    read_values_with(path, vertex_count, &Runtime::default())
+}
+
+/// As [`read_values`], with the memory limit and the progress callback of `runtime`.
+pub fn read_values_with(path: impl AsRef<Path>, vertex_count: usize, runtime: &Runtime) -> Result<VertexTable> {
+    with_grid(path.as_ref(), false, runtime, |grid| grid.vertex_values(vertex_count))
 }
 
 /// Reads a table whose rows each hold one of `vertex_count` vertices, counted from 0, and then its numbers: the handles
 /// of an interpolation, or the constraints of a field.
 pub fn read_handles(path: impl AsRef<Path>, vertex_count: usize) -> Result<VertexTable> {
-    Grid::read(&Scanner::new(&Source::load_text(path.as_ref())?), true)?.handles(vertex_count)
+    read_handles_with(path, vertex_count, &Runtime::default())
+}
+
+/// As [`read_handles`], with the memory limit and the progress callback of `runtime`.
+pub fn read_handles_with(path: impl AsRef<Path>, vertex_count: usize, runtime: &Runtime) -> Result<VertexTable> {
+    with_grid(path.as_ref(), true, runtime, |grid| grid.handles(vertex_count))
+}
+
+/// What `interpret` makes of the table in a file. `wide` says that each row must have several numbers.
+fn with_grid<T: Send>(
+    path: &Path,
+    wide: bool,
+    runtime: &Runtime,
+    interpret: impl FnOnce(Grid) -> Result<T> + Send,
+) -> Result<T> {
+    runtime.run_serially(|job| interpret(Grid::read(&Scanner::new(&Source::load_text(path, job)?), wide)?))
 }
 
 /// Writes a table that [`read_table`] reads back exactly: with commas if `path` ends in `.csv`, otherwise with spaces.

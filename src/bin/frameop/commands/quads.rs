@@ -49,7 +49,7 @@ impl Quads {
         let field = match self.field.to_str() {
             Some(DESIGNED) => None,
             Some(AXIS_ALIGNED) => Some(Field::axis_aligned()),
-            _ => Some(read_field(&self.field, self.field_at)?),
+            _ => Some(read_field(&self.field, self.field_at, console)?),
         };
         let options = QuadOptions::default().crease_angle(self.crease_angle).seed(self.seed).weld(!self.no_weld);
         let options = self.count.into_iter().fold(options, QuadOptions::count);

@@ -56,9 +56,9 @@ impl Refine {
         let (vertices, triangles) = (data.vertices.view(), data.elements.view());
         let values =
             self.values.as_ref().map(|path| read_vertex_values(path, vertices.nrows(), console)).transpose()?;
-        let field = self.field.as_ref().map(|path| read_field(path, self.field_at)).transpose()?;
+        let field = self.field.as_ref().map(|path| read_field(path, self.field_at, console)).transpose()?;
         let options = match &self.regions {
-            Some(path) => RefineOptions::default().regions(&read_regions(path)?),
+            Some(path) => RefineOptions::default().regions(&read_regions(path, console)?),
             None => RefineOptions::default(),
         };
         let corners = || Sites { vertices, used: triangles.iter().copied().collect() };
@@ -96,8 +96,8 @@ impl Refine {
     }
 }
 
-fn read_regions(path: &Path) -> Result<Vec<usize>> {
-    let table = io::read_table(path)?;
+fn read_regions(path: &Path, console: &Console) -> Result<Vec<usize>> {
+    let table = io::read_table_with(path, &console.runtime)?;
     if table.ncols() != 1 || table.iter().any(|&id| id.fract() != 0.0 || id.abs() > f64::from(i32::MAX)) {
         let file = path.display();
         return Err(Failure::input(format!("{file}: each row must hold one whole number, of at most nine digits")));

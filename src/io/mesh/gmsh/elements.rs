@@ -80,7 +80,7 @@ impl<'a> Elements<'a> {
             self.nodes.push(self.numbering.vertex(reader.natural(reader.number, "a node's number")?, &reader.data)?);
         }
         if let Some(seen) = &mut self.seen {
-            seen.try_reserve(1).map_err(|_| reader.data.source.out_of_memory())?;
+            reader.data.source.reserve_entry(seen)?;
             let corners = [0, 1, 2, shape.corners() - 1].map(|corner| self.nodes[corner]);
             if *seen.entry((shape, corners)).or_insert(self.section) != self.section {
                 return Ok(());

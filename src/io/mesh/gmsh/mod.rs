@@ -79,7 +79,7 @@ pub(super) fn read(source: &Source) -> Result<MeshData> {
 
 impl<'a> Reader<'a> {
     /// Goes to the first section, which names the format unless it is the nodes of version 1.
-    fn start(source: &'a Source) -> Result<Self> {
+    fn start(source: &'a Source<'a>) -> Result<Self> {
         let mut data = Scanner::new(source);
         while data.accept("$Comments") {
             data.skip_past("$EndComments")?;

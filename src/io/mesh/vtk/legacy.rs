@@ -7,18 +7,19 @@ use crate::error::Result;
 use crate::io::mesh::encoding::{Encoding, Scalar, to_natural};
 use crate::io::scanner::Scanner;
 use crate::io::source::Source;
-use crate::io::words::{is, is_among, lowercase};
+use crate::io::words::{is, is_among, is_number, lowercase};
 
 const INT: Scalar = Scalar::Signed(4);
 /// The sections that list cells: those of polygonal data in the order of `POLYGONAL_TYPES`, and that of a grid.
 const LISTS: [&str; 5] = ["vertices", "lines", "polygons", "triangle_strips", "cells"];
 
+#[derive(Clone)]
 struct Reader<'a> {
     data: Scanner<'a>,
     encoding: Encoding,
 }
 
-pub(super) fn read(source: &Source) -> Result<Piece<'_>> {
+pub(super) fn read<'a>(source: &'a Source<'a>) -> Result<Piece<'a>> {
     let mut reader = Reader::start(source)?;
     let (mut points, mut types, mut lists) = (None, None, [const { None }; LISTS.len()]);
     while !reader.data.peek().is_none_or(|word| is_among(word, "point_data cell_data")) {
@@ -30,7 +31,11 @@ pub(super) fn read(source: &Source) -> Result<Piece<'_>> {
                 let count = reader.data.natural("the number of cells")?;
                 types.replace(reader.numbers(count, INT, "a cell's type")?).is_some()
             }
-            "field" | "metadata" => {
+            "field" => {
+                reader.skip_field();
+                false
+            }
+            "metadata" => {
                 reader.pass_over();
                 false
             }
@@ -44,7 +49,7 @@ pub(super) fn read(source: &Source) -> Result<Piece<'_>> {
         }
     }
     let points = points.ok_or_else(|| reader.data.error("there are no `POINTS`; is the file cut short?"))?;
-    let mut piece = Piece { points, lists: Vec::new(), ghosts: Vec::new() };
+    let mut piece = Piece { points, lists: Vec::new(), ghosts: Vec::new(), warning: None };
     for (list, (connectivity, ends)) in lists.into_iter().enumerate().filter_map(|(list, cells)| Some((list, cells?))) {
         let types = match POLYGONAL_TYPES.get(list) {
             Some(&number) => Numbers { values: vec![number], at: connectivity.at.clone() },
@@ -60,12 +65,18 @@ pub(super) fn read(source: &Source) -> Result<Piece<'_>> {
 
 impl<'a> Reader<'a> {
     /// Reads up to the first section.
-    fn start(source: &'a Source) -> Result<Self> {
+    fn start(source: &'a Source<'a>) -> Result<Self> {
         // The version's line is a comment to the scanner, and the title after it may be blank.
         let mut data = Scanner::new(source);
-        let second_word = |data: &Scanner| data.words().nth(1).is_some_and(|word| is(word, "dataset"));
-        if !(data.peek().is_some_and(|word| is_among(word, "ascii binary")) && second_word(&data)) {
-            data.line();
+        let is_past_title = |data: &Scanner| {
+            data.peek().is_some_and(|word| is_among(word, "ascii binary"))
+                && data.words().nth(1).is_some_and(|word| is(word, "dataset"))
+        };
+        // A title may itself start with those words.
+        let mut below = data.clone();
+        below.line();
+        if is_past_title(&below) || !is_past_title(&data) {
+            data = below;
         }
         const ENCODINGS: &str = "`ASCII` or `BINARY` after a VTK file's title";
         let encoding = match data.required(ENCODINGS)? {
@@ -154,15 +165,43 @@ impl<'a> Reader<'a> {
         if next == size { Ok((list, ends)) } else { Err(miscounted()) }
     }
 
+    /// Moves past the arrays of a field: by their sizes where it can, since no line need end after them.
+    fn skip_field(&mut self) {
+        let mut ahead = self.clone();
+        ahead.data.word();
+        for _ in 0..ahead.data.natural("the number of arrays").unwrap_or(0) {
+            if ahead.skip_array().is_err() {
+                break;
+            }
+            self.data.catch_up(&ahead.data);
+        }
+        self.pass_over();
+    }
+
+    /// Moves past an array of numbers in a field. It fails for text, bits and metadata, whose size is not stated.
+    fn skip_array(&mut self) -> Result<()> {
+        if self.data.required("an array's name")? == b"NULL_ARRAY" {
+            return Ok(());
+        }
+        let (components, rows) = (self.data.natural("a count")?, self.data.natural("a count")?);
+        let scalar = self.read_type()?;
+        self.encoding.enter(&mut self.data);
+        self.encoding.skip(&mut self.data, components.saturating_mul(rows), scalar, "a number")
+    }
+
     /// Moves to the next section's heading, through arrays of any kind.
     fn pass_over(&mut self) {
         self.data.lines_before(|line| {
-            // The words after the first. An array's heading has three, whatever its name.
-            let more = line.words().skip(1).take(3).count();
-            line.peek().is_some_and(|word| match lowercase(word).as_str() {
-                "connectivity" | "cell_types" | "point_data" | "cell_data" => more == 1,
-                name => more == 2 && (name == "points" || LISTS.contains(&name)),
-            })
+            let word = |place: usize| line.words().nth(place);
+            let is_count = |place: usize| word(place).is_some_and(is_number);
+            // An array of a field may have any name. Two counts and a type follow it.
+            let names_array = is_count(1) && is_count(2) && word(3).is_some_and(|w| !is_number(w) && !is(w, "offsets"));
+            !names_array
+                && line.peek().is_some_and(|first| match lowercase(first).as_str() {
+                    "connectivity" => word(1).is_some() && !is_count(1),
+                    "cell_types" | "point_data" | "cell_data" => is_count(1),
+                    name => is_count(1) && word(2).is_some() && (name == "points" || LISTS.contains(&name)),
+                })
         });
     }
 

@@ -16,6 +16,8 @@ use super::builder::Builder;
 use crate::error::Result;
 use crate::io::scanner::Scanner;
 use crate::io::source::Source;
+use crate::io::words::find;
+use crate::runtime::Job;
 use tags::Tags;
 
 /// The name of the array that marks ghost cells, and the one that VTK 6 and earlier gave it.
@@ -28,8 +30,8 @@ pub(super) fn read(source: &Source) -> Result<MeshData> {
 }
 
 /// Reads a `.pvtu` or `.pvtp` file, which names a file for each piece.
-pub(super) fn read_parallel(path: &Path) -> Result<MeshData> {
-    let source = Source::load_text(path)?;
+pub(super) fn read_parallel(path: &Path, job: &Job) -> Result<MeshData> {
+    let source = Source::load_text(path, job)?;
     let (mut mesh, mut tags, mut seen) = (Builder::new(&source, 0), Tags::new(&source), HashSet::new());
     loop {
         let tag = tags.required()?;
@@ -42,14 +44,20 @@ pub(super) fn read_parallel(path: &Path) -> Result<MeshData> {
             if (file.exists() && !file.is_file()) || !seen.insert(file.canonicalize().unwrap_or(file.clone())) {
                 return Err(tag.at.error("each piece must be a file of its own"));
             }
-            add_file(&Source::load_text(&file)?, Some(&tag.at), &mut mesh)?;
+            job.quietly(|| {
+                let piece = Source::load_text(&file, job)?;
+                add_file(&piece, Some(&tag.at), &mut mesh).map(|()| source.free(piece.bytes))
+            })?;
         }
     }
 }
 
 /// Adds all that `source` holds. `named_at` is where the mesh's own file names it, if it is another.
 fn add_file(source: &Source, named_at: Option<&Scanner>, mesh: &mut Builder) -> Result<()> {
-    if Scanner::new(source).peek().is_some_and(|word| word.starts_with(b"<")) {
+    // The scanner takes a legacy file's first line for a comment, and the title after it may be any text.
+    let mut text = Scanner::new(source);
+    let has_tag = text.has_more() && text.rest().starts_with(b"<");
+    if has_tag && find(&source.bytes[..source.bytes.len() - text.rest().len()], "DataFile").is_none() {
         xml::read(source, |piece| piece.add_to(mesh, named_at))
     } else {
         legacy::read(source)?.add_to(mesh, named_at)

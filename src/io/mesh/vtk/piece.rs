@@ -1,6 +1,6 @@
 //! Turning VTK's arrays of points and cells into part of a mesh.
 
-use crate::error::{Ix, Result};
+use crate::error::{Ix, Result, Warning};
 use crate::io::mesh::builder::{Builder, Shape, unusable};
 use crate::io::mesh::encoding::to_natural;
 use crate::io::scanner::Scanner;
@@ -20,6 +20,8 @@ pub(super) struct Piece<'a> {
     pub lists: Vec<Cells<'a>>,
     /// Nothing, or for each cell of all lists a number that is not zero if it is a ghost.
     pub ghosts: Vec<f64>,
+    /// Of an array that holds more than the piece calls for.
+    pub warning: Option<Warning>,
 }
 
 pub(super) struct Cells<'a> {
@@ -60,9 +62,10 @@ pub(super) fn ghost_marks(name: &[u8], mut values: Vec<f64>) -> Vec<f64> {
 
 impl Piece<'_> {
     /// `named_at` is the place in the mesh's own file, if the piece comes from another.
-    pub fn add_to(&self, mesh: &mut Builder, named_at: Option<&Scanner>) -> Result<()> {
+    pub fn add_to(self, mesh: &mut Builder, named_at: Option<&Scanner>) -> Result<()> {
         let (first, count) = (mesh.vertex_count(), self.points.values.len() / 3);
         self.points.values.iter().try_for_each(|&value| mesh.coordinate(value, &self.points.at))?;
+        mesh.warnings.extend(self.warning.clone());
         let (mut ghosts, mut nodes) = (self.ghosts.iter(), Vec::new());
         for Cells { connectivity: Numbers { values, at }, ends, types } in &self.lists {
             let mut start = 0;
@@ -86,6 +89,10 @@ impl Piece<'_> {
                 }
             }
         }
+        let source = self.points.at.source;
+        let of_cells = self.lists.into_iter().flat_map(|cells| [cells.connectivity.values, cells.ends]);
+        of_cells.chain([self.points.values, self.ghosts]).for_each(|list| source.free(list));
+        source.free(nodes);
         Ok(())
     }
 }

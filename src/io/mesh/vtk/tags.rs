@@ -6,7 +6,7 @@ use crate::io::source::Source;
 use crate::io::words::{find, is, parse_integer};
 
 pub(super) struct Tags<'a> {
-    source: &'a Source,
+    source: &'a Source<'a>,
     next: usize,
 }
 
@@ -24,7 +24,7 @@ pub(super) struct Tag<'a> {
 }
 
 impl<'a> Tags<'a> {
-    pub fn new(source: &'a Source) -> Self {
+    pub fn new(source: &'a Source<'a>) -> Self {
         Self { source, next: 0 }
     }
 
@@ -41,8 +41,12 @@ impl<'a> Tags<'a> {
             }
             byte == b'>' && quote.is_none()
         };
-        let length =
-            if rest.starts_with(b"!--") { find(rest, "-->").map(|at| at + 2) } else { rest.iter().position(ends) };
+        // Comments and processing instructions hold free text, in which a quote opens nothing.
+        let length = match rest {
+            [b'!', b'-', b'-', ..] => find(rest, "-->").map(|at| at + 2),
+            [b'?', ..] => find(rest, "?>").map(|at| at + 1),
+            _ => rest.iter().position(ends),
+        };
         let inside = &rest[..length.ok_or_else(cut_short)?];
         let name = Scanner::within(self.source, start + 1..start + 1 + inside.len()).word().unwrap_or_default();
         let name = name.strip_suffix(b"/").unwrap_or(name);
@@ -91,13 +95,13 @@ impl<'a> Tag<'a> {
         Some(entities.iter().fold(value, |value, (entity, character)| value.replace(entity, character)))
     }
 
-    /// An attribute that is a count, or `None` if it is absent.
+    /// An attribute that is a count, or `None` if it is absent or blank.
     pub fn count(&self, name: &str) -> Result<Option<usize>> {
         let parse = |value| {
             let count = parse_integer(value).and_then(|count| count.try_into().ok());
             count.ok_or_else(|| self.at.unexpected(value, &format!("a count for `{name}`")))
         };
-        self.get(name).map(parse).transpose()
+        self.get(name).filter(|value| !value.is_empty()).map(parse).transpose()
     }
 
     /// What an attribute's value stands for among `choices`. The first of them is the default.

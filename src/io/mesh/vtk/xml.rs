@@ -19,7 +19,7 @@ struct Outline<'a> {
 }
 
 /// Gives each piece of the file to `take`.
-pub(super) fn read<'a>(source: &'a Source, mut take: impl FnMut(Piece<'a>) -> Result<()>) -> Result<()> {
+pub(super) fn read<'a>(source: &'a Source<'a>, mut take: impl FnMut(Piece<'a>) -> Result<()>) -> Result<()> {
     let mut tags = Tags::new(source);
     let mut root = tags.required()?;
     while root.step() == 0 {
@@ -63,6 +63,7 @@ impl<'a> Outline<'a> {
     /// The `count` numbers of the array `name` in `parent`. Points go by any name.
     fn numbers(&self, parent: &str, name: &str, count: usize, storage: &mut Storage) -> Result<Numbers<'a>> {
         match self.find(parent, |found| parent == "Points" || is(found, name)) {
+            Some(array) if parent == "Points" => storage.load_points(array, count),
             Some(array) => storage.load(array, count),
             None if count == 0 => Ok(Numbers { values: Vec::new(), at: self.tag.at.clone() }),
             None => Err(self.tag.at.error(format_args!("this piece has no array of {name} in `<{parent}>`"))),
@@ -72,7 +73,7 @@ impl<'a> Outline<'a> {
     fn load(&self, storage: &mut Storage) -> Result<Piece<'a>> {
         let count = |name: &str| Ok(self.tag.count(&format!("NumberOf{name}"))?.unwrap_or(0));
         let points = self.numbers("Points", "coordinates", count("Points")?.saturating_mul(3), storage)?;
-        let mut piece = Piece { points, lists: Vec::new(), ghosts: Vec::new() };
+        let mut piece = Piece { points, lists: Vec::new(), ghosts: Vec::new(), warning: None };
         for (list, parent) in LISTS.into_iter().enumerate() {
             let cells = count(parent)?;
             let Numbers { values: ends, at } = self.numbers(parent, "offsets", cells, storage)?;
@@ -88,6 +89,7 @@ impl<'a> Outline<'a> {
             let cells = piece.lists.iter().map(|cells| cells.ends.len()).sum();
             piece.ghosts = ghost_marks(array.name(), storage.load(array, cells)?.values);
         }
+        piece.warning = storage.take_warning();
         Ok(piece)
     }
 }
