@@ -1,14 +1,13 @@
 //! Takes flat and repeated elements out of a mesh without opening holes where they were, and numbers what is left.
 //!
-//! The ends of an edge of zero length are welded. A flat triangle whose tip lies on a neighbour's edge splits that
-//! neighbour. Flat tetrahedra are kept aside, since they may be what joins the cells on their two sides.
-
-use std::collections::{HashMap, VecDeque};
+//! The ends of an edge of zero length are welded. The triangles beside flat ones are split, so that they meet each
+//! other. Flat tetrahedra are kept aside, since they may be what joins the cells on their two sides.
 
 use rayon::prelude::*;
 
-use super::MeshKind;
 use super::input::{Input, used_vertices};
+use super::splits::{BYTES_PER_PART, split_sides};
+use super::{MeshKind, flats, junctions};
 use crate::error::{Result, Warning, WarningKind, fail, list_indices};
 use crate::geometry::{Vec3, bounds, edges};
 use crate::graph::{NONE, UnionFind};
@@ -17,6 +16,8 @@ use crate::runtime::Job;
 /// An element is flat when its least height is below this share of its longest edge. The operator's entries grow as
 /// the inverse square of that share, so flatter ones would drown their neighbours in rounding.
 pub(crate) const FLATNESS: f64 = 1e-7;
+/// The parts of a thin triangle may be flat in turn, and their gaps are closed in another round. Few meshes need three.
+const MOST_ROUNDS: usize = 16;
 
 /// A usable element, or part of one.
 #[derive(Clone, Copy)]
@@ -33,7 +34,7 @@ pub(super) struct Cleaned {
     pub vertex_of_node: Vec<u32>,
 }
 
-/// `seams` has the first twin of each vertex, where they are to be welded.
+/// `seams` has the first twin of each vertex, where they are to be welded. T-junctions are then closed too.
 pub(super) fn clean(input: &Input, seams: Option<&[u32]>, job: &Job, warnings: &mut Vec<Warning>) -> Result<Cleaned> {
     let shapes = Shapes { points: &input.points, corners: if input.kind == MeshKind::Volume { 4 } else { 3 } };
     let first_twin = |vertex: u32| seams.map_or(vertex, |seams| seams[vertex as usize]);
@@ -47,13 +48,16 @@ pub(super) fn clean(input: &Input, seams: Option<&[u32]>, job: &Job, warnings: &
             WarningKind::MeshRepaired,
             format!("{} degenerate elements of zero size were left out: {}", flat.len(), list_indices(&elements)),
         ));
-        twin = shapes.weld(&flat, &cells);
-        cells.append(&mut flat);
-        cells.iter_mut().for_each(|cell| cell.nodes = cell.nodes.map(|vertex| twin[vertex as usize]));
-        (flat, cells) = shapes.flat_and_sound(cells);
-        flat.retain(|cell| sorted(cell.nodes, shapes.corners)[..shapes.corners].is_sorted_by(|a, b| a < b));
-        if shapes.corners == 3 {
-            shapes.split_at_tips(std::mem::take(&mut flat), &mut cells);
+        (flat, cells) = shapes.close_gaps(flat, cells, &mut twin, job)?;
+    }
+    if seams.is_some() && shapes.corners == 3 {
+        let splits = junctions::of_cells(&input.points, &cells, job)?;
+        if !splits.is_empty() {
+            let parts: usize = splits.iter().map(|split| split.vertices.len()).sum();
+            job.add_bytes(|| "closing T-junctions".into(), BYTES_PER_PART * parts)?;
+            split_sides(&mut cells, &splits, job)?;
+            (flat, cells) = shapes.flat_and_sound(cells);
+            (flat, cells) = shapes.close_gaps(flat, cells, &mut twin, job)?;
         }
     }
     if cells.is_empty() {
@@ -115,9 +119,8 @@ impl Shapes<'_> {
         self.points[cell.nodes[b] as usize] - self.points[cell.nodes[a] as usize]
     }
 
-    fn longest_edge(&self, cell: &Cell) -> ((usize, usize), f64) {
-        let lengths = edges(self.corners).iter().map(|&ends| (ends, self.edge(cell, ends).norm()));
-        lengths.fold(((0, 1), 0.0), |best, edge| if edge.1 > best.1 { edge } else { best })
+    fn longest_edge(&self, cell: &Cell) -> f64 {
+        edges(self.corners).iter().map(|&ends| self.edge(cell, ends).norm()).fold(0.0, f64::max)
     }
 
     /// The length below which the cell's heights and edges count as zero, by its shape or by the coordinates' rounding.
@@ -145,66 +148,56 @@ impl Shapes<'_> {
         (cells.extract_if(.., |_| is_flat.next() == Some(true)).collect(), cells)
     }
 
-    /// For each vertex of a sound cell, the first such vertex that edges of zero length lead to.
-    fn weld(&self, flat: &[Cell], sound: &[Cell]) -> Vec<u32> {
+    /// Joins the `sound` cells across the `flat` ones, and notes welded vertices in `twin`. Returns the flat tetrahedra
+    /// that are left, and the sound cells.
+    fn close_gaps(
+        &self,
+        mut flat: Vec<Cell>,
+        mut sound: Vec<Cell>,
+        twin: &mut [u32],
+        job: &Job,
+    ) -> Result<(Vec<Cell>, Vec<Cell>)> {
+        for _ in 0..MOST_ROUNDS {
+            if flat.is_empty() {
+                break;
+            }
+            job.report("closing gaps", 0.0)?;
+            let is_used = used_vertices(self.points.len(), sound.iter().flat_map(|cell| cell.nodes));
+            let welded = self.weld(&flat, &is_used, job)?;
+            twin.iter_mut().filter(|v| is_used[**v as usize]).for_each(|v| *v = welded[*v as usize]);
+            sound.append(&mut flat);
+            sound.iter_mut().for_each(|cell| cell.nodes = cell.nodes.map(|vertex| welded[vertex as usize]));
+            (flat, sound) = self.flat_and_sound(sound);
+            flat.retain(|cell| sorted(cell.nodes, self.corners)[..self.corners].is_sorted_by(|a, b| a < b));
+            if self.corners == 4 {
+                return Ok((flat, sound));
+            }
+            job.check()?;
+            let splits = flats::gaps(self.points, &flat, &sound, job)?;
+            split_sides(&mut sound, &splits, job)?;
+            (flat, sound) = self.flat_and_sound(sound);
+        }
+        Ok((Vec::new(), sound))
+    }
+
+    /// For each vertex, the first that edges of zero length lead to. Those that are used by sound cells go first.
+    fn weld(&self, flat: &[Cell], is_used: &[bool], job: &Job) -> Result<Vec<u32>> {
         let mut sets = UnionFind::new(self.points.len());
         for cell in flat {
-            let negligible = self.negligible(cell, self.longest_edge(cell).1);
+            job.check()?;
+            let negligible = self.negligible(cell, self.longest_edge(cell));
             for &(a, b) in edges(self.corners).iter().filter(|&&ends| self.edge(cell, ends).norm() <= negligible) {
                 sets.join(cell.nodes[a] as usize, cell.nodes[b] as usize);
             }
         }
-        let (used, mut first) =
-            (used_vertices(self.points.len(), sound.iter().flat_map(|cell| cell.nodes)), vec![NONE; self.points.len()]);
-        let twin = |vertex: usize| {
-            if !used[vertex] {
-                return vertex as u32;
-            }
+        let (vertices, mut first) = (0..self.points.len(), vec![NONE; self.points.len()]);
+        for vertex in vertices.clone().filter(|&vertex| is_used[vertex]).chain(vertices.clone()) {
             let first = &mut first[sets.find(vertex)];
-            *first = (vertex as u32).min(*first);
-            *first
-        };
-        (0..self.points.len()).map(twin).collect()
-    }
-
-    /// Where a flat triangle closes the gap between one long edge and two short ones, splits the long edge's triangle.
-    fn split_at_tips(&self, flat: Vec<Cell>, cells: &mut Vec<Cell>) {
-        let key = |a: u32, b: u32| (a.min(b), a.max(b));
-        let keys = |cell: Cell| edges(3).iter().map(move |&(a, b)| key(cell.nodes[a], cell.nodes[b]));
-        // For each edge of a flat triangle: how many flat triangles have it, and which sound ones.
-        let mut users: HashMap<(u32, u32), (usize, Vec<usize>)> = HashMap::new();
-        flat.iter().flat_map(|&cell| keys(cell)).for_each(|edge| users.entry(edge).or_default().0 += 1);
-        let enter = |users: &mut HashMap<_, (usize, Vec<usize>)>, cell: Cell, c: usize| {
-            keys(cell).for_each(|edge| users.get_mut(&edge).into_iter().for_each(|users| users.1.push(c)));
-        };
-        cells.iter().enumerate().for_each(|(c, &cell)| enter(&mut users, cell, c));
-        // A split may give the long edge of another flat triangle its sound one, so that one then has another turn.
-        let ends_and_tip = |cap: &Cell| {
-            let (i, j) = self.longest_edge(cap).0;
-            [i, j, 3 - i - j].map(|k| cap.nodes[k])
-        };
-        let mut waiting: VecDeque<[u32; 3]> = flat.iter().map(ends_and_tip).collect();
-        let mut blocked: HashMap<(u32, u32), Vec<[u32; 3]>> = HashMap::new();
-        while let Some([a, b, tip]) = waiting.pop_front() {
-            let shared = |end: u32| users[&key(end, tip)].0 + users[&key(end, tip)].1.len() > 1;
-            let halves = |c: usize| {
-                [a, b].map(|end| Cell { nodes: cells[c].nodes.map(|v| if v == end { tip } else { v }), ..cells[c] })
-            };
-            let (c, halves) = match users[&key(a, b)].1[..] {
-                [c] if shared(a) && shared(b) && !halves(c).iter().any(|half| self.is_flat(half)) => (c, halves(c)),
-                _ => {
-                    blocked.entry(key(a, b)).or_default().push([a, b, tip]);
-                    continue;
-                }
-            };
-            keys(cells[c])
-                .for_each(|edge| users.get_mut(&edge).into_iter().for_each(|users| users.1.retain(|&d| d != c)));
-            cells[c] = halves[0];
-            cells.push(halves[1]);
-            enter(&mut users, halves[0], c);
-            enter(&mut users, halves[1], cells.len() - 1);
-            waiting.extend(halves.into_iter().flat_map(keys).filter_map(|edge| blocked.remove(&edge)).flatten());
+            if *first == NONE {
+                *first = vertex as u32;
+            }
         }
+        Ok(vertices.map(|vertex| first[sets.find(vertex)]).collect())
     }
 }
 

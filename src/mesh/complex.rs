@@ -72,7 +72,8 @@ impl Complex {
     pub(super) fn new(input: Input, weld: bool, job: &Job, warnings: &mut Vec<Warning>) -> Result<Self> {
         let dimension = if input.kind == MeshKind::Volume { 3 } else { 2 };
         let seams = weld.then(|| twins(&input.points, &input.elements, dimension + 1, job)).transpose()?;
-        let seams = seams.filter(|twin| twin.iter().zip(0..).any(|(&first, vertex)| first != vertex));
+        warnings.extend(seams.as_ref().filter(|twins| twins.is_layered).map(|_| defects::layers()));
+        let seams = seams.map(|twins| twins.first);
         let cleaned = clean(&input, seams.as_deref(), job, warnings)?;
         job.report("checking the mesh", 0.4)?;
         let cells: Vec<[u32; 4]> = cleaned.cells.iter().map(|cell| cell.nodes).collect();
@@ -110,14 +111,12 @@ impl Complex {
         }
         job.report("checking the mesh", 0.9)?;
         mesh.lump_and_find_pieces();
-        if seams.is_some() {
+        if seams.is_some_and(|twin| twin.iter().zip(0..).any(|(&first, vertex)| first != vertex)) {
             mesh.share_among_twins(&input.elements);
         }
-        if !weld {
-            warnings.extend(defects::seams(&mesh, job)?);
-        }
+        let junctions = if weld { Vec::new() } else { defects::seams(&mesh, job, warnings)? };
         warnings.extend(defects::topology(&mesh));
-        warnings.extend(defects::pinholes(&mesh));
+        warnings.extend(defects::pinholes(&mesh, &junctions));
         Ok(mesh)
     }
 

@@ -1,9 +1,10 @@
-//! Warnings of what a mesh may have by accident, and changes results without showing: seams, pinholes, loose pieces
-//! and non-manifold places.
+//! Warnings of what a mesh may have by accident, and changes results without showing: seams, T-junctions, pinholes,
+//! loose pieces and non-manifold places.
 
 use std::f64::consts::PI;
 
 use super::facets::{BRANCHING, OPEN};
+use super::junctions::junctions;
 use super::twins::{coinciding, on_open_facets};
 use super::{Complex, Corner};
 use crate::error::{Result, Warning, WarningKind, list_indices};
@@ -16,19 +17,41 @@ const PINHOLE_EDGES: usize = 6;
 /// The square of its perimeter is below this share of its piece's area. A larger hole is part of the shape.
 const PINHOLE_SIZE: f64 = 0.5;
 
-pub(super) fn seams(mesh: &Complex, job: &Job) -> Result<Option<Warning>> {
+/// Warns of what `weld` would close, and returns the nodes that are T-junctions.
+pub(super) fn seams(mesh: &Complex, job: &Job, warnings: &mut Vec<Warning>) -> Result<Vec<bool>> {
     let open = on_open_facets(&mesh.cells, &mesh.neighbours, mesh.dimension + 1, mesh.node_count());
     let twin = coinciding(&mesh.points, &mesh.cells, mesh.dimension + 1, &open, job)?;
-    let mut has_twin = vec![false; twin.len()];
+    let (mut has_twin, mut is_junction) = (vec![false; twin.len()], vec![false; twin.len()]);
     for (node, &first) in twin.iter().enumerate().filter(|&(node, &first)| first as usize != node) {
         (has_twin[node], has_twin[first as usize]) = (true, true);
     }
-    Ok(Warning::listing(
+    if mesh.dimension == 2 {
+        let splits = junctions(&mesh.points, &mesh.cells, &mesh.neighbours, |node| twin[node as usize], job)?;
+        splits.iter().flat_map(|split| &split.vertices).for_each(|&node| is_junction[node as usize] = true);
+    }
+    let vertices = |marks: &[bool]| (0..twin.len()).filter(|&node| marks[node]).map(|node| mesh.vertex(node)).collect();
+    warnings.extend(Warning::listing(
         WarningKind::OpenSeam,
-        (0..twin.len()).filter(|&node| has_twin[node]).map(|node| mesh.vertex(node)).collect(),
+        vertices(&has_twin),
         "boundary vertices coincide with others, so the mesh is cut open along a seam; unless that slit is meant, turn \
          on the option weld to join them",
-    ))
+    ));
+    warnings.extend(Warning::listing(
+        WarningKind::OpenSeam,
+        vertices(&is_junction),
+        "vertices are T-junctions: each lies within an edge that lacks it, so the mesh has a slit there; unless that is \
+         meant, turn on the option weld to close them",
+    ));
+    Ok(is_junction)
+}
+
+/// For a welded mesh whose vertices still lie on each other.
+pub(super) fn layers() -> Warning {
+    Warning::new(
+        WarningKind::AmbiguousInput,
+        "nearly all vertices lie on others, but not their triangles, so the layers stay apart; if the mesh is \
+         double-sided and its back is cut along other diagonals, remove the back faces",
+    )
 }
 
 pub(super) fn topology(mesh: &Complex) -> impl Iterator<Item = Warning> {
@@ -53,7 +76,8 @@ pub(super) fn topology(mesh: &Complex) -> impl Iterator<Item = Warning> {
     warnings.into_iter().flatten()
 }
 
-pub(super) fn pinholes(mesh: &Complex) -> Option<Warning> {
+/// The slit at a node that `is_junction` is no pinhole. The list may be empty.
+pub(super) fn pinholes(mesh: &Complex, is_junction: &[bool]) -> Option<Warning> {
     if mesh.dimension != 2 {
         return None;
     }
@@ -84,7 +108,8 @@ pub(super) fn pinholes(mesh: &Complex) -> Option<Warning> {
         let is_small = perimeter.powi(2) < PINHOLE_SIZE * areas[mesh.piece_of_node[mesh.fan_node(fans[0])] as usize];
         let mut vertices: Vec<usize> = fans.iter().map(|&fan| mesh.vertex(mesh.fan_node(fan))).collect();
         vertices.sort_unstable();
-        (is_hole && is_small).then_some(vertices)
+        let is_slit = fans.iter().any(|&fan| is_junction.get(mesh.fan_node(fan)) == Some(&true));
+        (is_hole && is_small && !is_slit).then_some(vertices)
     };
     let few = open.chunk_by(|&a, &b| loops[ends(a)[0]] == loops[ends(b)[0]]).filter(|e| e.len() <= PINHOLE_EDGES);
     let mut holes: Vec<Vec<usize>> = few.filter_map(pinhole).collect();

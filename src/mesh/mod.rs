@@ -1,5 +1,6 @@
 //! Checked triangle and tetrahedral meshes, with their boundary and tangent frames.
 
+mod backs;
 mod clean;
 mod complex;
 mod creases;
@@ -7,9 +8,12 @@ mod defects;
 mod edges;
 mod facets;
 mod fans;
+mod flats;
 mod input;
+mod junctions;
 mod quad_arrays;
 mod rounding;
+mod splits;
 mod twins;
 
 use std::fmt;
@@ -53,8 +57,9 @@ pub struct MeshOptions {
 
 impl MeshOptions {
     /// Whether boundary vertices that coincide to within rounding, single precision included, are joined. This closes
-    /// the seams that exporters open for normals and UVs, and makes a mesh of loose triangles. It is off by default,
-    /// since a slit may be meant.
+    /// the seams that exporters open for normals and UVs, and makes a mesh of loose triangles. It also closes
+    /// T-junctions, and joins a sheet to back faces that have their own vertices. It is off by default, since a slit
+    /// may be meant.
     ///
     /// The numbering stays. Such *twins* get equal values in results, and values given on them are averaged by mass.
     pub fn weld(self, weld: bool) -> Self {

@@ -1,12 +1,15 @@
-//! Twins: boundary vertices that coincide to within rounding, as on the two sides of a seam.
+//! Twins: boundary vertices that coincide to within rounding, as on the two sides of a seam. The vertices of a
+//! sheet and of its back are twins too.
 //!
 //! Each vertex has a *reach*: the rounding of its coordinates, but well below its shortest edge, so that welding
 //! collapses no edge. Vertices take their turns from the least reach up, and each claims the free ones within its own.
 
 use rayon::prelude::*;
 
+use super::backs;
 use super::clean::sorted;
 use super::facets::{OPEN, neighbours};
+use super::input::used_vertices;
 use super::rounding::{Rounding, SINGLE, largest};
 use crate::error::Result;
 use crate::geometry::{Vec3, edges};
@@ -14,33 +17,81 @@ use crate::graph::NONE;
 use crate::runtime::Job;
 
 /// A reach is at most this share of the vertex's shortest edge.
-const OF_EDGE: f64 = 0.25;
+pub(super) const OF_EDGE: f64 = 0.25;
 /// Within this share of it, twins may differ by single precision even if their coordinates have more digits.
-const OF_EDGE_IN_DOUBT: f64 = 0.01;
+pub(super) const OF_EDGE_IN_DOUBT: f64 = 0.01;
 /// An edge below these shares of its element and of the whole mesh is itself rounding, as at the pole of a sphere.
 const NOISE: (f64, f64) = (1e-5, f32::EPSILON as f64);
+/// Pieces that merely touch have fewer than this share of their vertices in common.
+const LAYERED: f64 = 0.9;
 /// The direction along which candidates are sorted: a unit vector that is normal to no likely plane.
 const SWEEP: Vec3 = Vec3([0.438_529_009_653_514_6, 0.577_350_269_189_625_8, 0.688_737_231_721_194_5]);
 
-/// For each of `points`, the first of its twins, or itself. A triangle repeats its last vertex in the fourth place.
-pub(crate) fn twins(points: &[Vec3], elements: &[[u32; 4]], corners: usize, job: &Job) -> Result<Vec<u32>> {
+/// Which vertices `weld` joins.
+pub(crate) struct Twins {
+    /// For each vertex, the first of its twins, or itself.
+    pub first: Vec<u32>,
+    /// The elements that are the front or the back of a sheet whose two sides have their own vertices.
+    #[expect(dead_code)]
+    pub two_sided: Vec<u32>,
+    /// Whether nearly all vertices off the boundary lie on others that they are not joined to.
+    pub is_layered: bool,
+}
+
+/// A triangle repeats its last vertex in the fourth place.
+pub(crate) fn twins(points: &[Vec3], elements: &[[u32; 4]], corners: usize, job: &Job) -> Result<Twins> {
     let mut twin: Vec<u32> = (0..points.len() as u32).collect();
-    let (mut cells, mut open) = boundary(elements, &twin, corners, job)?;
-    // Equal vertices go first. That closes most seams, and leaves the short edges along them out of the search.
-    // Adding zero turns -0 into 0.
-    let key = |vertex: u32| points[vertex as usize].0.map(|x| (x + 0.0).to_bits());
-    let mut candidates: Vec<_> = twin.iter().filter(|&&v| open[v as usize]).map(|&v| (key(v), v)).collect();
-    candidates.par_sort_unstable();
-    let mut joined = false;
-    for same in candidates.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() > 1) {
-        same.iter().for_each(|&(_, vertex)| twin[vertex as usize] = same[0].1);
-        joined = true;
+    let (mut two_sided, mut place) = (Vec::new(), Vec::new());
+    if corners == 3 {
+        let used = used_vertices(points.len(), elements.as_flattened().iter().copied());
+        place = equal(points, &used);
+        let cells: Vec<[u32; 4]> = elements.iter().map(|element| element.map(|v| place[v as usize])).collect();
+        let used = used_vertices(points.len(), cells.as_flattened().iter().copied());
+        follow(&mut place, &coinciding(points, &cells, corners, &used, job)?);
+        two_sided = backs::two_sided(elements, &place, job)?;
+        let is_joined = used_vertices(
+            points.len(),
+            two_sided.iter().flat_map(|&t| elements[t as usize]).map(|v| place[v as usize]),
+        );
+        (0..points.len()).filter(|&v| is_joined[place[v] as usize]).for_each(|v| twin[v] = place[v]);
     }
-    if joined {
+    let (mut cells, mut open) = boundary(elements, &twin, corners, job)?;
+    let is_layered = corners == 3 && is_layered(&cells, &open, &place);
+    // Equal vertices go first. That closes most seams, and leaves the short edges along them out of the search.
+    if follow(&mut twin, &equal(points, &open)) {
         (cells, open) = boundary(elements, &twin, corners, job)?;
     }
-    let near = coinciding(points, &cells, corners, &open, job)?;
-    Ok(twin.into_iter().map(|vertex| near[vertex as usize]).collect())
+    follow(&mut twin, &coinciding(points, &cells, corners, &open, job)?);
+    Ok(Twins { first: twin, two_sided, is_layered })
+}
+
+/// Replaces each of `vertices` by its entry in `map`, and tells whether that changed any.
+fn follow(vertices: &mut [u32], map: &[u32]) -> bool {
+    let changes = vertices.iter().any(|&vertex| map[vertex as usize] != vertex);
+    vertices.iter_mut().for_each(|vertex| *vertex = map[*vertex as usize]);
+    changes
+}
+
+/// For each vertex, the first of the `chosen` ones with the same coordinates, or itself.
+fn equal(points: &[Vec3], chosen: &[bool]) -> Vec<u32> {
+    let mut first: Vec<u32> = (0..points.len() as u32).collect();
+    // Adding zero turns -0 into 0.
+    let key = |vertex: u32| points[vertex as usize].0.map(|x| (x + 0.0).to_bits());
+    let mut candidates: Vec<_> = first.iter().filter(|&&v| chosen[v as usize]).map(|&v| (key(v), v)).collect();
+    candidates.par_sort_unstable();
+    for same in candidates.chunk_by(|a, b| a.0 == b.0) {
+        same.iter().for_each(|&(_, vertex)| first[vertex as usize] = same[0].1);
+    }
+    first
+}
+
+/// Whether nearly all vertices of `cells` that are not `open` share their `place` with another such.
+fn is_layered(cells: &[[u32; 4]], open: &[bool], place: &[u32]) -> bool {
+    let used = used_vertices(open.len(), cells.as_flattened().iter().copied());
+    let mut counts = vec![0usize; open.len()];
+    (0..open.len()).filter(|&v| used[v] && !open[v]).for_each(|v| counts[place[v] as usize] += 1);
+    let shared: usize = counts.iter().filter(|&&count| count > 1).sum();
+    shared as f64 > LAYERED * counts.iter().sum::<usize>() as f64
 }
 
 /// The distinct elements with `twin` for their vertices, and which vertices are on their boundary.

@@ -26,7 +26,7 @@ pub(super) struct Cuts {
 impl Cuts {
     /// Calls `check_room` with about the number of new vertices before it makes them.
     pub fn new(old: &Old, patches: &Patches, check_room: impl Fn(f64) -> Result<()>, job: &Job) -> Result<Self> {
-        let twin = twins(&old.input.points, &old.input.elements, 3, job)?;
+        let twin = twins(&old.input.points, &old.input.elements, 3, job)?.first;
         let sorted = |[a, b]: [u32; 2]| [a.min(b), a.max(b)];
         let keyed = |side: usize| {
             let ends = old.ends(side);

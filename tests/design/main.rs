@@ -5,6 +5,7 @@ mod calls;
 mod comb;
 mod common;
 mod corners;
+mod joins;
 mod messy;
 mod modelled;
 mod paths;

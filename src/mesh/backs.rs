@@ -1,0 +1,41 @@
+//! Sheets whose back faces have their own vertices, as game engines and some exporters make a material double-sided.
+//!
+//! Joining their rims alone would make a closed double layer. A connected piece is taken for one side of such a sheet
+//! if every triangle of it lies on another, so that solids which only touch stay apart.
+
+use rayon::prelude::*;
+
+use super::clean::sorted;
+use crate::error::Result;
+use crate::graph::UnionFind;
+use crate::runtime::Job;
+
+/// The triangles of such pieces, and those that they lie on. `place` has the first vertex that each coincides with.
+pub(super) fn two_sided(triangles: &[[u32; 4]], place: &[u32], job: &Job) -> Result<Vec<u32>> {
+    if place.iter().zip(0..).all(|(&first, vertex)| first == vertex) {
+        return Ok(Vec::new());
+    }
+    let keyed = triangles.par_iter().enumerate().map(|(t, own)| (sorted(own.map(|v| place[v as usize]), 3), t as u32));
+    let mut keyed: Vec<_> = keyed.filter(|([a, b, c, _], _)| a < b && b < c).collect();
+    keyed.par_sort_unstable();
+    job.check()?;
+    let mut pieces = UnionFind::new(place.len());
+    for triangle in triangles {
+        triangle[1..3].iter().for_each(|&vertex| pieces.join(triangle[0] as usize, vertex as usize));
+    }
+    let mut piece = |triangle: u32| pieces.find(triangles[triangle as usize][0] as usize);
+    let stacks = || keyed.chunk_by(|a, b| a.0 == b.0);
+    // A triangle that is repeated on the same vertices is no sign either way.
+    let (mut has_single, mut has_copy) = (vec![false; place.len()], vec![false; place.len()]);
+    for stack in stacks() {
+        let vertices = |&(_, triangle): &(_, u32)| sorted(triangles[triangle as usize], 3);
+        has_single[piece(stack[0].1)] |= stack.len() == 1;
+        if stack.iter().any(|entry| vertices(entry) != vertices(&stack[0])) {
+            stack.iter().for_each(|entry| has_copy[piece(entry.1)] = true);
+        }
+    }
+    job.check()?;
+    let is_side = |piece: usize| has_copy[piece] && !has_single[piece];
+    let two_sided = stacks().filter(|stack| stack.iter().any(|entry| is_side(piece(entry.1))));
+    Ok(two_sided.flatten().map(|entry| entry.1).collect())
+}
