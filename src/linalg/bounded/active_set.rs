@@ -21,6 +21,8 @@ const SNAP: f64 = 1e-15;
 /// A factor is good to three digits or more, so steps of this size with it leave errors below [`FEASIBILITY`].
 const TRUSTED_STEP: f64 = 1e-9;
 const MOST_CORRECTIONS: usize = 8;
+/// About the share of the work that is done when no value is outside its bounds.
+const BEFORE_CORRECTIONS: f64 = 0.9;
 
 /// Why a channel was left unsolved.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,7 +58,9 @@ impl Program<'_> {
         for _ in 0..MOST_ROUNDS {
             channels.par_iter_mut().for_each(|channel| channel.outside = self.outside(&y, channel.lane).collect());
             let excesses = channels.iter().flat_map(|c| c.outside.iter().map(|&i| excess(y[i][c.lane])));
-            progress(excesses.fold(FEASIBILITY, f64::max).ln() / FEASIBILITY.ln())?;
+            let done = excesses.fold(FEASIBILITY, f64::max).ln() / FEASIBILITY.ln();
+            // The channels that were given up are still to be done.
+            progress(BEFORE_CORRECTIONS * done * channels.len() as f64 / lanes.len() as f64)?;
             load = refilled(load, y.len(), |_| Row::ZERO);
             if !channels.iter().all(|channel| channel.is_settled(&y)) {
                 let peaks = self.peaks(&y, &channels);

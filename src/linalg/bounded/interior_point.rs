@@ -55,7 +55,8 @@ impl Program<'_> {
         for _ in 0..MOST_ITERATIONS {
             let gap = 2.0 * iterate.bounded.len() as f64 * mean_product(iterate.pairs.iter().copied());
             let gap = gap / (energy(&iterate.x) + floor);
-            progress(gap.ln() / GAPS[0].ln())?;
+            // By the last gap, since trying the active set at the first takes several more factors.
+            progress(gap.ln() / GAPS[1].ln())?;
             if gaps.next_if(|&target| gap <= target).is_some() {
                 if let Some(x) = job.quietly(|| iterate.try_active_set())? {
                     return Ok(x);

@@ -16,6 +16,8 @@ mod interior_point;
 #[cfg(test)]
 mod tests;
 
+use std::cell::Cell;
+
 use self::active_set::Setback;
 use super::kernel::{LANES, Row};
 use super::solver::{Problem, SolverCache};
@@ -46,7 +48,16 @@ pub(crate) fn minimise_bounded(
 ) -> Result<()> {
     let (program, factor_bytes) = (Program { system, fixed, job }, system.analysis.factor_bytes());
     let mut waiting: Vec<usize> = (0..LANES).filter(|&lane| program.outside(x, lane).next().is_some()).collect();
-    let (all, budget, mut unsuited) = (waiting.len() as f64, LEAST_BUDGET.max(factor_bytes / 2), Vec::new());
+    let (budget, mut unsuited) = (LEAST_BUDGET.max(factor_bytes / 2), Vec::new());
+    // Whether a method will succeed is not known, so each attempt gets its share of what is left when it starts.
+    let (reached, progress) = (&Cell::new(0.0), &progress);
+    let attempt = |lanes: usize, lanes_left: usize| {
+        let (start, share) = (reached.get(), lanes as f64 / lanes_left as f64);
+        move |done: f64| {
+            reached.set(f64::max(reached.get(), start + (1.0 - start) * share * done.clamp(0.0, 1.0)));
+            progress(reached.get())
+        }
+    };
     while !waiting.is_empty() {
         let factor = &cache.get(system, Problem::Fixed(fixed.to_vec()), job)?.factor;
         job.check_memory(
@@ -54,9 +65,8 @@ pub(crate) fn minimise_bounded(
             system.squares.bytes() + factor_bytes,
             budget + 2 * size_of_val(x),
         )?;
-        let (left, share) = ((waiting.len() + unsuited.len()) as f64 / all, waiting.len() as f64 / all);
-        let unsolved =
-            program.by_active_set(factor, x, &waiting, budget, |done| progress(1.0 - left + done * share))?;
+        let progress = attempt(waiting.len(), waiting.len() + unsuited.len());
+        let unsolved = program.by_active_set(factor, x, &waiting, budget, progress)?;
         waiting.clear();
         for (lane, setback) in unsolved {
             if setback == Setback::Crowded { &mut waiting } else { &mut unsuited }.push(lane);
@@ -65,8 +75,9 @@ pub(crate) fn minimise_bounded(
     for (k, &lane) in unsuited.iter().enumerate() {
         // This method's own factors take the kept one's place in memory.
         *cache = SolverCache::default();
-        let progress = |done: f64| progress(1.0 - ((unsuited.len() - k) as f64 - done.clamp(0.0, 1.0)) / all);
+        let progress = attempt(1, unsuited.len() - k);
         let solved = program.by_interior_point(x.iter().map(|row| row[lane]).collect(), progress)?;
+        progress(1.0)?;
         x.iter_mut().zip(solved).for_each(|(row, entry)| row[lane] = entry);
     }
     Ok(())

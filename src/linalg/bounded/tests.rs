@@ -71,3 +71,23 @@ fn entries_of_the_inverse_are_those_that_a_solve_gives() {
         assert!((0..LANES).all(|lane| (entries[lane] - solved[i][lane]).abs() < 1e-12));
     }
 }
+
+#[test]
+fn giving_up_is_not_reported_as_progress() {
+    let system = beams(26, 23, 1);
+    let (fixed, solver, free) = problem(&system);
+    let program = Program { system: &system, fixed: &fixed, job: &Job::default() };
+    let reports = std::cell::RefCell::new(Vec::new());
+    let note = |done: f64| {
+        reports.borrow_mut().push(done);
+        Ok(())
+    };
+    assert_eq!(program.by_active_set(&solver.factor, &mut free.clone(), &[2], 100, note).unwrap().len(), 1);
+    assert!(reports.take().iter().all(|&done| done < 0.2));
+    // Each report stands for one factor, so they should climb about evenly.
+    program.by_interior_point(free.iter().map(|row| row[2]).collect(), note).unwrap();
+    let reports = reports.take();
+    for (step, &done) in reports.iter().enumerate() {
+        assert!((done - step as f64 / reports.len() as f64).abs() < 0.4 && done < 1.0, "{reports:?}");
+    }
+}
