@@ -76,8 +76,17 @@ fn doubtful_tables_are_refused() {
 
 #[test]
 fn a_first_row_in_brackets_is_no_title() {
-    let rows =
-        ["(0, 1.5)", "[0 1.5]", "[[0,1.5],", "{0: 1.5}", "( 0 , 1.5 )", "'0' '1.5'", "“0” “1.5”", "(0, 1.5) left"];
+    let rows = [
+        "(0, 1.5)",
+        "[0 1.5]",
+        "[[0,1.5],",
+        "{0: 1.5}",
+        "( 0 , 1.5 )",
+        "'0' '1.5'",
+        "“0” “1.5”",
+        "(0, 1.5) left",
+        "０ １．５",
+    ];
     for row in rows {
         for rest in ["8 2\n2 3", "8, 2\n2, 3"] {
             let result = frameop::io::read_handles(Folder::new().with("a.txt", format!("{row}\n{rest}")), 9);
@@ -86,5 +95,13 @@ fn a_first_row_in_brackets_is_no_title() {
     }
     for title in ["Handles (2)", "[m] [K]", "(vertex, heat)", "α1 α2"] {
         assert_eq!(read(format!("{title}\n8 2\n2 3")).unwrap(), array![[8.0, 2.0], [2.0, 3.0]], "{title}");
+    }
+}
+
+#[test]
+fn a_column_of_vertices_among_values_gets_a_warning() {
+    for text in ["heat,vertex\n0.5,7\n1.5,2", "vertex,heat\n7,0.5\n2,1.5"] {
+        let table = frameop::io::read_values(Folder::new().with("a.csv", text), 2).unwrap();
+        assert!(table.warnings[0].to_string().contains("named for the vertex"));
     }
 }

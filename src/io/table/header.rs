@@ -72,7 +72,8 @@ pub(super) fn is_header(line: &[u8], below: Option<&[u8]>, separator: Separator)
     (first.is_empty() && (counts || filled().all(|cell| cell.quoted && first.quoted))) || (counts && is_indented)
 }
 
-/// Whether `line` is numbers in brackets or other signs, such as `(0, 1.5)`. That is a faulty row, and no title.
+/// Whether `line` is numbers in brackets or other signs, such as `(0, 1.5)`, or in the digits of another script. That
+/// is a faulty row, and no title.
 fn is_wrapped_row(line: &[u8]) -> bool {
     /// Enough of a line to tell by.
     const MOST_WORDS: usize = 64;
@@ -84,9 +85,10 @@ fn is_wrapped_row(line: &[u8]) -> bool {
     let is_sign = |c: char| !(c.is_alphanumeric() || "+-\u{2212}._ \u{fffd}".contains(c));
     let parts = || words.iter().flat_map(|word| word.split(is_sign)).flat_map(str::split_whitespace);
     let is_numeric = |part: &str| is_number(part.as_bytes());
-    words.iter().any(|word| word.contains(is_sign))
-        && parts().next().is_some_and(is_numeric)
-        && 2 * parts().filter(|part| is_numeric(part)).count() > parts().count()
+    let has_signs = words.iter().any(|word| word.contains(is_sign));
+    let has_other_digits = parts().next().is_some_and(|part| part.chars().all(|c| c.is_numeric() && !c.is_ascii()));
+    let are_most_numeric = 2 * parts().filter(|part| is_numeric(part)).count() > parts().count();
+    has_other_digits || (has_signs && parts().next().is_some_and(is_numeric) && are_most_numeric)
 }
 
 /// The names in the last of `headers`, up to its last name. A line of units

@@ -134,6 +134,11 @@ impl Grid<'_> {
             let text = format!("column {} counts the rows, but is read as a channel", column + 1);
             warnings.push(self.warning(format!("{text}; if it is an index, {WITHOUT_INDEX}")));
         }
+        let is_vertex = |&other: &usize| self.name(other).is_some_and(Name::is_vertex);
+        if let Some(named) = (column..self.columns()).find(is_vertex).filter(|_| warnings.is_empty()) {
+            let text = format!("column {} is named for the vertex, but is read as a channel", named + 1);
+            warnings.push(self.warning(format!("{text}; rows go by their order, and channels by their position")));
+        }
         let mut vertices = Vec::new();
         self.source.reserve(&mut vertices, count)?;
         vertices.extend(0..count);
