@@ -60,14 +60,21 @@ fn faults(op: &mut Operator, expected: &Array2<f64>, tolerance: f64, may_refuse:
         ("bounded", op.interpolate_bounded(&fixed, given.view())),
         ("diffused", op.diffuse(expected.view(), 0.1, 2)),
     ];
-    let fault = |(name, result): (&str, frameop::Result<Array2<f64>>)| match result
-        .map(|found| largest(&((found - expected) * &used)))
-    {
+    let error = |found: Array2<f64>| largest(&((found - expected) * &used));
+    let scheme = op.scheme();
+    results
+        .into_iter()
+        .filter_map(|(name, found)| fault(scheme, name, found.map(error), tolerance, may_refuse))
+        .collect()
+}
+
+/// A line for the report, unless `error` is within `tolerance` or is a refusal that is allowed.
+fn fault(scheme: Scheme, name: &str, error: frameop::Result<f64>, tolerance: f64, may_refuse: bool) -> Option<String> {
+    match error {
         Ok(error) if error < tolerance => None,
         Err(refusal) if may_refuse && refusal.kind() == ErrorKind::NotConverged => None,
-        outcome => Some(format!("{:?}, {name}: {outcome:?}", op.scheme())),
-    };
-    results.into_iter().filter_map(fault).collect()
+        outcome => Some(format!("{scheme:?}, {name}: {outcome:?}")),
+    }
 }
 
 /// Asserts that `check(shape, scheme, smallest size)` finds no fault with one speck, or with one in every `every` triangles.
@@ -88,6 +95,37 @@ fn constants_come_back_whatever_the_size_of_the_specks() {
         let constant = Array2::from_elem((shape.0.nrows(), 1), 0.7);
         faults(&mut aligned(shape, 0.01, (scheme, Boundary::Neumann)), &constant, 1e-9, false)
     });
+}
+
+/// Constants need no solve, so these data vary. Each result is compared with one that takes another factor.
+#[test]
+fn varying_data_are_solved_for_or_refused() {
+    assert_no_faults(&shapes::irregular_sphere(102, 1), 3, |shape, scheme, size| {
+        let mut op = aligned(shape, 0.01, (scheme, Boundary::Neumann));
+        let errors = [
+            ("free", refill_error(&mut op, &wave(&shape.0), false)),
+            ("bounded", refill_error(&mut op, &wave(&shape.0), true)),
+            ("diffused", decay_error(&mut op)),
+        ];
+        errors.into_iter().filter_map(|(name, error)| fault(scheme, name, error, 1e-6, size < 1e-9)).collect()
+    });
+}
+
+/// How far a fill of `data` moves when further vertices are fixed at the values that it gave them.
+fn refill_error(op: &mut Operator, data: &Array2<f64>, bounded: bool) -> frameop::Result<f64> {
+    let fill = if bounded { Operator::interpolate_bounded } else { Operator::interpolate };
+    let (few, mass) = (handles(op), op.mass());
+    let more: Vec<usize> = (0..mass.len()).filter(|v| few.contains(v) || (mass[*v] > 0.0 && v % 7 == 0)).collect();
+    let first = fill(op, &few, data.select(Axis(0), &few).view())?;
+    let second = fill(op, &more, first.select(Axis(0), &more).view())?;
+    Ok(largest(&(second - first)))
+}
+
+/// How far the low modes are from decaying at the rates of their eigenvalues.
+fn decay_error(op: &mut Operator) -> frameop::Result<f64> {
+    let pairs = op.eigs(4)?;
+    let expected = &pairs.vectors / (1.0 + &pairs.values / pairs.values[3]);
+    Ok(largest(&(op.diffuse(pairs.vectors.view(), 1.0 / pairs.values[3], 1)? - expected)))
 }
 
 #[test]
