@@ -19,6 +19,7 @@ Reals = NDArray[np.float64]
 NONZERO = 29
 TUBE = 0.4
 HOLE = 0.4
+BORE = 0.6
 
 
 @dataclass
@@ -46,23 +47,37 @@ def _box(mesh: meshes.Mesh) -> Case:
     return Case(*mesh, frameop.Field.axis_aligned(), "neumann", 1, spectrum)
 
 
-def _separated(weights: Reals, rho: Reals, slope: Reals, basis: list[Any]) -> Callable[[float], Reals]:
-    """A surface of revolution's spectrum, from a quadrature rule on its profile and a basis with two derivatives."""
+def _separated(
+    weights: Reals, rho: Reals, slope: Reals, basis: list[Any], height: float | None = None
+) -> Callable[[float], Reals]:
+    """A surface of revolution's spectrum, from a quadrature rule on its profile and a basis with two derivatives.
+
+    With a `height`, it is that of the prism on a flat such surface, with Neumann ends.
+    """
     (f, df, ddf), weights, rho, slope = basis, (weights * rho)[:, None], rho[:, None], slope[:, None]
+    along_axis = [0.0] if height is None else np.arange(12) * np.pi / height
 
     def spectrum(epsilon: float) -> Reals:
         values = []
-        for m in range(NONZERO):
-            parts = [
-                (epsilon, ddf),
-                (epsilon, slope * df / rho - m**2 * f / rho**2),
-                (2, m * (df - slope * f / rho) / rho),
-            ]
+        for m, k in product(range(NONZERO), along_axis):
+            straight = [ddf, slope * df / rho - m**2 * f / rho**2, k**2 * f]
+            shears = [m * (df - slope * f / rho) / rho, k * df, m * k * f / rho]
+            parts = [(epsilon, part) for part in straight] + [(2, part) for part in shears]
             stiffness = np.sum([factor * part.T @ (weights * part) for factor, part in parts], axis=0)
             values += [scipy.linalg.eigh(stiffness, f.T @ (weights * f), eigvals_only=True)] * (2 if m else 1)
         return np.sort(np.concatenate(values))
 
     return spectrum
+
+
+def _ring(hole: float, is_neumann: bool, height: float | None = None) -> Callable[[float], Reals]:
+    """The spectrum between the radii `hole` and 1, in Legendre's polynomials or those of them with no slope at the ends."""
+    (x, weights), rate, polynomials = legendre.leggauss(100), 2 / (1 - hole), np.eye(40 if is_neumann else 16)
+    if is_neumann:
+        n = np.arange(38)
+        polynomials = polynomials[:, :-2] - polynomials[:, 2:] * n * (n + 1) / ((n + 2) * (n + 3))
+    basis = [legendre.legval(x, legendre.legder(polynomials, order, scl=rate)).T for order in range(3)]
+    return _separated(weights, hole + (x + 1) / rate, np.ones_like(x), basis, height)
 
 
 def _revolved(around: int, along: int, closed: bool) -> tuple[Reals, NDArray[Any], frameop.Field]:
@@ -89,18 +104,34 @@ def torus(vertices: int) -> Case:
     return Case(*_revolved(round(2.5 * along), along, True), "neumann", 1, spectrum)
 
 
-def annulus(vertices: int) -> Case:
-    (x, weights), rate = legendre.leggauss(60), 2 / (1 - HOLE)
-    basis = [legendre.legval(x, legendre.legder(np.eye(16), order, scl=rate)).T for order in range(3)]
-    along = round((vertices / 7.2) ** 0.5)
-    spectrum = _separated(weights, HOLE + (x + 1) / rate, np.ones(60), basis)
-    return Case(*_revolved(7 * along, along, False), "natural", 3, spectrum)
+def annulus(vertices: int, boundary: Literal["neumann", "natural"] = "natural") -> Case:
+    along, is_neumann = round((vertices / 7.2) ** 0.5), boundary == "neumann"
+    return Case(*_revolved(7 * along, along, False), boundary, 1 if is_neumann else 3, _ring(HOLE, is_neumann))
+
+
+def tube(vertices: int) -> Case:
+    """Radii 0.6 and 1 and height 1: a lattice in cylindrical coordinates, with its vertices moved by up to a fifth of a cell."""
+    across = round((vertices / 31) ** (1 / 3) - 0.4)
+    cells = np.array([across, 12 * across, round(2.5 * across)])
+    points, tetrahedra = meshes.lattice(cells)
+    is_inner = (points > 0) & (points < cells) | [False, True, False]
+    points = (points + is_inner * np.random.default_rng(0).uniform(-0.2, 0.2, points.shape)) / cells
+    numbers = np.arange(len(points)).reshape(cells + 1)
+    numbers[:, -1] = numbers[:, 0]
+    used, tetrahedra = np.unique(numbers.ravel()[tetrahedra], return_inverse=True)
+    radius, phi, z = (points[used] * [1 - BORE, 2 * np.pi, 1] + [BORE, 0, 0]).T
+    cos, sin, zero = np.cos(phi), np.sin(phi), 0 * phi
+    axes = np.array([[cos, sin, zero], [-sin, cos, zero], [zero, zero, zero + 1]]).transpose(2, 0, 1)
+    mesh = np.column_stack([radius * cos, radius * sin, z]), tetrahedra.reshape(-1, 4)
+    return Case(*mesh, frameop.Field.from_axes(axes), "neumann", 1, _ring(BORE, True, 1.0))
 
 
 CASES: dict[str, Callable[[int], Case]] = {
     "grid": lambda vertices: _box(meshes.grid(vertices, (10, 9))),
     "rectangle": lambda vertices: _box(meshes.rectangle(vertices)),
     "annulus": annulus,
+    "ring": lambda vertices: annulus(vertices, "neumann"),
     "torus": torus,
+    "tube": tube,
     "box": lambda vertices: _box(meshes.box(vertices)),
 }

@@ -60,15 +60,21 @@ def box(vertices: int, size: tuple[float, float, float] = (1.0, 0.9, 0.8)) -> Me
     return filled((corners, ConvexHull(corners).simplices), float(np.prod(size)), vertices)
 
 
-def grid(vertices: int, sides: tuple[int, ...]) -> Mesh:
-    """Square or cubic cells, each cut about the same diagonal. The sides are in tenths."""
-    steps = max(1, round((vertices / np.prod(sides)) ** (1 / len(sides))))
-    shape = tuple(steps * side + 1 for side in sides)
+def lattice(cells: NDArray[Any]) -> Mesh:
+    """So many square or cubic cells of side 1, each cut about the same diagonal."""
+    shape = tuple(cells + 1)
     numbers = np.arange(np.prod(shape)).reshape(shape)
-    firsts = numbers[(slice(-1),) * len(sides)].reshape(-1, 1)
+    firsts = numbers[(slice(-1),) * len(cells)].reshape(-1, 1)
     strides = np.array(numbers.strides) // numbers.itemsize
     elements = np.vstack([firsts + np.cumsum([0, *order]) for order in permutations(strides)])
-    return np.indices(shape).reshape(len(sides), -1).T / (10 * steps), elements
+    return np.indices(shape, dtype=float).reshape(len(cells), -1).T, elements
+
+
+def grid(vertices: int, sides: tuple[int, ...]) -> Mesh:
+    """A lattice whose sides are in tenths."""
+    steps = max(1, round((vertices / np.prod(sides)) ** (1 / len(sides))))
+    points, elements = lattice(steps * np.array(sides))
+    return points / (10 * steps), elements
 
 
 SHAPES: dict[str, Callable[[int], Mesh]] = {

@@ -92,6 +92,10 @@ enum frameop_boundary
     FRAMEOP_BOUNDARY_NEUMANN = 0,
     // Nothing is imposed, so linear functions have no energy.
     FRAMEOP_BOUNDARY_NATURAL = 1,
+    // Functions are zero on the boundary, and free to slope across it: a simply supported plate.
+    FRAMEOP_BOUNDARY_PINNED = 2,
+    // Functions are zero on the boundary, and so is their gradient.
+    FRAMEOP_BOUNDARY_CLAMPED = 3,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -278,6 +282,26 @@ typedef int32_t frameop_pattern_kind;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
+// Whether a mesh stands for a smooth shape through its vertices, or is itself the polygon or polyhedron that is meant.
+// The smooth shape keeps flat faces, and turns of more than 35 degrees as creases and corners.
+enum frameop_smooth
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+    // Each call says what its default is.
+    FRAMEOP_SMOOTH_DEFAULT = 0,
+    FRAMEOP_SMOOTH_ON = 1,
+    FRAMEOP_SMOOTH_OFF = 2,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum frameop_smooth frameop_smooth;
+#else
+typedef int32_t frameop_smooth;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
 // Whether to close seams: the places where a file splits its vertices, because a normal or a texture coordinate
 // changes there. Welding joins the boundary vertices that coincide to within rounding. Your numbering stays: twins get
 // equal values, and their masses sum to that of the joined vertex.
@@ -380,6 +404,35 @@ typedef struct frameop_eigs_options {
     double tolerance;
 } frameop_eigs_options;
 
+// Where a boundary condition holds. Fill it with `frameop_boundary_options_init`, then change what you need.
+typedef struct frameop_boundary_options {
+    // Set by `frameop_boundary_options_init`.
+    size_t size;
+    // A list of vertex indices. The condition is set on the boundary edges, or in a volume the boundary triangles,
+    // whose vertices are all in it. Without it (the default), the condition is set on the whole boundary.
+    struct frameop_array vertices;
+} frameop_boundary_options;
+
+// The weights and fixed values of a problem. Fill it with `frameop_solve_options_init`, then set what you need.
+typedef struct frameop_solve_options {
+    // Set by `frameop_solve_options_init`.
+    size_t size;
+    // What is added to the diagonal of A: one number, or a list with one for each vertex. None may be negative.
+    struct frameop_array weights;
+    // A list of the vertices whose values are given.
+    struct frameop_array fixed;
+    // A row for each of those, and a column for each channel. Without it they are zero.
+    struct frameop_array values;
+} frameop_solve_options;
+
+// For later options of derivatives. Fill it with `frameop_derivative_options_init`, or pass NULL.
+typedef struct frameop_derivative_options {
+    // Set by `frameop_derivative_options_init`.
+    size_t size;
+    // 0.
+    size_t reserved;
+} frameop_derivative_options;
+
 // The sizes and the kind of an operator's mesh.
 typedef struct frameop_mesh_info {
     // n: the rows of `vertices`.
@@ -412,6 +465,43 @@ typedef struct frameop_design_options {
     // A direction for each of those vertices, a row of 2 or 3 numbers each.
     struct frameop_array constraint_directions;
 } frameop_design_options;
+
+// How to refine. Fill it with `frameop_refine_options_init`, then change what you need.
+typedef struct frameop_refine_options {
+    // Set by `frameop_refine_options_init`.
+    size_t size;
+    // Optional; a whole number for each element, such as its material. Borders between regions are kept.
+    struct frameop_array regions;
+    // Whether new vertices lie on the smooth shape, and not on the old elements. By default it is off.
+    frameop_smooth smooth;
+    // 0.
+    int32_t reserved;
+} frameop_refine_options;
+
+// What the errors are measured against. Fill it with `frameop_error_options_init`, then change what you need.
+typedef struct frameop_error_options {
+    // Set by `frameop_error_options_init`.
+    size_t size;
+    // By default it is on, unless `frameop_adapt` made the operator with it off.
+    frameop_smooth smooth;
+    // 0.
+    int32_t reserved;
+} frameop_error_options;
+
+// How far to refine. Fill it with `frameop_adapt_options_init`, then change what you need.
+typedef struct frameop_adapt_options {
+    // Set by `frameop_adapt_options_init`.
+    size_t size;
+    // The relative error that each eigenvalue may have: above 0 and below 1. The default is 0.01.
+    double accuracy;
+    // The most vertices that the refined mesh may have. 0 (the default) means 500,000 for triangles and 40,000 for
+    // tetrahedra, or twice the given mesh's if that is more.
+    size_t max_vertices;
+    // By default it is on.
+    frameop_smooth smooth;
+    // 0.
+    int32_t reserved;
+} frameop_adapt_options;
 
 // Which pattern to make. Fill it with `frameop_pattern_options_init`, then change what you need.
 typedef struct frameop_pattern_options {
@@ -482,7 +572,7 @@ frameop_status frameop_destroy(struct frameop_operator *op);
 // Sets how weakly the operator acts between the field's axes: 0 < epsilon <= 1, where 1 ignores the axes.
 frameop_status frameop_set_epsilon(struct frameop_operator *op, double epsilon);
 
-// Sets what holds on the boundary.
+// Sets what holds on the whole boundary, including any parts that had a condition of their own.
 frameop_status frameop_set_boundary(struct frameop_operator *op, frameop_boundary boundary);
 
 // Chooses how the operator is discretised. One for which this was never called uses the mixed scheme, and warns once
@@ -603,6 +693,50 @@ frameop_status frameop_matrix(struct frameop_operator *op,
 // Writes the diagonal of the mass matrix M to `result`: the area or volume that belongs to each of the n vertices.
 frameop_status frameop_mass(const struct frameop_operator *op, struct frameop_array result);
 
+// Sets the defaults: `frameop_boundary_options_init(&options, sizeof options)`.
+frameop_status frameop_boundary_options_init(struct frameop_boundary_options *options, size_t size);
+
+// As `frameop_set_boundary`, on a part of the boundary. The rest stays as it is, and so does what
+// `frameop_get_boundary` gives. Vertices that name no part are an error. `options` may be NULL.
+frameop_status frameop_set_boundary_with(struct frameop_operator *op,
+                                         frameop_boundary boundary,
+                                         const struct frameop_boundary_options *options);
+
+// Sets the defaults: `frameop_solve_options_init(&options, sizeof options)`.
+frameop_status frameop_solve_options_init(struct frameop_solve_options *options, size_t size);
+
+// Solves (A + diag(weights)) u = load at the vertices where u is not fixed, and not held at zero by the boundary.
+// A problem without a unique solution gives FRAMEOP_UNDETERMINED. Another call with the same weights and fixed vertices
+// reuses the factor.
+//
+// - load: n x channels. It is a force on each vertex, so multiply a density by the result of `frameop_mass`.
+// - options: may be NULL.
+// - result: n x channels. It may be load.
+frameop_status frameop_solve(struct frameop_operator *op,
+                             struct frameop_array load,
+                             const struct frameop_solve_options *options,
+                             struct frameop_array result);
+
+// Sets the defaults: `frameop_derivative_options_init(&options, sizeof options)`.
+frameop_status frameop_derivative_options_init(struct frameop_derivative_options *options, size_t size);
+
+// The gradient of a function at the vertices. The cubic and Hermite schemes give their own slopes, which meet the
+// boundary conditions, so use natural boundaries for a function that does not.
+//
+// - u: n values.
+// - options: may be NULL.
+// - result: n x d, where d is the number of coordinates that the vertices were given with.
+frameop_status frameop_gradient(struct frameop_operator *op,
+                                struct frameop_array u,
+                                const struct frameop_derivative_options *options,
+                                struct frameop_array result);
+
+// As `frameop_gradient`, for the Hessian. `result` is n x (d d): each row is a symmetric matrix.
+frameop_status frameop_hessian(struct frameop_operator *op,
+                               struct frameop_array u,
+                               const struct frameop_derivative_options *options,
+                               struct frameop_array result);
+
 // Gives the sizes and the kind of the operator's mesh.
 frameop_status frameop_get_mesh_info(const struct frameop_operator *op, struct frameop_mesh_info *info);
 
@@ -665,11 +799,11 @@ frameop_status frameop_singularities(struct frameop_operator *op,
                                      struct frameop_array *elements,
                                      struct frameop_array *indices);
 
-// Cuts triangles, flat or curved, until no edge is longer than `edge_length`. The shape and the topology stay, and
-// the first n vertices are the given ones. Edges between coplanar triangles may be flipped, to avoid thin triangles.
+// Cuts triangles or tetrahedra until no edge is longer than `edge_length`. The shape and the topology stay, and the
+// first n vertices are the given ones. Edges between coplanar triangles may be flipped, to avoid thin triangles.
 //
-// - vertices, triangles: as for `frameop_create`.
-// - regions: optional; a whole number for each triangle, such as its material. Borders between regions are kept.
+// - vertices, triangles: as the vertices and elements of `frameop_create`.
+// - regions: optional; a whole number for each element, such as its material. Borders between regions are kept.
 // - options: may be NULL. The refinement keeps its `index_base` and its limits, but not its progress callback.
 // - refinement: receives the result, for `frameop_destroy_refinement`.
 frameop_status frameop_refine(struct frameop_array vertices,
@@ -679,19 +813,34 @@ frameop_status frameop_refine(struct frameop_array vertices,
                               const struct frameop_options *options,
                               struct frameop_refinement **refinement);
 
+// Sets the defaults: `frameop_refine_options_init(&options, sizeof options)`.
+frameop_status frameop_refine_options_init(struct frameop_refine_options *options, size_t size);
+
+// As `frameop_refine`, with lengths that vary or on the smooth shape.
+//
+// - edge_lengths: one length, or a list with one for each vertex.
+// - refine_options, options: each may be NULL. `frameop_next_warning(NULL, ...)` gives the warnings.
+frameop_status frameop_refine_with(struct frameop_array vertices,
+                                   struct frameop_array elements,
+                                   struct frameop_array edge_lengths,
+                                   const struct frameop_refine_options *refine_options,
+                                   const struct frameop_options *options,
+                                   struct frameop_refinement **refinement);
+
 // Frees a refinement. It does nothing for NULL.
 frameop_status frameop_destroy_refinement(struct frameop_refinement *refinement);
 
-// Gives the refined mesh in two new arrays, ready for `frameop_create`.
+// Gives the refined mesh in two new arrays, ready for `frameop_create`. `triangles` receives the elements, which are
+// tetrahedra if those were refined.
 frameop_status frameop_refined_mesh(const struct frameop_refinement *refinement,
                                     struct frameop_array *vertices,
                                     struct frameop_array *triangles);
 
 // Tells where the refined mesh lies in the original, in three new arrays.
 //
-// - parents: for each refined triangle, the original triangle that it takes its data from.
-// - sources: for each refined vertex, a row of three original vertices.
-// - weights: for each refined vertex, the weights of those three, which sum to 1.
+// - parents: for each refined element, the original element that it takes its data from.
+// - sources: for each refined vertex, a row of three original vertices, or four in a volume.
+// - weights: for each refined vertex, the weights of those, which sum to 1.
 frameop_status frameop_refined_origins(const struct frameop_refinement *refinement,
                                        struct frameop_array *parents,
                                        struct frameop_array *sources,
@@ -711,6 +860,39 @@ frameop_status frameop_carry_values(const struct frameop_refinement *refinement,
 frameop_status frameop_carry_field(const struct frameop_refinement *refinement,
                                    const struct frameop_field *field,
                                    struct frameop_field *result);
+
+// Sets the defaults: `frameop_error_options_init(&options, sizeof options)`.
+frameop_status frameop_error_options_init(struct frameop_error_options *options, size_t size);
+
+// Estimates how far eigenvalues are from those of the equation itself. The estimate is usually above the error, by a
+// factor of up to about five. It needs the cubic or the Hermite scheme.
+//
+// - vectors: n x k eigenvectors of this operator.
+// - options: may be NULL.
+// - errors: receives k relative errors, which are 0 for zero modes. Optional.
+// - element_errors: receives each element's share of their sum, which shows where the mesh is too coarse. Optional.
+frameop_status frameop_eigenvalue_errors(struct frameop_operator *op,
+                                         struct frameop_array vectors,
+                                         const struct frameop_error_options *options,
+                                         struct frameop_array errors,
+                                         struct frameop_array element_errors);
+
+// Sets the defaults: `frameop_adapt_options_init(&options, sizeof options)`.
+frameop_status frameop_adapt_options_init(struct frameop_adapt_options *options, size_t size);
+
+// Refines the mesh where it matters, until the k smallest eigenvalues are as accurate as asked. `op` may have any
+// scheme, and stays as it is. If memory or the limit on vertices stops the refinement, the call gives the best that it
+// reached, and `op` gets a warning that says how accurate that is.
+//
+// - options: may be NULL.
+// - adapted: receives a cubic operator on the refined mesh, for `frameop_destroy`. It has the field, epsilon, boundary
+//   conditions and options of `op`, but not its progress callback.
+// - refinement: receives that mesh, whose first vertices are the old ones, for `frameop_destroy_refinement`. May be NULL.
+frameop_status frameop_adapt(struct frameop_operator *op,
+                             size_t k,
+                             const struct frameop_adapt_options *options,
+                             struct frameop_operator **adapted,
+                             struct frameop_refinement **refinement);
 
 // Sets the defaults: `frameop_pattern_options_init(&options, sizeof options)`.
 frameop_status frameop_pattern_options_init(struct frameop_pattern_options *options, size_t size);

@@ -51,9 +51,12 @@ pub use field::{DesignOptions, Field, Form, Location, Singularity, coframe_field
 pub use linalg::SparseMatrix;
 pub use mesh::{Mesh, MeshKind, MeshOptions};
 pub use ndarray;
-pub use operator::{Eigenpairs, EigsOptions, Operator, Options, descent_paths};
+pub use operator::{
+    AdaptOptions, Adapted, Eigenpairs, EigsOptions, ErrorEstimate, ErrorOptions, Operator, Options, SolveOptions,
+    descent_paths,
+};
 pub use pattern::{Pattern, PatternKind, PatternOptions, pattern};
 pub use quads::{QuadMesh, QuadOptions, quad_mesh};
-pub use refine::{RefineOptions, Refinement, refine};
+pub use refine::{RefineOptions, Refinement, refine, refine_graded};
 pub use runtime::{Progress, Runtime};
 pub use scheme::{Boundary, Scheme};

@@ -93,6 +93,11 @@ pub unsafe trait Growing: Copy {
     }
 }
 
+/// Fails unless a member of `T` that is reserved for later versions is zero.
+pub(super) fn check_reserved<T: Growing>(reserved: impl Default + PartialEq) -> Result<()> {
+    if reserved == Default::default() { Ok(()) } else { Err(T::too_new()) }
+}
+
 /// A caller's [`Growing`] struct, or null. It cannot be a reference, since the struct may be shorter than `T`.
 ///
 /// Rust has no way to make one. Each is an argument from C, for which the header asks that as many bytes can be read

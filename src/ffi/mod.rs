@@ -29,6 +29,8 @@ mod eigs;
 
 mod compute;
 
+mod problems;
+
 mod geometry;
 
 mod field;
@@ -36,6 +38,8 @@ mod field;
 mod design;
 
 mod refine;
+
+mod accuracy;
 
 mod pattern;
 

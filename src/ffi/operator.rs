@@ -21,6 +21,10 @@ pub enum frameop_boundary {
     FRAMEOP_BOUNDARY_NEUMANN = 0,
     /// Nothing is imposed, so linear functions have no energy.
     FRAMEOP_BOUNDARY_NATURAL = 1,
+    /// Functions are zero on the boundary, and free to slope across it: a simply supported plate.
+    FRAMEOP_BOUNDARY_PINNED = 2,
+    /// Functions are zero on the boundary, and so is their gradient.
+    FRAMEOP_BOUNDARY_CLAMPED = 3,
 }
 
 /// How the operator is discretised.
@@ -72,15 +76,21 @@ pub extern "C" fn frameop_set_epsilon(op: *mut frameop_operator, epsilon: f64) -
     with_session(op, |session| Ok(session.operator.set_epsilon(epsilon)?))
 }
 
-/// Sets what holds on the boundary.
+/// Sets what holds on the whole boundary, including any parts that had a condition of their own.
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_set_boundary(op: *mut frameop_operator, boundary: frameop_boundary_Layout) -> frameop_status {
     with_session(op, |session| {
-        session.operator.set_boundary(match checked(boundary, "boundary")? {
-            frameop_boundary::FRAMEOP_BOUNDARY_NEUMANN => Boundary::Neumann,
-            frameop_boundary::FRAMEOP_BOUNDARY_NATURAL => Boundary::Natural,
-        });
+        session.operator.set_boundary(read_boundary(boundary)?);
         Ok(())
+    })
+}
+
+pub(super) fn read_boundary(boundary: frameop_boundary_Layout) -> crate::Result<Boundary> {
+    Ok(match checked(boundary, "boundary")? {
+        frameop_boundary::FRAMEOP_BOUNDARY_NEUMANN => Boundary::Neumann,
+        frameop_boundary::FRAMEOP_BOUNDARY_NATURAL => Boundary::Natural,
+        frameop_boundary::FRAMEOP_BOUNDARY_PINNED => Boundary::Pinned,
+        frameop_boundary::FRAMEOP_BOUNDARY_CLAMPED => Boundary::Clamped,
     })
 }
 
@@ -140,6 +150,8 @@ pub extern "C" fn frameop_get_boundary(
     get(op, boundary, "boundary", |session| match session.operator.boundary() {
         Boundary::Neumann => frameop_boundary::FRAMEOP_BOUNDARY_NEUMANN,
         Boundary::Natural => frameop_boundary::FRAMEOP_BOUNDARY_NATURAL,
+        Boundary::Pinned => frameop_boundary::FRAMEOP_BOUNDARY_PINNED,
+        Boundary::Clamped => frameop_boundary::FRAMEOP_BOUNDARY_CLAMPED,
     })
 }
 

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use safer_ffi::derive_ReprC;
 
-use super::arguments::{Growing, OptionsRef, checked, growing};
+use super::arguments::{Growing, OptionsRef, check_reserved, checked, growing};
 use super::guard::guard;
 use super::status::{Outcome, frameop_status};
 use crate::error::{Result, fail};
@@ -97,9 +97,7 @@ impl Settings {
             frameop_weld::FRAMEOP_WELD_ON => Some(true),
             frameop_weld::FRAMEOP_WELD_OFF => Some(false),
         };
-        if options.reserved != 0 {
-            return Err(frameop_options::too_new());
-        }
+        check_reserved::<frameop_options>(options.reserved)?;
         let runtime = Runtime::default().threads(threads).memory_limit(options.memory_limit);
         let Some(callback) = options.progress else { return Ok(Self { base, weld, runtime }) };
         // As a number it can be held by a `Send` closure, which is only ever called on the calling thread.
@@ -112,6 +110,11 @@ impl Settings {
             if answer == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         Ok(Self { base, weld, runtime: runtime.progress(relay) })
+    }
+
+    /// For an object that outlives the call, as the callback's data may not.
+    pub fn without_progress(&self) -> Self {
+        Self { runtime: self.runtime.clone().without_progress(), ..*self }
     }
 }
 

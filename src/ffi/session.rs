@@ -44,6 +44,13 @@ impl Session {
         Ok(SESSIONS.open(Self { settings, operator, has_field, warnings: warnings.into(), interrupted: false }))
     }
 
+    /// A handle for an operator that another one made.
+    pub fn adopt(mut operator: Operator, settings: &Settings) -> *mut frameop_operator {
+        let settings = settings.without_progress();
+        operator.set_runtime(settings.runtime.clone());
+        SESSIONS.open(Self { settings, operator, has_field: true, warnings: VecDeque::new(), interrupted: false })
+    }
+
     pub fn close(handle: *mut frameop_operator) -> Outcome {
         SESSIONS.close(handle)
     }
@@ -77,23 +84,13 @@ impl Session {
 
     fn run(&mut self, body: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         if self.interrupted {
-            self.drop_caches()?;
+            // A panic may have left a cache half updated, which would give wrong answers later.
+            self.operator.drop_matrices();
         }
         self.interrupted = true;
         let outcome = panic_if_asked(&self.settings.runtime).and_then(|()| body(self));
         self.interrupted = false;
         outcome
-    }
-
-    /// A panic may have left a cache half updated, which would give wrong answers later.
-    fn drop_caches(&mut self) -> Result<()> {
-        let old = &self.operator;
-        // Without the callback, which the caller may be about to replace.
-        let quiet = self.settings.runtime.clone().without_progress();
-        self.operator = Operator::new(old.mesh(), Some(old.field()), old.options().clone().runtime(quiet))?;
-        self.operator.set_runtime(self.settings.runtime.clone());
-        self.operator.take_warnings();
-        Ok(())
     }
 }
 

@@ -52,13 +52,9 @@ impl TensorField {
 
         let parts = parts(mesh.dimension);
         let stride = stride(parts);
-        job.check_memory("the field", 0, 8 * stride * mesh.fan_count())?;
-        let mut numbers = vec![0.0; stride * mesh.fan_count()];
-        numbers.par_chunks_mut(stride).enumerate().try_for_each(|(fan, numbers)| {
+        let mut numbers = pack(mesh, job, |fan| {
             let (tensor, norm) = tensor(fan);
-            numbers[0] = norm.unwrap_or_else(|| tensor.norm(mesh.dimension));
-            numbers[1..].iter_mut().zip(lower_triangle(parts)).for_each(|(number, (p, q))| *number = tensor.0[p][q]);
-            job.check()
+            (tensor, norm.unwrap_or_else(|| tensor.norm(mesh.dimension)))
         })?;
 
         let largest =
@@ -107,6 +103,17 @@ impl TensorField {
         Self { numbers: numbers.collect(), parts, scale: 1.0, warnings: Vec::new(), on_elements: None }
     }
 
+    /// A field in the same units on another `mesh`, with the `T` and `|T|` that `at` gives for each fan.
+    pub(super) fn with_tensors(
+        &self,
+        mesh: &Complex,
+        job: &Job,
+        at: impl Fn(usize) -> (Tensor, f64) + Sync,
+    ) -> Result<Self> {
+        let numbers = pack(mesh, job, at)?;
+        Ok(Self { numbers, parts: self.parts, scale: self.scale, warnings: Vec::new(), on_elements: None })
+    }
+
     /// The eigenvalues of the field at each fan. For a field on elements they are the means of the elements' own, since
     /// the mean of crosses that differ is no cross.
     pub(super) fn spectra(&self, mesh: &Complex, job: &Job) -> Result<Vec<Spectrum>> {
@@ -146,6 +153,20 @@ impl TensorField {
     pub fn norm(&self, fan: usize) -> f64 {
         self.numbers[fan * stride(self.parts)]
     }
+}
+
+/// The numbers of a field, given `T` and `|T|` at each fan.
+fn pack(mesh: &Complex, job: &Job, at: impl Fn(usize) -> (Tensor, f64) + Sync) -> Result<Vec<f64>> {
+    let parts = parts(mesh.dimension);
+    job.check_memory("the field", 0, 8 * stride(parts) * mesh.fan_count())?;
+    let mut numbers = vec![0.0; stride(parts) * mesh.fan_count()];
+    numbers.par_chunks_mut(stride(parts)).enumerate().try_for_each(|(fan, numbers)| {
+        let (tensor, norm) = at(fan);
+        numbers[0] = norm;
+        numbers[1..].iter_mut().zip(lower_triangle(parts)).for_each(|(number, (p, q))| *number = tensor.0[p][q]);
+        job.check()
+    })?;
+    Ok(numbers)
 }
 
 fn stride(parts: usize) -> usize {

@@ -12,9 +12,11 @@ pub(crate) type Symmetric = [f64; 6];
 /// The eigenvalues of a tensor, descending.
 pub(crate) type Spectrum = [f64; 6];
 
-const PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (0, 1), (2, 2), (0, 2), (1, 2)];
+/// The row and column that each part of a symmetric matrix stands for.
+pub(crate) const PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (0, 1), (2, 2), (0, 2), (1, 2)];
 
 /// How many parts a symmetric matrix has in `dimension`: 3 or 6.
+#[inline]
 pub(crate) fn parts(dimension: usize) -> usize {
     dimension * (dimension + 1) / 2
 }
@@ -113,6 +115,15 @@ impl Tensor {
             (spectrum, rows)
         }
         if dimension == 2 { sorted::<3>(self) } else { sorted::<6>(self) }
+    }
+
+    /// The tensor with this one's eigenvectors and the eigenvalues of `spectrum`.
+    pub fn with_spectrum(&self, spectrum: &Spectrum, dimension: usize) -> Self {
+        let mut tensor = Self::default();
+        for (vector, &eigenvalue) in self.eigen(dimension).1.0.iter().zip(spectrum) {
+            tensor.add_scaled(eigenvalue, &Self(vector.map(|x| vector.map(|y| x * y))));
+        }
+        tensor
     }
 
     /// `R` with `R' R = T^eps = norm I - (1 - epsilon) T`, so that a matrix's energy is the square of its image.

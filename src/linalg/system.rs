@@ -16,8 +16,9 @@ const STIFF: f64 = 1e4;
 
 /// The pencil `(A, M)`. Unknowns with mass are *values*; the others are eliminated by minimising the energy.
 ///
-/// The values fall into uncoupled pieces, and a constant on a piece is known to have no energy. Those modes are taken
-/// out of every shifted solve, so that rounding cannot move them.
+/// The values fall into uncoupled pieces, and a constant on a piece is known to have no energy. Some values may be
+/// *held* at zero. A piece without one *floats*: its constant is a zero mode, which is taken out of every shifted solve
+/// so that rounding cannot move it.
 pub(crate) struct System {
     pub analysis: Arc<Analysis>,
     pub squares: Squares,
@@ -25,6 +26,10 @@ pub(crate) struct System {
     /// The piece of each value; `NONE` for the other unknowns.
     pub piece: Vec<u32>,
     pub piece_mass: Vec<f64>,
+    /// Whether each piece floats.
+    pub floats: Vec<bool>,
+    /// Whether each unknown is held; empty if none is.
+    held: Vec<bool>,
     /// The value of largest mass on each piece.
     heaviest: Vec<u32>,
     /// The diagonal of `A`.
@@ -55,7 +60,44 @@ impl System {
         let mut ratios: Vec<f64> = sample.map(|i| stiffness[i] / mass[i]).collect();
         ratios.sort_by(f64::total_cmp);
         let typical_top = ratios.get(ratios.len() / 2).copied().unwrap_or(1.0);
-        Self { analysis, squares, mass, piece, piece_mass, heaviest, stiffness, typical_top }
+        let (floats, held) = (vec![true; piece_mass.len()], Vec::new());
+        Self { analysis, squares, mass, piece, piece_mass, floats, held, heaviest, stiffness, typical_top }
+    }
+
+    /// Holds these values at zero.
+    pub fn holding(mut self, values: impl Iterator<Item = usize>) -> Self {
+        for i in values {
+            self.held.resize(self.mass.len(), false);
+            self.held[i] = true;
+            self.floats[self.piece[i] as usize] = false;
+        }
+        self
+    }
+
+    /// Whether each unknown is held; empty if none is.
+    pub fn held(&self) -> &[bool] {
+        &self.held
+    }
+
+    #[inline]
+    pub fn is_held(&self, i: usize) -> bool {
+        self.held.get(i) == Some(&true)
+    }
+
+    /// Whether unknown `i` is a value that may move.
+    #[inline]
+    pub fn is_free_value(&self, i: usize) -> bool {
+        self.is_value(i) && !self.is_held(i)
+    }
+
+    /// The pieces whose constants are zero modes.
+    pub fn floating_pieces(&self) -> impl Iterator<Item = usize> {
+        (0..self.floats.len()).filter(|&piece| self.floats[piece])
+    }
+
+    /// Sets the held values of `x` to zero.
+    pub fn zero_held<T: Entry>(&self, x: &mut [T]) {
+        x.iter_mut().zip(&self.held).filter(|(_, held)| **held).for_each(|(entry, _)| *entry = T::default());
     }
 
     pub fn size(&self) -> usize {
@@ -78,28 +120,32 @@ impl System {
     }
 
     /// For each lane, an energy that cannot be told from zero, since rounding `x` could change it by nearly as much.
-    pub(super) fn roundings(&self, x: &[Row]) -> Row {
+    pub fn roundings(&self, x: &[Row]) -> Row {
         sum_rows(x.len(), |i| Row::from_fn(|lane| self.stiffness[i] * x[i][lane] * x[i][lane])).scaled(1e-28)
     }
 
-    /// Subtracts from `x` its mean on each piece, and returns the means.
-    pub fn remove_means<T: Entry>(&self, x: &mut [T]) -> Vec<T> {
+    /// Makes `x` zero where it is held, and subtracts its mean on each floating piece. Returns the means.
+    pub fn project<T: Entry>(&self, x: &mut [T]) -> Vec<T> {
+        self.zero_held(x);
         let means = self.means(|i| x[i].times(self.mass[i]));
         self.add_constants(x, &means, |_| -1.0);
         means
     }
 
-    /// As [`Self::remove_means`], but where `x` is constant on a piece it leaves exactly zero.
+    /// As [`Self::project`], but where `x` is constant on a piece it leaves exactly zero.
     pub fn remove_constants<T: Entry>(&self, x: &mut [T]) -> Vec<T> {
-        let bases: Vec<T> = self.heaviest.iter().map(|&i| x[i as usize]).collect();
+        self.zero_held(x);
+        let base = |(&i, &floats): (&u32, &bool)| if floats { x[i as usize] } else { T::default() };
+        let bases: Vec<T> = self.heaviest.iter().zip(&self.floats).map(base).collect();
         let excesses = self.means(|i| x[i].plus(-1.0, &bases[self.piece[i] as usize]).times(self.mass[i]));
         let means: Vec<T> = bases.iter().zip(&excesses).map(|(base, excess)| base.plus(1.0, excess)).collect();
         self.add_constants(x, &means, |_| -1.0);
         means
     }
 
-    /// Subtracts from the load `b` what would move the means.
+    /// Subtracts from the load `b` what would move the held values, or the means of floating pieces.
     pub(super) fn balance(&self, b: &mut [Row]) {
+        self.zero_held(b);
         let means = self.means(|i| b[i]);
         self.add_constants(b, &means, |i| -self.mass[i]);
     }
@@ -113,7 +159,7 @@ impl System {
         });
     }
 
-    /// The sum of `weighted` over each piece, divided by the piece's mass.
+    /// The sum of `weighted` over each floating piece, divided by the piece's mass. It is zero for the others.
     pub(super) fn means<T: Entry>(&self, weighted: impl Fn(usize) -> T + Sync) -> Vec<T> {
         let runs = |segment: usize| {
             let mut runs: Vec<(u32, T)> = Vec::new();
@@ -127,7 +173,7 @@ impl System {
         };
         let runs: Vec<_> = (0..self.size().div_ceil(SEGMENT)).into_par_iter().map(runs).collect();
         let mut means = vec![T::default(); self.piece_mass.len()];
-        for (piece, sum) in runs.into_iter().flatten() {
+        for (piece, sum) in runs.into_iter().flatten().filter(|run| self.floats[run.0 as usize]) {
             means[piece as usize] = means[piece as usize].plus(1.0 / self.piece_mass[piece as usize], &sum);
         }
         means

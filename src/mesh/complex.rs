@@ -289,6 +289,17 @@ impl Complex {
         self.fans.corners[fan].iter().map(|&id| Corner::from_id(id))
     }
 
+    /// Every facet that [is boundary](Self::is_boundary), by the corner opposite it.
+    pub fn all_boundary_facets(&self) -> impl Iterator<Item = Corner> {
+        let corners = (0..self.cell_count()).flat_map(|cell| (0..self.dimension + 1).map(move |k| Corner { cell, k }));
+        corners.filter(|facet| self.is_boundary(facet.cell, facet.k))
+    }
+
+    /// The corners of the facet opposite a corner.
+    pub fn facet_corners(&self, opposite: Corner) -> impl Iterator<Item = Corner> + Clone + use<> {
+        (0..self.dimension + 1).filter(move |&k| k != opposite.k).map(move |k| Corner { k, ..opposite })
+    }
+
     /// The boundary facets at a fan: the fan's corner in the facet's cell, and the corner opposite the facet.
     pub fn boundary_facets(&self, fan: usize) -> impl Iterator<Item = (Corner, usize)> + Clone {
         self.fan_corners(fan).flat_map(move |corner| {
@@ -302,12 +313,6 @@ impl Complex {
     pub fn boundary_normals(&self, fan: usize) -> impl Iterator<Item = Vec3> + Clone {
         self.boundary_facets(fan)
             .map(|(corner, k)| self.turn(corner).inverse().apply(-self.shape(corner.cell).gradients[k].unit()))
-    }
-
-    /// The sum of `n n'` over a fan's boundary normals.
-    pub fn normal_moments(&self, fan: usize) -> [[f64; 3]; 3] {
-        let add = |sum: [Vec3; 3], normal: Vec3| std::array::from_fn(|a| sum[a] + normal * normal[a]);
-        self.boundary_normals(fan).fold([Vec3::ZERO; 3], add).map(|row| row.0)
     }
 
     /// The map from the coordinates of a corner's fan to those of its cell.

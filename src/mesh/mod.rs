@@ -19,7 +19,7 @@ mod twins;
 use std::fmt;
 use std::sync::Arc;
 
-use ndarray::{Array1, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView2};
 
 use crate::error::{Result, Warning};
 use crate::runtime::{Job, Runtime};
@@ -75,7 +75,8 @@ impl MeshOptions {
 pub struct Mesh {
     complex: Arc<Complex>,
     warnings: Arc<[Warning]>,
-    columns: usize,
+    vertices: Arc<Array2<f64>>,
+    options: MeshOptions,
     element_count: usize,
 }
 
@@ -117,7 +118,8 @@ impl Mesh {
         let mut warnings = Vec::new();
         let input = input::Input::new(vertices, elements)?;
         let complex = Arc::new(Complex::new(input, options.weld, job, &mut warnings)?);
-        Ok(Self { complex, warnings: warnings.into(), columns: vertices.ncols(), element_count: elements.nrows() })
+        let (vertices, element_count) = (Arc::new(vertices.to_owned()), elements.nrows());
+        Ok(Self { complex, warnings: warnings.into(), vertices, options: *options, element_count })
     }
 
     /// Whether the mesh is planar, a curved surface or a volume.
@@ -137,7 +139,7 @@ impl Mesh {
 
     /// The number of coordinates that each vertex was given with.
     pub fn columns(&self) -> usize {
-        self.columns
+        self.vertices.ncols()
     }
 
     /// 2 for triangles, 3 for tetrahedra.
@@ -171,6 +173,15 @@ impl Mesh {
     /// What was found in the mesh and worked around.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// The vertices as they were given.
+    pub(crate) fn vertices(&self) -> ArrayView2<'_, f64> {
+        self.vertices.view()
+    }
+
+    pub(crate) fn options(&self) -> &MeshOptions {
+        &self.options
     }
 
     pub(crate) fn complex(&self) -> &Complex {

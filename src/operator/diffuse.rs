@@ -14,8 +14,8 @@ impl Operator {
     /// Diffuses each column of `values` (n x channels) for `time` in all, by `steps` equal implicit steps
     /// `(M + tau A) u = M u0`.
     ///
-    /// Time has the unit length^4. The mean on each connected piece is kept, and so is the value of an unreferenced
-    /// vertex. Another call with the same `time / steps` reuses the factor.
+    /// Time has the unit length^4. A pinned or clamped boundary stays at zero. The mean on each connected piece without
+    /// one is kept, and so is the value of an unreferenced vertex. Another call with the same `time / steps` reuses the factor.
     pub fn diffuse(&mut self, values: ArrayView2<'_, f64>, time: f64, steps: usize) -> Result<Array2<f64>> {
         check_per_vertex("the array to diffuse", values, &self.mesh)?;
         if !(time >= 0.0 && time.is_finite()) {
@@ -29,14 +29,17 @@ impl Operator {
             output.assign(&values);
             let (top, mut rate) = (session.system.typical_top, steps as f64 / time.abs() / session.eigenvalue_unit());
             if rate > 1e100 * top {
-                for first in (0..values.ncols()).step_by(LANES).filter(|_| session.energy.mesh.has_twins()) {
-                    session.store(&session.load_vertices::<Row>(values, first), &mut output);
+                let is_changed = session.energy.mesh.has_twins() || !session.system.held().is_empty();
+                for first in (0..values.ncols()).step_by(LANES).filter(|_| is_changed) {
+                    let mut channels = session.load_vertices::<Row>(values, first);
+                    session.system.zero_held(&mut channels.panel);
+                    session.store(&channels, &mut output);
                 }
                 return Ok(output);
             }
             // Rounding gives zero modes a trace of energy, so a step that is longer than this only loses accuracy.
             if rate < 1e-15 * top {
-                let low = session.estimate(0, None).min(top);
+                let low = session.guess(0, None).min(top);
                 rate = rate.max((1e-31 * top * low).sqrt().min(TOLERANCE * low));
             }
             for first in (0..values.ncols()).step_by(LANES) {
@@ -50,7 +53,8 @@ impl Operator {
         })
     }
 
-    /// `A u` for each column of `values` (n x channels). Gradients, where the scheme has them, are eliminated.
+    /// `A u` for each column of `values` (n x channels). Gradients, where the scheme has them, are eliminated. On a
+    /// pinned or clamped boundary `u` counts as zero, and so is the result.
     pub fn apply(&mut self, values: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
         check_per_vertex("the array to apply the operator to", values, &self.mesh)?;
         self.run(|session| {
@@ -58,12 +62,12 @@ impl Operator {
             let mut output = session.output(values.ncols())?;
             for first in (0..values.ncols()).step_by(LANES) {
                 let mut channels = session.load_vertices::<Row>(values, first);
-                if system.has_auxiliaries() {
-                    session.solvers.for_auxiliaries(system, job)?.minimise(system, &mut channels.panel, job)?;
-                }
+                system.zero_held(&mut channels.panel);
+                session.find_slopes(&mut channels.panel)?;
                 job.report("applying", first as f64 / values.ncols() as f64)?;
                 channels.panel = system.squares.apply(&channels.panel, job)?;
-                channels.scales = channels.scales.scaled(session.eigenvalue_unit() * session.mass_unit());
+                system.zero_held(&mut channels.panel);
+                channels.scales = channels.scales.scaled(session.force_unit());
                 session.store(&channels, &mut output);
             }
             // Welded vertices share their node's row as they share its mass.

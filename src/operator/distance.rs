@@ -7,14 +7,13 @@ use super::session::check_vertex;
 use super::{Operator, Session};
 use crate::error::{Result, fail};
 use crate::linalg::{LANES, Panel, Request, Space};
-use crate::scheme::Boundary;
 
 impl Operator {
     /// The distance from the vertex `source` to each vertex: the root of the sum of
     /// `(phi_k(source) - phi_k(vertex))^2 / lambda_k^exponent`.
     ///
-    /// The sum is over the first `modes` nonzero modes of the source's connected piece, or all if it has fewer. Other
-    /// pieces are infinitely far. The paper's exponent is 2; at epsilon 1, an exponent of 1 gives the biharmonic
+    /// The sum is over the first `modes` nonzero modes of the source's connected piece, or all if it has fewer. If
+    /// the last eigenvalue is repeated, all of its modes count. Other pieces are infinitely far. The paper's exponent is 2; at epsilon 1, an exponent of 1 gives the biharmonic
     /// distance. The modes are kept for other sources and exponents.
     pub fn distance(&mut self, source: usize, modes: usize, exponent: f64) -> Result<Array1<f64>> {
         check_vertex("the source", source, &self.mesh)?;
@@ -37,7 +36,7 @@ impl Operator {
             }
             session.job.report("measuring", 0.0)?;
             let embedding = &session.embeddings[&piece];
-            let Some(least) = embedding.nonzero().map(|j| embedding.values[j]).reduce(f64::min) else {
+            let Some(least) = embedding.first_modes(modes).map(|j| embedding.values[j]).reduce(f64::min) else {
                 fail!(Undetermined, "the source's piece has only zero modes, so it has no distances; use a finer mesh, Neumann boundaries or the cubic or Hermite scheme");
             };
             let unit = (least * session.eigenvalue_unit()).powf(-exponent / 2.0) / session.mass_unit().sqrt();
@@ -45,7 +44,7 @@ impl Operator {
                 fail!(InvalidArgument, "with the exponent {exponent} the distances are beyond double precision; lower it, or scale the mesh");
             }
             let mut weights = vec![0.0; LANES * embedding.vectors.len()];
-            embedding.nonzero().take(modes).for_each(|j| weights[j] = (least / embedding.values[j]).powf(exponent));
+            embedding.first_modes(modes).for_each(|j| weights[j] = (least / embedding.values[j]).powf(exponent));
 
             let origin = embedding.nodes.partition_point(|&node| node < origin);
             let mut squares = vec![f64::INFINITY; mesh.node_count()];
@@ -63,25 +62,28 @@ impl Operator {
 }
 
 impl Session<'_> {
-    /// Finds at least `modes` nonzero modes of a piece, however many zero modes come before them.
+    /// Finds the first `modes` nonzero modes of a piece, however many zero modes come before them.
     fn embed(&mut self, piece: u32, modes: usize) -> Result<Embedding> {
+        /// Enough to see the end of an eigenvalue that is repeated as often as a cube's are.
+        const BEYOND: usize = 3;
         let (mesh, space) = (self.energy.mesh, Space::new(self.system, Some(piece)));
-        let mut spare = if self.energy.boundary == Boundary::Natural { LANES } else { 0 };
+        let nodes: Vec<usize> = (0..mesh.node_count()).filter(|&node| mesh.piece_of_node[node] == piece).collect();
+        let mut spare = BEYOND + if self.energy.boundary.may_tilt() { LANES } else { 0 };
         loop {
             let count = modes.saturating_add(spare).min(space.dimension);
-            let request = Request { count, target: None, guess: self.estimate(count, Some(piece)), tolerance: 0.0 };
+            let request = Request { count, target: None, guess: self.guess(count, Some(piece)), tolerance: 0.0 };
             let found = space.eigenpairs(request, self.solvers, self.job)?;
-            let zeros = found.values.iter().filter(|&&value| value == 0.0).count();
-            if count - zeros >= modes || count == space.dimension {
-                self.warn_of_zero_modes(&found, 1);
-                let nodes: Vec<usize> =
-                    (0..mesh.node_count()).filter(|&node| mesh.piece_of_node[node] == piece).collect();
+            let (values, is_complete) = (found.values.clone(), count == space.dimension);
+            let mut embedding = Embedding { nodes: Vec::new(), values, vectors: Vec::new(), is_complete };
+            if embedding.holds(modes) {
+                self.warn_of_zero_modes(&found, 1, usize::from(self.system.floats[piece as usize]));
                 let rows =
                     |panel: Panel| nodes.iter().map(|&node| panel[self.system.analysis.first_unknown(node)]).collect();
-                let vectors = found.vectors.into_iter().map(rows).collect();
-                return Ok(Embedding { nodes, values: found.values, vectors, is_complete: count == space.dimension });
+                embedding.vectors = found.vectors.into_iter().map(rows).collect();
+                return Ok(Embedding { nodes, ..embedding });
             }
-            spare = if zeros == count { 2 * count } else { zeros };
+            let zeros = embedding.first_modes(modes).start;
+            spare = if zeros == count { 2 * count } else { (zeros + BEYOND).max(2 * spare) };
         }
     }
 }

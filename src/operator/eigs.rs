@@ -2,24 +2,15 @@
 
 use std::f64::consts::PI;
 
-use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 
-use super::{Operator, Session};
+use super::Operator;
+use super::kept::{Answer, Eigenpairs};
+use super::session::Session;
 use crate::error::{Result, Warning, WarningKind, fail, list_indices};
 use crate::geometry::bounds;
 use crate::linalg::{LANES, Modes, Request, Row, Space, nearest_run};
-use crate::scheme::{Boundary, Scheme};
-
-/// Solutions of `A u = lambda M u`.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Eigenpairs {
-    /// The eigenvalues, ascending, in units of the field's weight over length^4. Zero modes have exactly zero.
-    pub values: Array1<f64>,
-    /// The `M`-orthonormal eigenvectors, a column each. The first of a column's largest entries is positive.
-    pub vectors: Array2<f64>,
-}
+use crate::scheme::Scheme;
 
 /// Which eigenpairs [`Operator::eigs_with`] finds, and how accurately. By default, the smallest at full accuracy.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -65,11 +56,13 @@ impl Operator {
     /// The `count` eigenpairs that `options` ask for, ascending.
     pub fn eigs_with(&mut self, count: usize, options: &EigsOptions) -> Result<Eigenpairs> {
         let EigsOptions { near: value, tolerance } = *options;
-        let available = self.mesh.complex().node_count();
+        let held = self.conditions.held_nodes(self.mesh.complex()).len();
+        let available = self.mesh.complex().node_count() - held;
+        let which = if held > 0 { "in use that the boundary does not hold" } else { "in use" };
         if !(1..=available).contains(&count) {
             fail!(
                 InvalidArgument,
-                "{count} eigenpairs were asked for, but the number must be from 1 to {available}, the vertices in use"
+                "{count} eigenpairs were asked for, but the number must be from 1 to {available}, the vertices {which}"
             );
         }
         if !value.is_finite() {
@@ -81,20 +74,41 @@ impl Operator {
                 "the tolerance is {tolerance}, but must be at least 0 and below 1; it is the relative error of the eigenvalues, such as 1e-4"
             );
         }
-        self.run(|session| session.eigenpairs(count, (value / session.eigenvalue_unit()).min(1e300), tolerance))
+        self.run(|session| session.kept_eigenpairs(count, (value / session.eigenvalue_unit()).min(1e300), tolerance))
     }
 }
 
 impl Session<'_> {
+    /// The eigenpairs, which are found unless they are the latest.
+    fn kept_eigenpairs(&mut self, count: usize, target: f64, tolerance: f64) -> Result<Eigenpairs> {
+        let question = (count, target, tolerance);
+        if let Some(answer) = self.answer.as_ref().filter(|answer| answer.question == question) {
+            let mut vectors = self.output(count)?;
+            vectors.assign(&answer.pairs.vectors);
+            self.warnings.extend_from_slice(&answer.warnings);
+            return Ok(Eigenpairs { values: answer.pairs.values.clone(), vectors });
+        }
+        *self.answer = None;
+        let pairs = self.eigenpairs(count, target, tolerance)?;
+        let bytes = size_of::<f64>() * pairs.vectors.len();
+        let held = self.system.squares.bytes() + self.system.analysis.factor_bytes() + bytes;
+        // The copy is kept only where it leaves the caller room for one more.
+        if self.job.check_memory("", held, 2 * bytes).is_ok() {
+            *self.answer = Some(Answer { question, pairs: pairs.clone(), warnings: self.warnings.clone() });
+        }
+        Ok(pairs)
+    }
+
     fn eigenpairs(&mut self, count: usize, target: f64, tolerance: f64) -> Result<Eigenpairs> {
-        let (space, pieces) = (Space::new(self.system, None), self.energy.mesh.piece_count);
+        let (space, pieces) = (Space::new(self.system, None), self.system.floating_pieces().count());
         let wanted = if target > 0.0 { count.min(space.dimension) } else { count.saturating_sub(pieces) };
-        let guess = self.estimate(wanted, None);
+        let guess = self.guess(wanted, None);
         let request = Request { count: wanted, target: Some(target).filter(|&t| t > 0.0), guess, tolerance };
         let modes = space.eigenpairs(request, self.solvers, self.job)?;
-        self.warn_of_zero_modes(&modes, pieces);
+        self.warn_of_zero_modes(&modes, self.energy.mesh.piece_count, pieces);
 
-        let mut all: Vec<(f64, Mode)> = (0..pieces).map(|piece| (0.0, Mode::Constant(piece))).collect();
+        let mut all: Vec<(f64, Mode)> =
+            self.system.floating_pieces().map(|piece| (0.0, Mode::Constant(piece))).collect();
         all.extend(modes.values.iter().enumerate().map(|(j, &value)| (value, Mode::Computed(j))));
         all.sort_by(|a, b| a.0.total_cmp(&b.0));
         let values: Vec<f64> = all.iter().map(|mode| mode.0).collect();
@@ -102,6 +116,14 @@ impl Session<'_> {
         // Among zero modes the constants come first, however near the target is to the others.
         let first = nearest_run(&values, count, target);
         let chosen: Vec<_> = (first..first + count).map(|j| all[if j < zeros { j - first } else { j }]).collect();
+
+        let mut places = vec![None; modes.values.len()];
+        for (place, &(_, mode)) in chosen.iter().enumerate() {
+            if let Mode::Computed(j) = mode {
+                places[j] = Some(place);
+            }
+        }
+        self.warn_if_inaccurate(&modes, &places)?;
 
         let unit = self.mass_unit().sqrt().recip();
         let signs: Vec<Row> = modes.vectors.par_iter().map(|panel| self.signs(panel).scaled(unit)).collect();
@@ -140,7 +162,7 @@ impl Session<'_> {
     }
 
     /// A rough `count`th eigenvalue of one piece or of all: by Weyl's law, or that of a rod where the shape is thin.
-    pub(super) fn estimate(&self, count: usize, piece: Option<u32>) -> f64 {
+    pub(super) fn guess(&self, count: usize, piece: Option<u32>) -> f64 {
         let (mesh, count) = (self.energy.mesh, (count + LANES) as f64);
         let nodes = (0..mesh.node_count()).filter(|&node| piece.is_none_or(|piece| piece == mesh.piece_of_node[node]));
         let volume: f64 = nodes.clone().map(|node| mesh.lumped_mass[node]).sum();
@@ -159,10 +181,10 @@ impl Session<'_> {
         weight * if piece.is_none() && mesh.piece_count > 1 { bulk.min(rod.max(1e-4 * bulk)) } else { bulk.min(rod) }
     }
 
-    /// Warns if `modes`, found beside the constants of so many `pieces`, have more zeros than the equation itself.
-    pub(super) fn warn_of_zero_modes(&mut self, modes: &Modes, pieces: usize) {
+    /// Warns if `modes`, found on so many `pieces` beside so many `constants`, have more zeros than the equation itself.
+    pub(super) fn warn_of_zero_modes(&mut self, modes: &Modes, pieces: usize, constants: usize) {
         let mesh = self.energy.mesh;
-        let expected = if self.energy.boundary == Boundary::Natural { pieces * mesh.dimension } else { 0 };
+        let expected = if self.energy.boundary.may_tilt() { pieces * mesh.dimension } else { 0 };
         let zeros: Vec<usize> = (0..modes.values.len()).filter(|&j| modes.values[j] == 0.0).collect();
         if zeros.len() <= expected {
             return;
@@ -190,8 +212,8 @@ impl Session<'_> {
             WarningKind::SpuriousModes,
             format!(
                 "found {} zero modes where at most {} are expected, mostly at vertices {}; {cause}",
-                zeros.len() + pieces,
-                expected + pieces,
+                zeros.len() + constants,
+                expected + constants,
                 list_indices(&places)
             ),
         ));

@@ -1,8 +1,12 @@
 //! The low modes of one connected piece, which distances on it are measured with.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use crate::linalg::Panel;
+
+/// Eigenvectors are found to about 1e-5, so they mix with those of eigenvalues that are nearer than about this.
+const REPEATED: f64 = 1e-5;
 
 /// The embedding of each piece that a distance was taken on.
 pub(super) type Embeddings = HashMap<u32, Embedding>;
@@ -17,11 +21,19 @@ pub(super) struct Embedding {
 }
 
 impl Embedding {
-    pub fn nonzero(&self) -> impl Iterator<Item = usize> {
-        (0..self.values.len()).filter(|&j| self.values[j] > 0.0)
+    /// The first `count` nonzero modes, and any more that repeat the last one's eigenvalue. The solver may return any
+    /// basis of a repeated eigenvalue's modes, and only a sum over them all does not depend on it.
+    pub fn first_modes(&self, count: usize) -> Range<usize> {
+        let start = self.values.partition_point(|&value| value == 0.0);
+        let mut end = start.saturating_add(count).min(self.values.len());
+        while end > start && self.values.get(end).is_some_and(|next| *next < (1.0 + REPEATED) * self.values[end - 1]) {
+            end += 1;
+        }
+        start..end
     }
 
-    pub fn holds(&self, modes: usize) -> bool {
-        self.is_complete || self.nonzero().count() >= modes
+    /// Whether it has all of the [`first_modes`](Self::first_modes).
+    pub fn holds(&self, count: usize) -> bool {
+        self.is_complete || self.first_modes(count).end < self.values.len()
     }
 }

@@ -1,9 +1,10 @@
 //! The matrix `A`, in the caller's numbering and units.
 
 use super::Operator;
+use super::session::Session;
 use super::twins::shared_among_twins;
 use crate::error::Result;
-use crate::linalg::SparseMatrix;
+use crate::linalg::{Space, SparseMatrix};
 use crate::scheme::{Scheme, gradient_unknown};
 
 impl Operator {
@@ -13,10 +14,13 @@ impl Operator {
     /// numbers each) of the vertices in use, in order; a non-manifold vertex has several. On a curved surface each
     /// gradient is in a tangent frame of its own. The cubic scheme ends with the slopes across the edges (1 or 2 numbers
     /// each). Only the values have mass, and the operator on them is the Schur complement.
+    ///
+    /// What a boundary condition holds at zero is coupled to nothing, and has only a positive entry on the diagonal. For
+    /// a value, that entry puts its eigenvalue above all of the operator's.
     pub fn matrix(&mut self) -> Result<SparseMatrix> {
         self.run_assembled(false, |session| {
             let (mesh, system) = (session.energy.mesh, session.system);
-            let unit = (session.eigenvalue_unit() * session.mass_unit()).sqrt();
+            let unit = session.force_unit().sqrt();
             session.job.check_memory(
                 "the exported matrix",
                 system.squares.bytes(),
@@ -43,8 +47,27 @@ impl Operator {
                     size += 1;
                 }
             }
-            let matrix = system.squares.to_sparse(size, |unknown| places[unknown], session.job)?;
+            let mut matrix = system.squares.to_sparse(size, |unknown| places[unknown], session.job)?;
+            if !system.held().is_empty() {
+                session.uncouple_held(&mut matrix);
+            }
             if mesh.has_twins() { shared_among_twins(&matrix, mesh, session.job) } else { Ok(matrix) }
         })
+    }
+}
+
+impl Session<'_> {
+    fn uncouple_held(&self, matrix: &mut SparseMatrix) {
+        let (system, vertices) = (self.system, self.energy.mesh.vertex_count());
+        let held = |row: usize| (row < vertices).then(|| self.unknown(row)).flatten().filter(|&i| system.is_held(i));
+        let top = 2.0 * Space::new(system, None).upper_bound().max(system.typical_top);
+        for row in 0..matrix.size {
+            for entry in matrix.starts[row]..matrix.starts[row + 1] {
+                let column = matrix.indices[entry];
+                if let Some(unknown) = held(row).or(held(column)) {
+                    matrix.values[entry] = f64::from(row == column) * top * system.mass[unknown] * self.force_unit();
+                }
+            }
+        }
     }
 }

@@ -4,17 +4,25 @@
 //! | --- | --- |
 //! | ordering and symbolic analysis | scheme |
 //! | assembled energy, spectra for distances | scheme, field, epsilon, boundary |
-//! | the latest factor | any of those, or the shift, time step or fixed vertices |
+//! | the latest eigenpairs, and up to four factors | any of those, or memory runs short |
 
+mod accuracy;
+mod adapt;
+mod boundary;
+mod derivatives;
 mod diffuse;
 mod distance;
 mod eigs;
 mod embedding;
 mod export;
+mod fixed;
 mod interpolate;
+mod kept;
+mod marks;
 mod options;
 mod paths;
 mod session;
+mod solve;
 mod twins;
 
 use std::fmt;
@@ -22,16 +30,21 @@ use std::sync::Arc;
 
 use ndarray::Array1;
 
-use crate::error::{Result, Warning};
+use crate::error::{ErrorKind, Result, Warning};
 use crate::field::{DesignOptions, Field, TensorField, design_field};
-use crate::linalg::{Analysis, SolverCache, System};
+use crate::linalg::Analysis;
 use crate::mesh::Mesh;
-use crate::runtime::Runtime;
-use crate::scheme::{Boundary, Energy, Scheme, default_scheme_warning};
-pub use eigs::{Eigenpairs, EigsOptions};
+use crate::runtime::{Job, Runtime};
+use crate::scheme::{Assembly, Conditions, Energy, Scheme, default_scheme_warning};
+pub use accuracy::{ErrorEstimate, ErrorOptions};
+pub use adapt::{AdaptOptions, Adapted};
+pub use eigs::EigsOptions;
+pub use kept::Eigenpairs;
+use kept::{Calibration, Kept};
 pub use options::Options;
 pub use paths::descent_paths;
 use session::Session;
+pub use solve::SolveOptions;
 
 /// The frame field operator `A` of a mesh and a field, with the mesh's lumped mass `M`.
 ///
@@ -42,18 +55,18 @@ pub struct Operator {
     field: Field,
     tensors: TensorField,
     options: Options,
+    conditions: Conditions,
     warnings: Vec<Warning>,
     /// Whether the default scheme was checked against the mesh, which is done once.
     default_was_judged: bool,
     analysis: Option<Arc<Analysis>>,
-    assembled: Option<Assembled>,
-}
-
-/// What follows from the energy.
-struct Assembled {
-    system: System,
-    solvers: SolverCache,
-    embeddings: embedding::Embeddings,
+    assembled: Option<(Assembly, Kept)>,
+    /// Whether `adapt` made it, and whether its mesh stands for a smooth shape.
+    is_adapted: bool,
+    is_smooth: bool,
+    calibration: Calibration,
+    /// The operator that lends the mixed scheme its slopes, once they were asked for.
+    lender: Option<Box<Operator>>,
 }
 
 impl Operator {
@@ -65,17 +78,25 @@ impl Operator {
             None => design_field(mesh, &DesignOptions::default(), &options.runtime)?,
         };
         let tensors = options.runtime.run(mesh.element_count(), |job| TensorField::new(&field, mesh, job))?;
-        let warnings = [mesh.warnings(), &tensors.warnings].concat();
-        Ok(Self {
-            mesh: mesh.clone(),
+        Ok(Self::from_parts(mesh.clone(), field, tensors, options))
+    }
+
+    fn from_parts(mesh: Mesh, field: Field, tensors: TensorField, options: Options) -> Self {
+        Self {
+            warnings: [mesh.warnings(), &tensors.warnings].concat(),
+            conditions: Conditions::everywhere(options.boundary),
+            mesh,
             field,
             tensors,
             options,
-            warnings,
             default_was_judged: false,
             analysis: None,
             assembled: None,
-        })
+            is_adapted: false,
+            is_smooth: true,
+            calibration: Calibration::NONE,
+            lender: None,
+        }
     }
 
     /// The mesh.
@@ -93,11 +114,6 @@ impl Operator {
         self.options.epsilon
     }
 
-    /// What holds on the boundary.
-    pub fn boundary(&self) -> Boundary {
-        self.options.boundary
-    }
-
     /// How the operator is discretised.
     pub fn scheme(&self) -> Scheme {
         self.options.scheme
@@ -106,11 +122,6 @@ impl Operator {
     /// The threads, memory limit and progress callback.
     pub fn runtime(&self) -> &Runtime {
         &self.options.runtime
-    }
-
-    /// All of the settings, with whether the scheme was chosen.
-    pub(crate) fn options(&self) -> &Options {
-        &self.options
     }
 
     /// The diagonal of `M`; see [`Mesh::mass`].
@@ -124,7 +135,8 @@ impl Operator {
             self.tensors =
                 self.runtime().run(self.mesh.element_count(), |job| TensorField::new(field, &self.mesh, job))?;
             self.warnings.extend_from_slice(&self.tensors.warnings);
-            (self.field, self.assembled) = (field.clone(), None);
+            self.field = field.clone();
+            self.forget_energy();
         }
         Ok(())
     }
@@ -133,23 +145,18 @@ impl Operator {
     pub fn set_epsilon(&mut self, epsilon: f64) -> Result<()> {
         options::check_epsilon(epsilon)?;
         if epsilon != self.options.epsilon {
-            (self.options.epsilon, self.assembled) = (epsilon, None);
+            self.options.epsilon = epsilon;
+            self.forget_energy();
         }
         Ok(())
-    }
-
-    /// Changes what holds on the boundary. The ordering is kept.
-    pub fn set_boundary(&mut self, boundary: Boundary) {
-        if boundary != self.options.boundary {
-            (self.options.boundary, self.assembled) = (boundary, None);
-        }
     }
 
     /// Changes the discretisation.
     pub fn set_scheme(&mut self, scheme: Scheme) {
         self.options.scheme_is_chosen = true;
         if scheme != self.options.scheme {
-            (self.options.scheme, self.assembled, self.analysis) = (scheme, None, None);
+            (self.options.scheme, self.analysis) = (scheme, None);
+            self.forget_energy();
         }
     }
 
@@ -163,37 +170,87 @@ impl Operator {
         std::mem::take(&mut self.warnings)
     }
 
+    /// Drops all that followed from the energy, which has changed.
+    fn forget_energy(&mut self) {
+        (self.assembled, self.calibration) = (None, Calibration::NONE);
+    }
+
+    /// Frees all that can be computed again.
+    pub(crate) fn drop_matrices(&mut self) {
+        (self.analysis, self.assembled, self.lender) = (None, None, None);
+    }
+
     /// Runs `work`, which will solve with the energy, on the runtime's threads once the energy is assembled.
-    fn run<T: Send>(&mut self, work: impl FnOnce(&mut Session<'_>) -> Result<T> + Send) -> Result<T> {
+    fn run<T: Send>(&mut self, work: impl Fn(&mut Session<'_>) -> Result<T> + Send) -> Result<T> {
         self.run_assembled(true, work)
     }
 
     fn run_assembled<T: Send>(
         &mut self,
         will_factor: bool,
-        work: impl FnOnce(&mut Session<'_>) -> Result<T> + Send,
+        work: impl Fn(&mut Session<'_>) -> Result<T> + Send,
     ) -> Result<T> {
-        let Options { epsilon, boundary, scheme, scheme_is_chosen, ref runtime } = self.options;
-        let energy = Energy { mesh: self.mesh.complex(), field: &self.tensors, epsilon, boundary };
+        self.runtime().clone().run(self.mesh.element_count(), |job| self.within(job, will_factor, work))
+    }
+
+    /// The same within a running call. If memory runs short, what was kept for other calls gives way.
+    fn within<T>(&mut self, job: &Job, will_factor: bool, work: impl Fn(&mut Session<'_>) -> Result<T>) -> Result<T> {
+        match self.in_session(job, will_factor, &work) {
+            Err(error) if error.kind() == ErrorKind::OutOfMemory && job.spare_bytes() > 0 => {
+                self.assembled.iter_mut().for_each(|(_, kept)| *kept = Kept::default());
+                self.lender = None;
+                self.in_session(job, will_factor, &work)
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn in_session<T>(
+        &mut self,
+        job: &Job,
+        will_factor: bool,
+        work: &impl Fn(&mut Session<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let Options { epsilon, scheme, scheme_is_chosen, .. } = self.options;
+        let (mesh, lent_bytes) = (self.mesh.complex(), self.lender.as_ref().map_or(0, |lender| lender.bytes()));
+        let energy =
+            Energy { mesh, field: &self.tensors, epsilon, boundary: &self.conditions, is_adapted: self.is_adapted };
+        job.set_spare_bytes(lent_bytes);
+        let analysis = get_or_try(&mut self.analysis, || scheme.analyse(mesh, job).map(Arc::new))?;
+        let assemble = || {
+            if will_factor {
+                scheme.check_room(mesh, analysis, job)?;
+            }
+            Ok((scheme.assemble(energy, &mesh.lumped_mass, analysis, job)?, Kept::default()))
+        };
+        let (Assembly { system, basis }, kept) = get_or_try(&mut self.assembled, assemble)?;
+        kept.solvers.begin_call(kept.result_bytes() + lent_bytes, job);
+
         let mut warnings = Vec::new();
-        let result = runtime.run(self.mesh.element_count(), |job| {
-            let analysis = get_or_try(&mut self.analysis, || scheme.analyse(energy.mesh, job).map(Arc::new))?;
-            let assemble = || {
-                if will_factor {
-                    scheme.check_room(energy.mesh, analysis, job)?;
-                }
-                let system = scheme.assemble(energy, &energy.mesh.lumped_mass, analysis, job)?;
-                Ok(Assembled { system, solvers: SolverCache::default(), embeddings: embedding::Embeddings::new() })
-            };
-            let Assembled { system, solvers, embeddings } = get_or_try(&mut self.assembled, assemble)?;
-            work(&mut Session { energy, scheme, system, solvers, embeddings, warnings: &mut warnings, job })
+        let result = work(&mut Session {
+            energy,
+            scheme,
+            system,
+            basis: basis.as_ref(),
+            calibration: self.calibration,
+            solvers: &mut kept.solvers,
+            embeddings: &mut kept.embeddings,
+            answer: &mut kept.answer,
+            warnings: &mut warnings,
+            job,
         })?;
         if !scheme_is_chosen && !std::mem::replace(&mut self.default_was_judged, true) {
-            warnings.extend(default_scheme_warning(self.mesh.complex()));
+            warnings.extend(default_scheme_warning(mesh));
         }
         warnings.retain(|warning| !self.warnings.contains(warning));
         self.warnings.append(&mut warnings);
         Ok(result)
+    }
+
+    /// About the memory of the energy and one factor.
+    fn bytes(&self) -> usize {
+        let bytes = |Assembly { system, .. }: &Assembly| system.squares.bytes() + system.analysis.factor_bytes();
+        self.assembled.as_ref().map_or(0, |(assembly, _)| bytes(assembly))
     }
 }
 

@@ -4,18 +4,22 @@ use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
 use super::embedding::Embeddings;
+use super::kept::{Answer, Calibration};
 use crate::error::{Ix, Result, Warning, fail};
 use crate::linalg::{Entry, LANES, Row, SolverCache, System};
 use crate::mesh::Mesh;
 use crate::runtime::{Job, large_zeroed};
-use crate::scheme::{Energy, Scheme};
+use crate::scheme::{Basis, Energy, Scheme};
 
 pub(super) struct Session<'a> {
     pub energy: Energy<'a>,
     pub scheme: Scheme,
     pub system: &'a System,
+    pub basis: Option<&'a Basis>,
+    pub calibration: Calibration,
     pub solvers: &'a mut SolverCache,
     pub embeddings: &'a mut Embeddings,
+    pub answer: &'a mut Option<Answer>,
     pub warnings: &'a mut Vec<Warning>,
     pub job: &'a Job,
 }
@@ -52,6 +56,19 @@ impl Session<'_> {
         self.energy.mesh.scale.powi(self.energy.mesh.dimension as i32)
     }
 
+    /// The caller's entry of `A` for an entry of 1 here.
+    pub fn force_unit(&self) -> f64 {
+        self.eigenvalue_unit() * self.mass_unit()
+    }
+
+    /// Sets the slopes in `x`, where the scheme has them, to those of least energy for its values.
+    pub fn find_slopes(&mut self, x: &mut [Row]) -> Result<()> {
+        if self.system.has_auxiliaries() {
+            self.solvers.for_auxiliaries(self.system, self.job)?.minimise(self.system, x, self.job)?;
+        }
+        Ok(())
+    }
+
     /// An array of zeros with a row for each vertex.
     pub fn output(&self, columns: usize) -> Result<Array2<f64>> {
         let rows = self.energy.mesh.vertex_count();
@@ -76,6 +93,13 @@ impl Session<'_> {
         let mut rows: Vec<_> = rows.collect();
         rows.par_sort_unstable_by_key(|(unknown, _)| *unknown);
         rows.into_par_iter().with_min_len(1024).for_each(|(unknown, row)| write(unknown, row));
+    }
+
+    /// Calls `write(its node, its row)` for each vertex that has a node.
+    pub fn fill_by_nodes(&self, output: &mut Array2<f64>, write: impl Fn(usize, &mut [f64]) + Sync) {
+        let (mesh, columns) = (self.energy.mesh, output.ncols().max(1));
+        let rows = output.as_slice_mut().expect("outputs are stored by rows").par_chunks_mut(columns).enumerate();
+        rows.for_each(|(vertex, row)| mesh.node_of_vertex(vertex).into_iter().for_each(|node| write(node, row)));
     }
 
     /// The channels of `values` from `first` on, given the `(row, unknown)` pairs that say where its rows go.

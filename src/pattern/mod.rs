@@ -161,13 +161,8 @@ fn check_resolution(mesh: &Complex, wavelengths: &[f64], warnings: &mut Vec<Warn
     } else {
         format!("{needed:.2e}")
     };
-    let remedy = if mesh.dimension == 2 {
-        "cut them with `refine`"
-    } else {
-        "mesh the volume more finely (`refine` cuts only triangles)"
-    };
     let need = format!(
-        "the pattern needs edges no longer than {needed}, a sixth of the wavelength; {remedy}, or choose a longer wavelength"
+        "the pattern needs edges no longer than {needed}, a sixth of the wavelength; cut them with `refine`, or choose a longer wavelength"
     );
     if share > MOST_COARSE {
         fail!(InvalidArgument, "the mesh is too coarse for this wavelength: {need}");

@@ -18,7 +18,7 @@ use crate::geometry::{Frame, Vec3, noise};
 use crate::linalg::{Problem, SolverCache, System};
 use crate::mesh::Complex;
 use crate::runtime::Job;
-use crate::scheme::{Boundary, Energy, Scheme};
+use crate::scheme::{Energy, Scheme};
 
 /// Small enough to hold waves to the axes, and large enough for the Hermite scheme at six edges a wavelength.
 const EPSILON: f64 = 0.07;
@@ -59,8 +59,7 @@ impl<'a> Waves<'a> {
         let field = TensorField::from_frames(frames, weights, mesh.dimension);
         let number = |node: usize| CORRECTION * TAU / wavelengths[node];
         let mass: Vec<f64> = (0..mesh.node_count()).map(|node| mesh.lumped_mass[node] * number(node).powi(4)).collect();
-        let energy = Energy { mesh, field: &field, epsilon: EPSILON, boundary: Boundary::Neumann };
-        let system = SCHEME.assemble(energy, &mass, &analysis, job)?;
+        let system = SCHEME.assemble(Energy::neumann(mesh, &field, EPSILON), &mass, &analysis, job)?.system;
 
         job.check_memory("the pattern", system.squares.bytes(), size_of::<([Vec3; 5], f64)>() * mesh.cell_count())?;
         let cell = |cell: usize| {

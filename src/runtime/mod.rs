@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -136,10 +136,12 @@ pub(crate) struct Job {
     status: Mutex<Status>,
     changed: Condvar,
     /// The running total of the bytes that the call holds.
-    total: std::sync::atomic::AtomicUsize,
+    total: AtomicUsize,
     memory_limit: u64,
     /// Nonzero while inner steps must not report phases of their own.
-    muted: std::sync::atomic::AtomicUsize,
+    muted: AtomicUsize,
+    /// What an operator keeps for other calls.
+    spare_bytes: AtomicUsize,
 }
 
 #[derive(Default)]
@@ -185,7 +187,16 @@ impl Job {
 
     /// Fails unless `more` bytes can be allocated for `what` beside the `held` bytes that the problem has already.
     pub fn check_memory(&self, what: &str, held: usize, more: usize) -> Result<()> {
-        memory::check_room(what, self.total().saturating_add(held), more, self.memory_limit)
+        memory::check_room(what, held.saturating_add(self.total() + self.spare_bytes()), more, self.memory_limit)
+    }
+
+    /// Has every later check count so many bytes as held, which the work itself does not know of.
+    pub fn set_spare_bytes(&self, bytes: usize) {
+        self.spare_bytes.store(bytes, Ordering::Relaxed);
+    }
+
+    pub fn spare_bytes(&self) -> usize {
+        self.spare_bytes.load(Ordering::Relaxed)
     }
 
     fn status(&self) -> MutexGuard<'_, Status> {

@@ -1,18 +1,19 @@
 //! The paper's mixed scheme, `A = sum over i of H_i' S_i H_i / m_i`, with a term for each fan.
 //!
 //! The weak Hessian `H_i u` is the sum over the cells `c` at `i` of `|c| sym(grad phi_i (x) grad u)`. Inside, `S_i` is
-//! `T^eps`. On the boundary it is zero in natural mode, and in Neumann mode it is `T^eps` less the parts that would give
-//! the multiplier a shear across the boundary.
+//! `T^eps`. On the boundary it lacks the parts in which the multiplier must vanish: all on a natural facet, the shears
+//! across a Neumann facet, the bending across a pinned one, and none on a clamped one.
 
 use std::collections::HashMap;
 
-use super::{Boundary, Energy};
+use super::boundary::Boundary;
+use super::energy::Energy;
 use crate::error::Result;
 use crate::field::{Symmetric, Tensor, dot, parts, symmetric_product};
 use crate::geometry::{Vec3, jacobi_eigen};
 use crate::graph::Lists;
 use crate::linalg::{Analysis, Squares, TermWriter};
-use crate::mesh::Complex;
+use crate::mesh::{BOUNDARY_CREASE_ANGLE, Complex, Corner, is_sharp};
 use crate::runtime::Job;
 
 /// The nodes of each fan's cells.
@@ -35,17 +36,14 @@ pub(super) fn squares(energy: Energy<'_>, analysis: &Analysis, job: &Job) -> Res
 
 fn write_term(energy: Energy<'_>, analysis: &Analysis, fan: usize, term: &mut TermWriter<'_>) {
     let mesh = energy.mesh;
-    let on_boundary = mesh.boundary_facets(fan).next().is_some();
-    if on_boundary && energy.boundary == Boundary::Natural {
-        return;
-    }
+    let Some(excluded) = excluded_parts(energy, fan) else { return };
     let (tensor, norm) = energy.field.at(fan);
     let root = tensor.energy_root(norm, energy.epsilon, mesh.dimension);
-    let shears = if on_boundary { shears(&root, vertex_normal(mesh, fan), mesh.dimension) } else { Vec::new() };
+    let excluded = orthonormal_images(&root, &excluded);
     let (weak_hessian, lumped_mass) = weak_hessian(mesh, fan);
     let weight = lumped_mass.sqrt().recip();
     for (node, hessian) in weak_hessian {
-        let column = shears.iter().fold(root.apply(&hessian), without).map(|entry| weight * entry);
+        let column = excluded.iter().fold(root.apply(&hessian), without).map(|entry| weight * entry);
         term.push_column(analysis.first_unknown(node as usize), &column[..parts(mesh.dimension)]);
     }
 }
@@ -88,25 +86,57 @@ fn weak_hessian(mesh: &Complex, fan: usize) -> (Vec<(u32, Symmetric)>, f64) {
     (columns, volume / (mesh.dimension + 1) as f64)
 }
 
-/// The normalised sum of the boundary facets' normals, or where they cancel, as at the tip of a slit, their common line.
-fn vertex_normal(mesh: &Complex, fan: usize) -> Vec3 {
-    let sum: Vec3 = mesh.boundary_normals(fan).sum();
+/// The matrices `B` that the multiplier at a fan must be orthogonal to, or `None` if it must vanish.
+fn excluded_parts(energy: Energy<'_>, fan: usize) -> Option<Vec<Symmetric>> {
+    let mesh = energy.mesh;
+    let (mut neumann, mut pinned) = (Vec::new(), Vec::new());
+    for ((corner, k), normal) in mesh.boundary_facets(fan).zip(mesh.boundary_normals(fan)) {
+        match energy.boundary.at(mesh, Corner { k, ..corner }) {
+            Boundary::Natural => return None,
+            Boundary::Neumann => neumann.push(normal),
+            Boundary::Pinned => pinned.push(normal),
+            Boundary::Clamped => {}
+        }
+    }
+    let mut excluded = Vec::new();
+    if !neumann.is_empty() {
+        let normal = mean_normal(&neumann, mesh.dimension);
+        let tangent = normal.perpendicular();
+        let tangents = [tangent, normal.cross(tangent)].into_iter().take(mesh.dimension - 1);
+        excluded.extend(tangents.map(|tangent| symmetric_product(tangent, normal)));
+    }
+    // Each smooth side of a crease has a normal of its own.
+    while let Some(&first) = pinned.first() {
+        let side: Vec<Vec3> = pinned.extract_if(.., |other| !is_sharp(first, *other, BOUNDARY_CREASE_ANGLE)).collect();
+        let normal = mean_normal(&side, mesh.dimension);
+        excluded.push(symmetric_product(normal, normal));
+    }
+    Some(excluded)
+}
+
+/// The normalised sum of `normals`, or where they cancel, as at the tip of a slit, their common line.
+fn mean_normal(normals: &[Vec3], dimension: usize) -> Vec3 {
+    let sum: Vec3 = normals.iter().copied().sum();
     if sum.norm() > 1e-6 {
         return sum.unit();
     }
-    let (spreads, axes) = jacobi_eigen(mesh.normal_moments(fan), mesh.dimension);
-    Vec3(axes[(0..mesh.dimension).max_by(|&a, &b| spreads[a].total_cmp(&spreads[b])).unwrap_or(0)])
+    let moments = std::array::from_fn(|a| normals.iter().map(|&normal| normal * normal[a]).sum::<Vec3>().0);
+    let (spreads, axes) = jacobi_eigen(moments, dimension);
+    Vec3(axes[(0..dimension).max_by(|&a, &b| spreads[a].total_cmp(&spreads[b])).unwrap_or(0)])
 }
 
-/// An orthonormal basis of `R B'`, where `R' R = T^eps` and the rows of `B` are the shears `sym(t (x) n)`. Projecting
-/// it out of `R` gives the root of `S = T - T B' (B T B')^+ B T`.
-fn shears(root: &Tensor, normal: Vec3, dimension: usize) -> Vec<Symmetric> {
-    let tangent = normal.perpendicular();
+/// An orthonormal basis of `R B'`, where `R' R = T^eps` and the rows of `B` are `excluded`. Projecting it out of `R`
+/// gives the root of `S = T - T B' (B T B')^+ B T`.
+fn orthonormal_images(root: &Tensor, excluded: &[Symmetric]) -> Vec<Symmetric> {
+    /// An image that keeps less than this share of its length lies in the span of the earlier ones.
+    const DEPENDENT: f64 = 1e-10;
     let mut basis: Vec<Symmetric> = Vec::new();
-    for &tangent in &[tangent, normal.cross(tangent)][..dimension - 1] {
-        let shear = basis.iter().fold(root.apply(&symmetric_product(tangent, normal)), without);
-        let length = dot(&shear, &shear).sqrt();
-        basis.extend((length > 0.0).then(|| shear.map(|entry| entry / length)));
+    for image in excluded.iter().map(|part| root.apply(part)) {
+        let rest = basis.iter().fold(image, without);
+        let length = dot(&rest, &rest).sqrt();
+        if length > DEPENDENT * dot(&image, &image).sqrt() {
+            basis.push(rest.map(|entry| entry / length));
+        }
     }
     basis
 }

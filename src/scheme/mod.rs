@@ -1,20 +1,24 @@
 //! The discretisations of the energy `1/2 integral of Hess u : T^eps : Hess u`: mesh and field in, matrices out.
 //!
 //! `mixed` is the paper's scheme, and `patch_test` tells whether it converges on a mesh. `cubic` is both the cubic
-//! scheme and its reduction, the Hermite scheme.
+//! scheme and its reduction, the Hermite scheme. `energy` and `boundary` hold what they are given.
 
+mod boundary;
 mod cubic;
+mod energy;
 mod mixed;
 mod patch_test;
 
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::field::TensorField;
 use crate::linalg::{Analysis, System};
 use crate::mesh::Complex;
 use crate::runtime::Job;
-pub(crate) use cubic::gradient_unknown;
+pub use boundary::Boundary;
+pub(crate) use boundary::Conditions;
+pub(crate) use cubic::{Basis, Derivatives, Estimate, Estimator, gradient_unknown};
+pub(crate) use energy::Energy;
 pub(crate) use patch_test::default_scheme_warning;
 
 /// How the operator is discretised.
@@ -30,34 +34,21 @@ pub enum Scheme {
     Cubic,
 }
 
-/// What holds on the boundary.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Boundary {
-    /// The normal derivative is zero.
-    #[default]
-    Neumann,
-    /// Nothing is imposed, so affine functions have no energy.
-    Natural,
-}
-
-/// What the energy depends on, besides the scheme.
-#[derive(Clone, Copy)]
-pub(crate) struct Energy<'a> {
-    pub mesh: &'a Complex,
-    pub field: &'a TensorField,
-    pub epsilon: f64,
-    pub boundary: Boundary,
+/// An assembled energy.
+pub(crate) struct Assembly {
+    pub system: System,
+    /// For the schemes that have slopes.
+    pub basis: Option<Basis>,
 }
 
 impl Scheme {
-    /// The unknowns at a place of the analysis. The first places are the nodes, each with its value and any gradient
+    /// The unknowns in a block of the analysis. The first blocks are the nodes, each with its value and any gradient
     /// of its first fan. The gradients of further fans follow, and then in the cubic scheme the slopes across the edges.
-    pub(crate) fn width(self, mesh: &Complex, place: usize) -> usize {
+    pub(crate) fn width(self, mesh: &Complex, block: usize) -> usize {
         match self {
             Self::Mixed => 1,
-            _ if place < mesh.node_count() => 1 + mesh.dimension,
-            _ if place < mesh.fan_count() => mesh.dimension,
+            _ if block < mesh.node_count() => 1 + mesh.dimension,
+            _ if block < mesh.fan_count() => mesh.dimension,
             _ => mesh.dimension - 1,
         }
     }
@@ -69,10 +60,10 @@ impl Scheme {
         job.check_memory("ordering the unknowns", 0, cell_bytes * mesh.cell_count() + 32 * mesh.node_count())?;
         let cliques = match self {
             Self::Mixed => mixed::cliques(mesh),
-            _ => cubic::cliques(self, mesh, job)?,
+            _ => cubic::cliques(mesh, self == Self::Cubic, job)?,
         };
         let points: Vec<[f64; 3]> = mesh.points.iter().map(|point| point.0).collect();
-        Analysis::new(&points, &cliques, |place| self.width(mesh, place), job)
+        Analysis::new(&points, &cliques, |block| self.width(mesh, block), job)
     }
 
     /// Fails if the energy and its factor will not fit in memory together. The mixed scheme's energy is small, and
@@ -81,7 +72,7 @@ impl Scheme {
         if self == Self::Mixed {
             return Ok(());
         }
-        let bytes = cubic::bytes(self, mesh, analysis) + analysis.factor_bytes();
+        let bytes = cubic::bytes(mesh, self == Self::Cubic, analysis) + analysis.factor_bytes();
         job.check_memory("the operator with its Cholesky factor", 0, bytes)
     }
 
@@ -92,15 +83,18 @@ impl Scheme {
         mass: &[f64],
         analysis: &Arc<Analysis>,
         job: &Job,
-    ) -> Result<System> {
+    ) -> Result<Assembly> {
         job.report("assembling", 0.0)?;
-        let squares = match self {
-            Self::Mixed => mixed::squares(energy, analysis, job)?,
-            _ => cubic::squares(self, energy, analysis, job)?,
+        let (squares, basis) = match self {
+            Self::Mixed => (mixed::squares(energy, analysis, job)?, None),
+            _ => {
+                cubic::assemble(energy, self == Self::Cubic, analysis, job).map(|(form, basis)| (form, Some(basis)))?
+            }
         };
         let mesh = energy.mesh;
         let values =
             (0..mesh.node_count()).map(|node| (analysis.first_unknown(node), mass[node], mesh.piece_of_node[node]));
-        Ok(System::new(analysis.clone(), squares, values))
+        let held = energy.boundary.held_nodes(mesh).into_iter().map(|node| analysis.first_unknown(node));
+        Ok(Assembly { system: System::new(analysis.clone(), squares, values).holding(held), basis })
     }
 }

@@ -147,15 +147,20 @@ def destroy(function: Callable[..., object], pointer: ctypes.c_void_p) -> None:
 class Handle:
     """Owns a `frameop_operator`."""
 
-    def __init__(self, vertices: ArrayLike, elements: ArrayLike, field: CField | None, resources: Resources) -> None:
+    def __init__(self, resources: Resources) -> None:
+        """Makes room for an operator, which the library then writes to `pointer`."""
         self.resources = resources
-        self._pointer = ctypes.c_void_p()
+        self.pointer = ctypes.c_void_p()
         # The library refuses a second caller too, but setting the callback and using it must be one step.
         self._lock = threading.RLock()
-        self._finalizer = weakref.finalize(self, destroy, library.frameop_destroy, self._pointer)
-        relay = Relay(resources)
-        relay.call(library.frameop_create, *mesh_arrays(vertices, elements), field, relay.options, self._pointer)
-        warn(unread_warnings(self._pointer))
+        self._finalizer = weakref.finalize(self, destroy, library.frameop_destroy, self.pointer)
+
+    @classmethod
+    def create(cls, vertices: ArrayLike, elements: ArrayLike, field: CField | None, resources: Resources) -> Handle:
+        handle, relay = cls(resources), Relay(resources)
+        relay.call(library.frameop_create, *mesh_arrays(vertices, elements), field, relay.options, handle.pointer)
+        warn(unread_warnings(handle.pointer))
+        return handle
 
     def call(self, function: Callable[..., object], *arguments: object) -> None:
         """Calls a function that takes the operator first."""
@@ -165,14 +170,14 @@ class Handle:
         if not self._lock.acquire(blocking=False):
             raise Error("the operator is in use by another thread; give each thread its own", Status.BUSY)
         try:
-            library.frameop_set_options(self._pointer, relay.options)
-            relay.call(function, self._pointer, *arguments)
-            unread = unread_warnings(self._pointer)
+            library.frameop_set_options(self.pointer, relay.options)
+            relay.call(function, self.pointer, *arguments)
+            unread = unread_warnings(self.pointer)
         finally:
             self._lock.release()
         warn(unread)
 
     def close(self) -> None:
         if self._finalizer.alive:
-            library.frameop_destroy(self._pointer)
+            library.frameop_destroy(self.pointer)
             self._finalizer.detach()

@@ -116,6 +116,11 @@ def as_numbers(value: ArrayLike, name: str, dimensions: Sequence[int] = (1, 2)) 
         return array if array.dtype in _TYPES else array.astype(np.float64)
 
 
+def one_or_more(value: ArrayLike, name: str) -> NDArray[Any]:
+    """One number for the whole mesh, or one for each vertex."""
+    return as_numbers(value, name, (0, 1, 2))
+
+
 def as_indices(value: ArrayLike, name: str, dimensions: Sequence[int] = (0, 1)) -> NDArray[Any]:
     array = as_array(list(value) if isinstance(value, range) else value, name)
     if array.dtype.kind == "b":

@@ -9,12 +9,13 @@ import ctypes as c
 from typing import Any, Literal
 
 # The names of each enum's values, in the order of their numbers.
-Boundary = Literal["neumann", "natural"]
+Boundary = Literal["neumann", "natural", "pinned", "clamped"]
 Scheme = Literal["mixed", "hermite", "cubic"]
 MeshKind = Literal["planar", "surface", "volume"]
 Form = Literal["axes", "directions", "tensors", "z4", "harmonics", "axis_aligned"]
 Location = Literal["auto", "vertices", "elements", "constant"]
 PatternKind = Literal["grid", "stripes"]
+Smooth = Literal["default", "on", "off"]
 Weld = Literal["default", "on", "off"]
 
 
@@ -70,6 +71,29 @@ class CEigsOptions(c.Structure):
     )
 
 
+class CBoundaryOptions(c.Structure):
+    _fields_ = (
+        ("size", c.c_size_t),
+        ("vertices", CArray),
+    )
+
+
+class CSolveOptions(c.Structure):
+    _fields_ = (
+        ("size", c.c_size_t),
+        ("weights", CArray),
+        ("fixed", CArray),
+        ("values", CArray),
+    )
+
+
+class CDerivativeOptions(c.Structure):
+    _fields_ = (
+        ("size", c.c_size_t),
+        ("reserved", c.c_size_t),
+    )
+
+
 class CMeshInfo(c.Structure):
     _fields_ = (
         ("vertex_count", c.c_size_t),
@@ -89,6 +113,33 @@ class CDesignOptions(c.Structure):
         ("curvature", c.c_double),
         ("constraint_vertices", CArray),
         ("constraint_directions", CArray),
+    )
+
+
+class CRefineOptions(c.Structure):
+    _fields_ = (
+        ("size", c.c_size_t),
+        ("regions", CArray),
+        ("smooth", c.c_int32),
+        ("reserved", c.c_int32),
+    )
+
+
+class CErrorOptions(c.Structure):
+    _fields_ = (
+        ("size", c.c_size_t),
+        ("smooth", c.c_int32),
+        ("reserved", c.c_int32),
+    )
+
+
+class CAdaptOptions(c.Structure):
+    _fields_ = (
+        ("size", c.c_size_t),
+        ("accuracy", c.c_double),
+        ("max_vertices", c.c_size_t),
+        ("smooth", c.c_int32),
+        ("reserved", c.c_int32),
     )
 
 
@@ -143,6 +194,13 @@ ARGUMENTS: dict[str, list[Any]] = {
     "frameop_distance": [c.c_void_p, c.c_int64, c.c_size_t, c.c_double, CArray],
     "frameop_matrix": [c.c_void_p, c.POINTER(CArray), c.POINTER(CArray), c.POINTER(CArray)],
     "frameop_mass": [c.c_void_p, CArray],
+    "frameop_boundary_options_init": [c.POINTER(CBoundaryOptions), c.c_size_t],
+    "frameop_set_boundary_with": [c.c_void_p, c.c_int32, c.POINTER(CBoundaryOptions)],
+    "frameop_solve_options_init": [c.POINTER(CSolveOptions), c.c_size_t],
+    "frameop_solve": [c.c_void_p, CArray, c.POINTER(CSolveOptions), CArray],
+    "frameop_derivative_options_init": [c.POINTER(CDerivativeOptions), c.c_size_t],
+    "frameop_gradient": [c.c_void_p, CArray, c.POINTER(CDerivativeOptions), CArray],
+    "frameop_hessian": [c.c_void_p, CArray, c.POINTER(CDerivativeOptions), CArray],
     "frameop_get_mesh_info": [c.c_void_p, c.POINTER(CMeshInfo)],
     "frameop_boundary_vertices": [c.c_void_p, c.POINTER(CArray)],
     "frameop_pieces": [c.c_void_p, c.POINTER(CArray)],
@@ -157,11 +215,24 @@ ARGUMENTS: dict[str, list[Any]] = {
     "frameop_frames": [c.c_void_p, CArray, CArray],
     "frameop_singularities": [c.c_void_p, c.POINTER(CArray), c.POINTER(CArray)],
     "frameop_refine": [CArray, CArray, c.c_double, CArray, c.POINTER(COptions), c.POINTER(c.c_void_p)],
+    "frameop_refine_options_init": [c.POINTER(CRefineOptions), c.c_size_t],
+    "frameop_refine_with": [
+        CArray,
+        CArray,
+        CArray,
+        c.POINTER(CRefineOptions),
+        c.POINTER(COptions),
+        c.POINTER(c.c_void_p),
+    ],
     "frameop_destroy_refinement": [c.c_void_p],
     "frameop_refined_mesh": [c.c_void_p, c.POINTER(CArray), c.POINTER(CArray)],
     "frameop_refined_origins": [c.c_void_p, c.POINTER(CArray), c.POINTER(CArray), c.POINTER(CArray)],
     "frameop_carry_values": [c.c_void_p, CArray, CArray],
     "frameop_carry_field": [c.c_void_p, c.POINTER(CField), c.POINTER(CField)],
+    "frameop_error_options_init": [c.POINTER(CErrorOptions), c.c_size_t],
+    "frameop_eigenvalue_errors": [c.c_void_p, CArray, c.POINTER(CErrorOptions), CArray, CArray],
+    "frameop_adapt_options_init": [c.POINTER(CAdaptOptions), c.c_size_t],
+    "frameop_adapt": [c.c_void_p, c.c_size_t, c.POINTER(CAdaptOptions), c.POINTER(c.c_void_p), c.POINTER(c.c_void_p)],
     "frameop_pattern_options_init": [c.POINTER(CPatternOptions), c.c_size_t],
     "frameop_pattern": [
         CArray,

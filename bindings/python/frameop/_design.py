@@ -79,6 +79,6 @@ def coframe_field(
 def _make(
     vertices: ArrayLike, elements: ArrayLike, resources: Resources, function: Callable[..., object], argument: object
 ) -> Field:
-    with closing(Handle(vertices, elements, None, resources)) as handle:
+    with closing(Handle.create(vertices, elements, None, resources)) as handle:
         handle.call(function, argument)
         return receive_field(lambda field: handle.call(library.frameop_get_field, field))

@@ -19,15 +19,27 @@ from ._convert import (
     count,
     defaults,
     describe,
+    one_or_more,
     real,
     receive,
     result,
     whole,
 )
-from ._declarations import Boundary, CEigsOptions, CMeshInfo, MeshKind, Scheme
+from ._declarations import (
+    Boundary,
+    CAdaptOptions,
+    CBoundaryOptions,
+    CEigsOptions,
+    CErrorOptions,
+    CMeshInfo,
+    CSolveOptions,
+    MeshKind,
+    Scheme,
+)
 from ._errors import Error
 from ._field import Field, describe_field, frames_field, receive_field
 from ._library import library
+from ._refine import Refinement, smoothness
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -41,7 +53,8 @@ class Operator:
         elements: (m, 3) triangles or (m, 4) tetrahedra, counted from 0.
         field: the axes to follow. Without one, `design_field`'s default is made when it is first needed.
         epsilon: in (0, 1]; the smaller, the more the operator keeps to the axes.
-        boundary: "neumann" for no slope across the boundary, or "natural" for no condition.
+        boundary: "neumann" for no slope across the boundary, "natural" for no condition, "pinned" for the value zero,
+            or "clamped" for the value and the gradient zero. `set_boundary` gives parts a condition of their own.
         scheme: "cubic" is by far the most accurate, and the one to use on triangles. "hermite" is its cheaper
             reduction. "mixed" is the paper's, and converges on regular meshes only. Without a choice it is "mixed",
             with a warning if the mesh is not regular.
@@ -74,9 +87,7 @@ class Operator:
         progress: Progress | None = None,
     ) -> None:
         described = None if field is None else describe_field(field)
-        self._handle = Handle(vertices, elements, described, Resources(threads, memory_limit, progress, weld))
-        self._mesh = CMeshInfo()
-        self._handle.call(library.frameop_get_mesh_info, self._mesh)
+        self._adopt(Handle.create(vertices, elements, described, Resources(threads, memory_limit, progress, weld)))
         self.epsilon, self.boundary = epsilon, boundary
         if scheme is not None:
             self.scheme = scheme
@@ -97,6 +108,16 @@ class Operator:
     @boundary.setter
     def boundary(self, boundary: Boundary) -> None:
         self._handle.call(library.frameop_set_boundary, choice(boundary, "boundary", get_args(Boundary)))
+
+    def set_boundary(self, boundary: Boundary, vertices: ArrayLike | None = None) -> None:
+        """Sets what holds on the boundary edges, or in a volume triangles, whose vertices are all among `vertices`.
+
+        The rest stays as it is. Without `vertices` it sets the whole boundary, as assigning to `boundary` does.
+        """
+        named = describe(None if vertices is None else as_indices(vertices, "vertices"))
+        options = defaults(CBoundaryOptions, library.frameop_boundary_options_init)
+        options.vertices = named
+        self._handle.call(library.frameop_set_boundary_with, choice(boundary, "boundary", get_args(Boundary)), options)
 
     @property
     def scheme(self) -> Scheme:
@@ -169,6 +190,36 @@ class Operator:
         self._handle.call(library.frameop_eigs_with, k, options, describe(values), describe(vectors))
         return values, vectors
 
+    def eigenvalue_errors(self, vectors: ArrayLike, *, smooth: bool | None = None) -> Reals:
+        """An estimate of the relative error of the eigenvalue of each column of `vectors`. It is 0 for a zero mode.
+
+        The estimate is usually above the error, by a factor of up to about five. It needs the scheme "cubic" or
+        "hermite". `smooth=False` says that the mesh is itself the shape that is meant, and stands for no smooth one.
+        """
+        return self._errors(vectors, smooth)[0]
+
+    def element_errors(self, vectors: ArrayLike, *, smooth: bool | None = None) -> Reals:
+        """Each element's share of the sum of `eigenvalue_errors`. The mesh is too coarse where it is large."""
+        return self._errors(vectors, smooth)[1]
+
+    def adapt(
+        self, k: int, accuracy: float = 0.01, *, max_vertices: int | None = None, smooth: bool = True
+    ) -> tuple[Operator, Refinement]:
+        """Refines where it matters, until the k smallest eigenvalues have a relative error of at most `accuracy`.
+
+        Returns a cubic operator with the same field and settings, and the `Refinement` that it lives on. If memory or
+        `max_vertices` stops it, they are the best that it reached, and a warning gives their accuracy. By default the
+        limit is 500,000 vertices for triangles and 40,000 for tetrahedra. `smooth` is as for `Refinement`.
+        """
+        options = defaults(CAdaptOptions, library.frameop_adapt_options_init)
+        options.accuracy, options.smooth = real(accuracy, "accuracy"), smoothness(smooth)
+        options.max_vertices = 0 if max_vertices is None else count(max_vertices, "max_vertices")
+        fine, mesh, handle = Operator.__new__(Operator), Refinement.__new__(Refinement), Handle(self._handle.resources)
+        inputs = count(k, "k"), options, handle.pointer
+        mesh._open(self.vertex_count, lambda pointer: self._handle.call(library.frameop_adapt, *inputs, pointer))
+        fine._adopt(handle)
+        return fine, mesh
+
     def diffuse(self, u0: ArrayLike, time: float, steps: int = 1) -> Reals:
         """Diffuses `u0`, of shape (n,) or (n, channels), by implicit steps (M + time / steps A) u = M u0.
 
@@ -183,6 +234,48 @@ class Operator:
         u, product = self._with_result(u, "u", self.vertex_count)
         self._handle.call(library.frameop_apply, describe(u), describe(product))
         return product
+
+    def solve(
+        self,
+        load: ArrayLike,
+        weights: ArrayLike | None = None,
+        fixed: ArrayLike | None = None,
+        values: ArrayLike | None = None,
+    ) -> Reals:
+        """Solves (A + diag(weights)) u = load where u is not fixed, for a load of shape (n,) or (n, channels).
+
+        The load is a force on each vertex, so multiply a density by `mass()`. `weights` is one number or one for each
+        vertex, and none may be negative. The vertices `fixed` get the rows of `values`, or else zero. Another call
+        with the same weights and fixed vertices reuses the factor.
+        """
+        load, u = self._with_result(load, "load", self.vertex_count)
+        # The options hold only addresses, so these keep the arrays alive.
+        arrays = (
+            describe(None if weights is None else one_or_more(weights, "weights")),
+            describe(None if fixed is None else as_indices(fixed, "fixed")),
+            describe(None if values is None else as_numbers(values, "values")),
+        )
+        options = defaults(CSolveOptions, library.frameop_solve_options_init)
+        options.weights, options.fixed, options.values = arrays
+        self._handle.call(library.frameop_solve, describe(load), options, describe(u))
+        return u
+
+    def gradient(self, u: ArrayLike) -> Reals:
+        """The gradient of `u`, of shape (n,), at each vertex: (n, d), in the coordinates of the vertices.
+
+        The cubic and Hermite schemes give their own slopes, which meet the boundary conditions. So use natural
+        boundaries for a function that does not.
+        """
+        gradient = result(self.vertex_count, self._mesh.coordinates)
+        self._handle.call(library.frameop_gradient, describe(as_numbers(u, "u")), None, describe(gradient))
+        return gradient
+
+    def hessian(self, u: ArrayLike) -> Reals:
+        """The Hessian of `u` at each vertex, (n, d, d), from the same slopes as `gradient`."""
+        rows, d = self.vertex_count, self._mesh.coordinates
+        hessian = result(rows, d * d)
+        self._handle.call(library.frameop_hessian, describe(as_numbers(u, "u")), None, describe(hessian))
+        return hessian.reshape(rows, d, d)
 
     def interpolate(self, vertices: ArrayLike, values: ArrayLike, bounded: bool = False) -> Reals:
         """The function of least energy that has `values`, of shape (given,) or (given, channels), at `vertices`.
@@ -261,6 +354,21 @@ class Operator:
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("an Operator cannot be pickled or copied; pass its vertices, elements and field instead")
+
+    def _adopt(self, handle: Handle) -> None:
+        self._handle, self._mesh = handle, CMeshInfo()
+        handle.call(library.frameop_get_mesh_info, self._mesh)
+
+    def _errors(self, vectors: ArrayLike, smooth: bool | None) -> tuple[Reals, Reals]:
+        array = as_numbers(vectors, "vectors")
+        if len(array) != self.vertex_count:
+            raise Error(f"vectors has shape {array.shape}, but needs ({self.vertex_count}, k)")
+        options = defaults(CErrorOptions, library.frameop_error_options_init)
+        options.smooth = smoothness(smooth)
+        of_pairs, of_elements = result(array.size // len(array)), result(self.element_count)
+        outputs = describe(of_pairs), describe(of_elements)
+        self._handle.call(library.frameop_eigenvalue_errors, describe(array), options, *outputs)
+        return of_pairs, of_elements
 
     def _get(self, function: Callable[..., object], place: ctypes.c_double | ctypes.c_int32) -> float:
         self._handle.call(function, place)

@@ -7,7 +7,7 @@ from typing import get_args
 from numpy.typing import ArrayLike
 
 from ._calls import Progress, Resources, call_alone
-from ._convert import Reals, as_numbers, choice, defaults, describe, mesh_arrays, result, whole
+from ._convert import Reals, choice, defaults, describe, mesh_arrays, one_or_more, result, whole
 from ._declarations import CPatternOptions, PatternKind
 from ._field import Field, describe_field
 from ._library import library
@@ -43,7 +43,7 @@ def pattern(
     options = defaults(CPatternOptions, library.frameop_pattern_options_init)
     options.kind = choice(kind, "kind", get_args(PatternKind))
     options.arm, options.seed = whole(arm, "arm", most=2), whole(seed, "seed", most=2**64 - 1)
-    mesh, lengths = mesh_arrays(vertices, elements), describe(as_numbers(wavelength, "wavelength", (0, 1, 2)))
+    mesh, lengths = mesh_arrays(vertices, elements), describe(one_or_more(wavelength, "wavelength"))
     inputs = [*mesh, lengths, None if field is None else describe_field(field), options]
     values = result(mesh[0].rows)
     call_alone(Resources(threads, memory_limit, progress, weld), library.frameop_pattern, inputs, describe(values))

@@ -1,4 +1,4 @@
-"""Refines a mesh of triangles, and carries values and fields over to the result."""
+"""Refines a mesh, and carries values and fields over to the result."""
 
 from __future__ import annotations
 
@@ -7,72 +7,92 @@ import threading
 import weakref
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any, NoReturn, get_args
 
 from numpy.typing import ArrayLike, NDArray
 
 from ._calls import Progress, Resources, call_alone, destroy
-from ._convert import Indices, Reals, as_numbers, describe, mesh_arrays, real, receive, result
+from ._convert import Indices, Reals, as_numbers, defaults, describe, flag, mesh_arrays, one_or_more, receive, result
+from ._declarations import CRefineOptions, Smooth
 from ._errors import Error
 from ._field import Field, describe_field, receive_field
 from ._library import library
 
 
-class Refinement:
-    """A mesh whose triangles, flat or curved, are cut until no edge is longer than `edge_length`.
+def smoothness(smooth: bool | None) -> int:
+    """The `frameop_smooth` for an option, where `None` leaves it to the call."""
+    return get_args(Smooth).index("default" if smooth is None else "on" if flag(smooth, "smooth") else "off")
 
-    The shape and the topology stay, and the given vertices come first. Edges between coplanar triangles may be
-    flipped, to avoid thin triangles.
+
+class Refinement:
+    """A mesh whose triangles or tetrahedra are cut until no edge is longer than `edge_length`.
+
+    The topology stays, and the given vertices come first. Edges between coplanar triangles may be flipped, to avoid
+    thin triangles.
 
     Args:
-        regions: a whole number for each triangle, such as its material. Borders between regions are kept.
+        triangles: (m, 3) triangles or (m, 4) tetrahedra.
+        edge_length: one length, or one for each vertex.
+        regions: a whole number for each element, such as its material. Borders between regions are kept.
+        smooth: put the new vertices on a smooth shape through the old ones, and not on the old elements. Creases and
+            corners of more than 35 degrees stay sharp, and flat faces stay flat.
 
     The other arguments are as for `Operator`.
 
     Attributes:
         vertices: the refined mesh's positions.
-        triangles: its triangles.
+        elements: its triangles or tetrahedra. `triangles` is the same array.
     """
 
     __module__ = "frameop"
     vertices: Reals
+    elements: Indices
     triangles: Indices
 
     def __init__(
         self,
         vertices: ArrayLike,
         triangles: ArrayLike,
-        edge_length: float,
+        edge_length: ArrayLike,
         regions: ArrayLike | None = None,
         *,
+        smooth: bool = False,
         threads: int | None = None,
         memory_limit: int | None = None,
         progress: Progress | None = None,
     ) -> None:
         mesh = mesh_arrays(vertices, triangles)
         labels = describe(None if regions is None else as_numbers(regions, "regions"))
-        self._original_count: int = mesh[0].rows
+        options = defaults(CRefineOptions, library.frameop_refine_options_init)
+        options.regions, options.smooth = labels, smoothness(smooth)
+        inputs = [*mesh, describe(one_or_more(edge_length, "edge_length")), options]
+        resources = Resources(threads, memory_limit, progress)
+        self._open(mesh[0].rows, lambda pointer: call_alone(resources, library.frameop_refine_with, inputs, pointer))
+
+    def _open(self, original_count: int, make: Callable[[ctypes.c_void_p], object]) -> None:
+        """Takes the refinement that `make` has the library write to a pointer."""
+        self._original_count = original_count
         self._pointer = ctypes.c_void_p()
         # The library would refuse a second thread. Nothing here calls back, so that thread can wait instead.
         self._lock = threading.RLock()
         weakref.finalize(self, destroy, library.frameop_destroy_refinement, self._pointer)
-        inputs = [*mesh, real(edge_length, "edge_length"), labels]
-        call_alone(Resources(threads, memory_limit, progress), library.frameop_refine, inputs, self._pointer)
-        self.vertices, self.triangles = receive(2, lambda *new: self._call(library.frameop_refined_mesh, *new))
+        make(self._pointer)
+        self.vertices, self.elements = receive(2, lambda *new: self._call(library.frameop_refined_mesh, *new))
+        self.triangles = self.elements
 
     @property
     def parents(self) -> Indices:
-        """For each refined triangle, the original one that it takes its data from: `materials[refined.parents]`."""
+        """For each refined element, the original one that it takes its data from: `materials[refined.parents]`."""
         return self._origins[0].ravel()
 
     @property
     def sources(self) -> Indices:
-        """For each refined vertex, a row of three original vertices that it lies between."""
+        """For each refined vertex, the corners of an original element that it lies in."""
         return self._origins[1]
 
     @property
     def weights(self) -> Reals:
-        """For each refined vertex, the weights of its three `sources`, which sum to 1."""
+        """For each refined vertex, the weights of its `sources`, which sum to 1."""
         return self._origins[2]
 
     def carry(self, values: ArrayLike) -> Reals:
@@ -106,17 +126,18 @@ class Refinement:
 def refine(
     vertices: ArrayLike,
     triangles: ArrayLike,
-    edge_length: float,
+    edge_length: ArrayLike,
     *,
+    smooth: bool = False,
     threads: int | None = None,
     memory_limit: int | None = None,
     progress: Progress | None = None,
 ) -> tuple[Reals, Indices]:
-    """The same shape with no edge longer than `edge_length`, as vertices and triangles. The given vertices come first.
+    """The mesh with no edge longer than `edge_length`, as vertices and elements. The given vertices come first.
 
-    `Refinement` does the same, and can also carry values and fields over.
+    `triangles` may also be tetrahedra. `Refinement` explains the arguments, and can also carry values and fields over.
     """
     refined = Refinement(
-        vertices, triangles, edge_length, threads=threads, memory_limit=memory_limit, progress=progress
+        vertices, triangles, edge_length, smooth=smooth, threads=threads, memory_limit=memory_limit, progress=progress
     )
-    return refined.vertices, refined.triangles
+    return refined.vertices, refined.elements

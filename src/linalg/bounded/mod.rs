@@ -73,8 +73,8 @@ pub(crate) fn minimise_bounded(
         }
     }
     for (k, &lane) in unsuited.iter().enumerate() {
-        // This method's own factors take the kept one's place in memory.
-        *cache = SolverCache::default();
+        // This method's own factors take the kept ones' place in memory.
+        cache.clear(job);
         let progress = attempt(1, unsuited.len() - k);
         let solved = program.by_interior_point(x.iter().map(|row| row[lane]).collect(), progress)?;
         progress(1.0)?;

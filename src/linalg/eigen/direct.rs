@@ -36,17 +36,19 @@ impl Space<'_> {
         Ok(modes.taken(first..first + count))
     }
 
-    /// An `M`-orthonormal basis: on each piece, the other columns of the reflection that takes its first unit vector to
-    /// the constant.
+    /// An `M`-orthonormal basis: on each floating piece, the other columns of the reflection that takes its first unit
+    /// vector to the constant. On the others it is the unit vectors.
     fn basis(&self, job: &Job) -> Result<Vec<Panel>> {
         let piece = |place: usize| self.system.piece[self.values[place].0 as usize] as usize;
         let constant = |place: usize| self.values[place].1 / self.system.piece_mass[piece(place)].sqrt();
         let mut firsts = vec![usize::MAX; self.system.piece_mass.len()];
         (0..self.values.len()).rev().for_each(|place| firsts[piece(place)] = place);
-        let columns: Vec<usize> = (0..self.values.len()).filter(|&place| firsts[piece(place)] != place).collect();
+        let floats = |place: usize| self.system.floats[piece(place)];
+        let is_column = |&place: &usize| !floats(place) || firsts[piece(place)] != place;
+        let columns: Vec<usize> = (0..self.values.len()).filter(is_column).collect();
         let entry = |i: usize, j: usize| {
             let first = firsts[piece(j)];
-            let mirror = f64::from(piece(i) == piece(j)) * (constant(i) + f64::from(i == first));
+            let mirror = f64::from(piece(i) == piece(j) && floats(j)) * (constant(i) + f64::from(i == first));
             f64::from(i == j) - mirror * constant(j) / (1.0 + constant(first))
         };
         let panel = |columns: &[usize]| {

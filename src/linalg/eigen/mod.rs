@@ -43,7 +43,7 @@ use std::ops::Range;
 
 use self::shift_invert::{Aim, SHIFT_SHARE, Wanted};
 pub(crate) use self::space::Space;
-use super::kernel::LANES;
+use super::kernel::{LANES, Row};
 use super::panel::{Panel, update, zeros};
 use super::solver::SolverCache;
 use crate::error::Result;
@@ -106,6 +106,12 @@ fn first_shift(top: f64) -> f64 {
 }
 
 impl Modes {
+    /// Each panel with its eigenvalues. Lanes past the last pair have zero.
+    pub fn panels(&self) -> impl Iterator<Item = (&Panel, Row)> {
+        let padded = |values: &[f64]| Row::from_fn(|lane| values.get(lane).copied().unwrap_or(0.0));
+        self.vectors.iter().zip(self.values.chunks(LANES).map(padded))
+    }
+
     /// Appends the `chosen` pairs of `other`, whose memory is given back as they go.
     fn append(&mut self, other: Self, chosen: Range<usize>) {
         for (p, source) in other.vectors.into_iter().enumerate() {

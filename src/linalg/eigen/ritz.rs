@@ -104,7 +104,7 @@ impl Modes {
             update(&mut residual, |_, row| row[values.len()..].fill(0.0));
             let excess = solver.solve(system, residual, 1e-6, job)?;
             update(x, |i, row| row.add_scaled(-1.0, &excess[i]));
-            system.remove_means(x);
+            system.project(x);
         }
         let straightener = straightener(&self.vectors, count, Some(&system.mass), job)?;
         self.values[..count].copy_from_slice(&rayleigh_ritz(

@@ -120,7 +120,7 @@ impl Map for ShiftInvert<'_> {
     fn random(&self, seed: usize) -> Panel {
         let y = panel_from_fn(self.space.values.len(), |i| Row::from_fn(|lane| noise(8 * seed + lane, i)));
         let mut x = self.space.spread(&y, f64::recip, self.spare.take());
-        self.space.system.remove_means(&mut x);
+        self.space.system.project(&mut x);
         self.image(x)
     }
 

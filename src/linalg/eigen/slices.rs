@@ -58,7 +58,7 @@ impl Space<'_> {
     ) -> Result<Option<Modes>> {
         let (system, count) = (self.system, request.count);
         // Inertia counts the eigenvalues of all pieces together.
-        let is_whole = self.values.len() == (0..system.size()).filter(|&i| system.is_value(i)).count();
+        let is_whole = self.values.len() == (0..system.size()).filter(|&i| system.is_free_value(i)).count();
         if !is_whole || 2 * count < 5 * width || 4 * count > 3 * self.dimension {
             return Ok(None);
         }
@@ -120,7 +120,7 @@ impl Sweep<'_> {
             return Ok(0);
         }
         let solver = self.cache.get(self.space.system, Problem::Shifted(-x), self.job)?;
-        Ok(solver.negative_pivots().saturating_sub(self.space.system.piece_mass.len()))
+        Ok(solver.negative_pivots().saturating_sub(self.space.system.floating_pieces().count()))
     }
 
     /// Fails unless the pairs that are known and `more` are all that there are below `x`.

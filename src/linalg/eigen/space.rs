@@ -5,10 +5,10 @@ use crate::linalg::kernel::Row;
 use crate::linalg::panel::{Panel, refilled};
 use crate::linalg::system::System;
 
-/// The vectors of zero mean on some of a system's pieces.
+/// The vectors on some of a system's pieces that are zero where it holds them, and have zero mean where a piece floats.
 pub(crate) struct Space<'a> {
     pub(super) system: &'a System,
-    /// The unknown of each value on those pieces, with the square root of its mass.
+    /// The unknown of each free value on those pieces, with the square root of its mass.
     pub(super) values: Vec<(u32, f64)>,
     /// For each unknown, its place in `values`, or `NONE`.
     places: Vec<u32>,
@@ -18,17 +18,17 @@ pub(crate) struct Space<'a> {
 impl<'a> Space<'a> {
     /// The space on one piece, or on all.
     pub fn new(system: &'a System, piece: Option<u32>) -> Self {
-        let chosen =
-            (0..system.size()).filter(|&i| system.is_value(i) && piece.is_none_or(|piece| piece == system.piece[i]));
+        let chosen = (0..system.size())
+            .filter(|&i| system.is_free_value(i) && piece.is_none_or(|piece| piece == system.piece[i]));
         let values: Vec<(u32, f64)> = chosen.map(|i| (i as u32, system.mass[i].sqrt())).collect();
         let mut places = vec![NONE; system.size()];
         values.iter().enumerate().for_each(|(place, &(i, _))| places[i as usize] = place as u32);
-        let dimension = values.len() - if piece.is_some() { 1 } else { system.piece_mass.len() };
-        Self { system, values, places, dimension }
+        let constants = system.floating_pieces().filter(|&p| piece.is_none_or(|piece| p == piece as usize)).count();
+        Self { system, dimension: values.len() - constants, values, places }
     }
 
     /// No eigenvalue is larger, by Cauchy and Schwarz on each term.
-    pub(super) fn upper_bound(&self) -> f64 {
+    pub fn upper_bound(&self) -> f64 {
         let mut bounds = vec![0.0; self.system.size()];
         for term in self.system.squares.terms() {
             let values = term.unknowns.iter().filter(|&&i| self.system.is_value(i as usize)).count() as f64;

@@ -23,7 +23,7 @@ impl Solver {
         let mut previous: Option<(Panel, Row)> = None;
         let mut settled = [false; LANES];
         for _ in 0..MOST_ITERATIONS {
-            if self.fixed.is_empty() {
+            if self.is_shifted {
                 system.balance(&mut residual);
             }
             let mut direction = residual.clone();

@@ -27,19 +27,27 @@ impl Solver {
         let base = |i: usize| if system.is_value(i) { bases[system.piece[i] as usize] } else { Row::ZERO };
         let mut y = panel_from_fn(x.len(), |i| if self.is_fixed(i) { x[i].plus(-1.0, &base(i)) } else { Row::ZERO });
         if !y.iter().all(Entry::is_zero) {
-            self.refine(system, &mut y, job)?;
+            self.refine(system, &mut y, None, job)?;
         }
         update(x, |i, row| *row = if self.is_fixed(i) { *row } else { y[i].plus(1.0, &base(i)) });
         Ok(())
     }
 
-    fn refine(&self, system: &System, x: &mut [Row], job: &Job) -> Result<()> {
+    /// Sets the free unknowns of `x` so that the product of the matrix and `x` is `load` there.
+    pub fn meet_load(&self, system: &System, x: &mut [Row], load: &[Row], job: &Job) -> Result<()> {
+        self.refine(system, x, Some(load), job)
+    }
+
+    fn refine(&self, system: &System, x: &mut [Row], load: Option<&[Row]>, job: &Job) -> Result<()> {
         self.check_trust()?;
         // The share of a correction that may itself be wrong.
         let doubt = if self.precision == Precision::Double { 10.0 * self.error.max(1e-6) } else { 1.0 };
         let mut last = f64::INFINITY;
         for _ in 0..MOST_REFINEMENTS {
             let mut excess = self.multiply(system, x, job)?;
+            if let Some(load) = load {
+                update(&mut excess, |i, row| row.add_scaled(-f64::from(!self.is_fixed(i)), &load[i]));
+            }
             self.factor.solve(&mut excess, job)?;
             update(x, |i, row| row.add_scaled(-1.0, &excess[i]));
             let changes = self.largest(system, &excess);
@@ -63,7 +71,7 @@ impl Solver {
             return Ok(None);
         }
         let free_values = || (0..system.size()).filter(|&i| system.is_value(i) && !self.is_fixed(i));
-        if let Some(i) = free_values().find(|&i| system.stiffness[i] == 0.0) {
+        if let Some(i) = free_values().find(|&i| system.stiffness[i] + self.diagonal[i] == 0.0) {
             return Ok(Some(i));
         }
         // Inverse iteration finds the softest motion, and a correction takes out the energy that rounding left in it.
@@ -74,12 +82,15 @@ impl Solver {
             self.factor.solve(&mut x, job)?;
             let size = self.largest(system, &x).map(|size| size.max(f64::MIN_POSITIVE));
             update(&mut x, |_, row| *row = Row::from_fn(|lane| row[lane] / size[lane]));
-            let mut excess = system.squares.apply(&x, job)?;
+            let mut excess = self.multiply(system, &x, job)?;
             self.factor.solve(&mut excess, job)?;
             let cleaned = panel_from_fn(x.len(), |i| Row::from_fn(|lane| x[i][lane] - excess[i][lane]));
-            let (energies, roundings) = (system.squares.energies(&cleaned), system.roundings(&cleaned));
+            let squares_by =
+                |weights: &[f64]| sum_rows(x.len(), |i| Row::from_fn(|lane| weights[i] * cleaned[i][lane].powi(2)));
+            let energies = system.squares.energies(&cleaned).plus(1.0, &squares_by(&self.diagonal));
+            let roundings = system.roundings(&cleaned);
             // The motion of a speck has little energy beside its stiffness, but not beside its mass.
-            let masses = sum_rows(x.len(), |i| Row::from_fn(|lane| system.mass[i] * cleaned[i][lane].powi(2)));
+            let masses = squares_by(&system.mass);
             let negligible = |lane: usize| f64::min(1e4 * roundings[lane], 1e-6 * low_eigenvalue * masses[lane]);
             if let Some(lane) = (0..LANES).find(|&lane| energies[lane] < negligible(lane)) {
                 return Ok(free_values().max_by(|&i, &j| cleaned[i][lane].abs().total_cmp(&cleaned[j][lane].abs())));

@@ -4,6 +4,7 @@
 //! with three digits or more, it preconditions conjugate gradients on the exact energy. Otherwise (specks, slivers,
 //! strong grading) it is computed again in twofold precision, and if even that is not fair, solves are refused.
 
+mod cache;
 mod conjugate_gradients;
 mod minimise;
 #[cfg(test)]
@@ -19,6 +20,7 @@ use crate::linalg::kernel::{LANES, Row};
 use crate::linalg::panel::{Panel, SEGMENT, update};
 use crate::linalg::system::System;
 use crate::runtime::Job;
+pub(crate) use cache::SolverCache;
 
 /// Where rounding breaks the factoring down, these shares of the diagonal of `A` are added in turn.
 const DOUBLE_LIFTS: [f64; 2] = [0.0, 2e-15];
@@ -35,17 +37,23 @@ const EXTREME: &str = "the mesh has elements of extreme shape or size; merge ver
 /// Which matrix a [`Solver`] inverts.
 #[derive(Clone, PartialEq)]
 pub(crate) enum Problem {
-    /// `A + shift M`, on vectors of zero mean. It is indefinite for a negative shift.
+    /// `A + shift M`, on the vectors that [`System::project`] leaves. It is indefinite for a negative shift.
     Shifted(f64),
-    /// `A` on the unknowns that are not marked.
+    /// `A` on the unknowns that are not marked. Values that the system holds must be marked too.
     Fixed(Vec<bool>),
+    /// The same for `A + diag(weights)`, where no weight is negative.
+    Weighted { weights: Vec<f64>, fixed: Vec<bool> },
 }
 
 pub(crate) struct Solver {
     pub(in crate::linalg) factor: Factor,
     diagonal: Vec<f64>,
-    /// Empty for a shifted problem.
+    /// It may be empty if nothing is fixed.
     fixed: Vec<bool>,
+    /// Whether the constants that have no energy are projected out.
+    is_shifted: bool,
+    /// About the memory that it holds.
+    bytes: usize,
     /// Errors are measured on the values, unless all of them are fixed.
     watch_values: bool,
     /// The relative error of one substitution.
@@ -57,41 +65,36 @@ pub(crate) struct Solver {
     drift: f64,
 }
 
-/// Keeps the latest solver, so that equal calls share a factor and unequal ones do not hold two.
-#[derive(Default)]
-pub(crate) struct SolverCache(Option<(Problem, Solver)>);
+impl Problem {
+    /// Whether unknown `i` is fixed or has a weight, so that the constant on its piece cannot move freely.
+    pub fn anchors(&self, i: usize) -> bool {
+        match self {
+            Self::Shifted(_) => false,
+            Self::Fixed(fixed) => fixed[i],
+            Self::Weighted { weights, fixed } => fixed[i] || weights[i] > 0.0,
+        }
+    }
 
-impl SolverCache {
-    pub fn get(&mut self, system: &System, problem: Problem, job: &Job) -> Result<&Solver> {
-        let kept = match self.0.take().filter(|(kept, _)| *kept == problem) {
-            Some(kept) => kept,
-            None => {
-                let solver = match &problem {
-                    Problem::Shifted(shift) => {
-                        Solver::new(system, system.mass.iter().map(|m| shift * m).collect(), Vec::new(), job)
-                    }
-                    Problem::Fixed(fixed) => Solver::new(system, vec![0.0; system.size()], fixed.clone(), job),
-                };
-                (problem, solver?)
+    fn factored(&self, system: &System, job: &Job) -> Result<Solver> {
+        match self {
+            Self::Shifted(shift) => {
+                Solver::new(system, system.mass.iter().map(|m| shift * m).collect(), Vec::new(), job)
             }
-        };
-        Ok(&self.0.insert(kept).1)
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_none()
-    }
-
-    /// The solver that finds the other unknowns from the values.
-    pub fn for_auxiliaries(&mut self, system: &System, job: &Job) -> Result<&Solver> {
-        self.get(system, Problem::Fixed((0..system.size()).map(|i| system.is_value(i)).collect()), job)
+            Self::Fixed(fixed) => Solver::new(system, vec![0.0; system.size()], fixed.clone(), job),
+            Self::Weighted { weights, fixed } => Solver::new(system, weights.clone(), fixed.clone(), job),
+        }
     }
 }
 
 impl Solver {
+    /// The memory of a factor, with the vectors that solving with it takes.
+    fn peak_bytes(system: &System) -> usize {
+        system.analysis.factor_bytes() + WORK_PANELS * size_of::<Row>() * system.size()
+    }
+
+    /// The solver for `A + diag(diagonal)` without the `fixed` unknowns. For a shifted problem `fixed` is empty.
     pub(in crate::linalg) fn new(system: &System, diagonal: Vec<f64>, fixed: Vec<bool>, job: &Job) -> Result<Self> {
-        let work = system.analysis.factor_bytes() + WORK_PANELS * size_of::<Row>() * system.size();
-        job.check_memory("the Cholesky factor", system.squares.bytes(), work)?;
+        job.check_memory("the Cholesky factor", system.squares.bytes(), Self::peak_bytes(system))?;
         if let Some(mut solver) = Self::factored(system, &diagonal, &fixed, Precision::Double, job)? {
             solver.error = solver.try_rough_solutions(system, job)?;
             // Beside an eigenvalue an indefinite factor is poor in a few directions only, which the iteration mends.
@@ -115,6 +118,8 @@ impl Solver {
         job: &Job,
     ) -> Result<Option<Self>> {
         let definite = diagonal.iter().all(|&d| d >= 0.0);
+        let is_shifted = fixed.is_empty();
+        let fixed = if is_shifted { system.held() } else { fixed };
         for lift in if precision == Precision::Double { &DOUBLE_LIFTS[..] } else { &TWOFOLD_LIFTS } {
             // An unknown without any energy is uncoupled, so any pivot serves.
             let lifted = |(&d, &stiffness): (&f64, &f64)| {
@@ -123,12 +128,14 @@ impl Solver {
             let lifted: Vec<f64> = diagonal.iter().zip(&system.stiffness).map(lifted).collect();
             let factor = Factor::new(&system.analysis, &system.squares, &lifted, fixed, precision, job)?;
             if factor.is_usable(definite) {
-                let watch_values = fixed.is_empty() || (0..system.size()).any(|i| system.is_value(i) && !fixed[i]);
+                let watch_values = is_shifted || (0..system.size()).any(|i| system.is_value(i) && !fixed[i]);
                 let (diagonal, fixed) = (diagonal.to_vec(), fixed.to_vec());
                 return Ok(Some(Self {
                     factor,
                     diagonal,
                     fixed,
+                    is_shifted,
+                    bytes: system.analysis.factor_bytes() * if precision == Precision::Double { 1 } else { 2 },
                     watch_values,
                     error: 0.0,
                     precision,
@@ -169,8 +176,8 @@ impl Solver {
 
     fn precondition<T: Entry>(&self, system: &System, x: &mut [T], job: &Job) -> Result<()> {
         self.factor.solve(x, job)?;
-        if self.fixed.is_empty() {
-            system.remove_means(x);
+        if self.is_shifted {
+            system.project(x);
         }
         Ok(())
     }
@@ -180,7 +187,8 @@ impl Solver {
         largest_where(x, |i| system.is_value(i) == self.watch_values)
     }
 
-    /// Solves for the loads `b` to a relative `tolerance`. In a shifted problem they must sum to zero on each piece.
+    /// Solves for the loads `b` to a relative `tolerance`. In a shifted problem they must be
+    /// [balanced](System::balance).
     pub fn solve<T: Entry>(&self, system: &System, mut b: Vec<T>, tolerance: f64, job: &Job) -> Result<Vec<T>> {
         if b.iter().all(Entry::is_zero) {
             return Ok(b);

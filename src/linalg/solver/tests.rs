@@ -20,7 +20,7 @@ fn solves_match_dense_elimination_with_and_without_iteration() {
     let (system, job) = (system(1.0), Job::default());
     let diagonal = vec![0.5; system.size()];
     let mut load: Vec<f64> = (0..system.size()).map(|i| noise(0, i)).collect();
-    system.remove_means(&mut load);
+    system.project(&mut load);
     let expected = substituted(&eliminated(dense(&system.squares, &diagonal)), load.clone());
     let mut solver = Solver::new(&system, diagonal, Vec::new(), &job).unwrap();
     assert_eq!(solver.precision, Precision::Double);

@@ -18,8 +18,8 @@ impl Solver {
         };
         let mut known =
             panel_from_fn(size, |i| if self.is_fixed(i) { Row::ZERO } else { Row::from_fn(|lane| entry(i, lane)) });
-        if self.fixed.is_empty() {
-            system.remove_means(&mut known);
+        if self.is_shifted {
+            system.project(&mut known);
         }
         let mut found = self.multiply(system, &known, job)?;
         self.precondition(system, &mut found, job)?;
@@ -33,7 +33,7 @@ impl Solver {
         let root =
             |i: usize| if self.is_fixed(i) { 0.0 } else { (system.stiffness[i] + self.diagonal[i].abs()).sqrt() };
         let response = |mut load: Panel| {
-            if self.fixed.is_empty() {
+            if self.is_shifted {
                 system.balance(&mut load);
             }
             self.precondition(system, &mut load, job).map(|()| load)

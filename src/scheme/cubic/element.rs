@@ -40,12 +40,7 @@ pub(super) fn energy_root<const N: usize, const SAMPLES: usize>(
 ) -> [[f64; N]; N] {
     let (d, shape) = (cell.dimension, cell.shape);
     let edges = edges(d + 1);
-    let mut tangents = [(Vec3::ZERO, 0.0); 6];
-    for (tangent, &(i, j)) in tangents.iter_mut().zip(edges) {
-        let edge = shape.corners[j] - shape.corners[i];
-        *tangent = (edge * edge.norm().recip(), edge.norm());
-    }
-    let short = SHORT_EDGE * tangents.iter().map(|tangent| tangent.1).fold(0.0, f64::max);
+    let tangents = simpson_edges(d, shape);
 
     let mut columns = [[0.0; SAMPLES]; N];
     for (point, barycentric) in quadrature(d).enumerate() {
@@ -66,9 +61,9 @@ pub(super) fn energy_root<const N: usize, const SAMPLES: usize>(
         for (k, axis) in (0..=d).flat_map(|k| (0..d).map(move |axis| (k, axis))) {
             add(d * k + axis, 1.0, &image(Vec3::AXES[axis], shape.gradients[k]));
         }
-        for (e, (&(i, j), (tangent, length))) in edges.iter().zip(tangents).enumerate() {
+        for (e, (&(i, j), (tangent, simpson))) in edges.iter().zip(tangents).enumerate() {
             let bubble = (shape.gradients[i] * barycentric[j] + shape.gradients[j] * barycentric[i]) * 4.0;
-            let (along, simpson) = (image(tangent, bubble), -0.75 * (length / short).min(1.0));
+            let along = image(tangent, bubble);
             for (k, axis) in [i, j].into_iter().flat_map(|k| (0..d).map(move |axis| (k, axis))) {
                 add(d * k + axis, simpson * tangent[axis], &along);
             }
@@ -78,6 +73,19 @@ pub(super) fn energy_root<const N: usize, const SAMPLES: usize>(
         }
     }
     triangular_factor(columns)
+}
+
+/// For each edge, its direction and Simpson's factor. Along the edge, `g` at the midpoint exceeds the mean of its ends
+/// by that factor times the sum of their deviations.
+#[inline(always)]
+pub(super) fn simpson_edges(dimension: usize, shape: &Shape) -> [(Vec3, f64); 6] {
+    let mut found = [(Vec3::ZERO, 0.0); 6];
+    for (found, &(i, j)) in found.iter_mut().zip(edges(dimension + 1)) {
+        let edge = shape.corners[j] - shape.corners[i];
+        *found = (edge * edge.norm().recip(), edge.norm());
+    }
+    let short = SHORT_EDGE * found.iter().map(|edge| edge.1).fold(0.0, f64::max);
+    found.map(|(tangent, length)| (tangent, -0.75 * (length / short).min(1.0)))
 }
 
 /// The barycentric coordinates of the `dimension + 1` points, of equal weight, that integrate quadratics exactly.

@@ -1,32 +1,36 @@
-//! Where the gradient is held at zero: across Neumann boundaries, and wherever the field vanishes.
+//! Where the gradient is held at zero: across Neumann boundaries, along pinned ones, wholly on clamped ones, and
+//! wherever the field vanishes.
 //!
 //! Non-manifold facets are natural. So is the whole rim of a *flap*, a stray sheet without inner vertices that hangs
 //! from such a facet: the energy has no scale on a surface, so a Neumann rim, however small, would pin the gradient of
 //! what the flap hangs from. A weak spring on its hinge keeps the flap from swinging freely instead.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
-use super::Sites;
-use crate::geometry::{Vec3, edges, jacobi_eigen};
+use super::knots::Knots;
+use crate::error::Result;
+use crate::geometry::{Frame, Vec3, edges, jacobi_eigen};
 use crate::graph::UnionFind;
-use crate::mesh::{Complex, Corner};
-use crate::scheme::{Boundary, Energy};
-
-/// A place on the boundary is a crease or corner in each direction where its normals spread by more than this share.
-const CREASE: f64 = 0.1;
+use crate::mesh::{BOUNDARY_CREASE_ANGLE, Complex, Corner};
+use crate::refine::boundary_normals;
+use crate::runtime::Job;
+use crate::scheme::boundary::Boundary;
+use crate::scheme::energy::Energy;
 
 #[derive(Default)]
 pub(super) struct Holds {
-    /// For each site that has any, the orthonormal directions that are held, in the site's coordinates.
+    /// For each knot that has any, the orthonormal directions that are held, in the knot's coordinates.
     directions: HashMap<u32, Vec<Vec3>>,
     pub springs: Vec<Spring>,
     pub hinges: Vec<Hinge>,
+    /// Each fan on a Neumann boundary, with about the angle by which the boundary turns there, creases apart.
+    pub turns: Vec<(usize, f64)>,
 }
 
 /// No cell sees the held part of a gradient, so a spring of any strength keeps it at exactly zero. One about as stiff
 /// as the cells keeps the matrix well scaled.
 pub(super) struct Spring {
-    pub site: usize,
+    pub knot: usize,
     pub stiffness: f64,
 }
 
@@ -38,38 +42,38 @@ pub(super) struct Hinge {
 }
 
 impl Holds {
-    pub fn new(energy: Energy<'_>, sites: &Sites<'_>) -> Self {
+    pub fn new(energy: Energy<'_>, knots: &Knots, job: &Job) -> Result<Self> {
         let mesh = energy.mesh;
+        let smooth_normals = if mesh.dimension == 3 { boundary_normals(mesh, job)? } else { Vec::new() };
         let mut holds = Self::default();
-        if energy.boundary == Boundary::Neumann {
-            let flaps = holds.find_flaps(mesh);
-            for (site, moments) in normal_moments(mesh, sites, &flaps) {
-                let (spreads, axes) = jacobi_eigen(moments.map(|row| row.0), sites.width(site as usize));
-                let largest = spreads.into_iter().fold(0.0, f64::max);
-                let held = (0..sites.width(site as usize)).filter(|&a| spreads[a] > CREASE * largest);
-                holds.directions.insert(site, held.map(|a| Vec3(axes[a])).collect());
+        let flaps = if energy.boundary.includes(Boundary::Neumann) { holds.find_flaps(mesh) } else { Vec::new() };
+        for (knot, facets) in facets_at_knots(energy, knots, &flaps, &smooth_normals) {
+            let width = Knots::width(mesh, knot);
+            holds.directions.insert(knot as u32, facets.held_directions(width));
+            if let Some(normals) = facets.neumann.filter(|_| knot < mesh.fan_count()) {
+                holds.turns.push((knot, normals.smooth_turn(width)));
             }
         }
-        let mut stiffnesses = vec![0.0; sites.count()];
+        let mut stiffnesses = vec![0.0; knots.count()];
         for cell in 0..mesh.cell_count() {
             // The stiffness of a well-shaped cell of this size.
             let stiffness = energy.cell_norm(cell) * if mesh.dimension == 2 { 1.0 } else { mesh.volumes[cell].cbrt() };
-            sites.of_cell(cell).for_each(|site| stiffnesses[site] += stiffness);
+            knots.of_cell(mesh, cell).for_each(|knot| stiffnesses[knot] += stiffness);
         }
-        for (site, stiffness) in stiffnesses.into_iter().enumerate() {
+        for (knot, stiffness) in stiffnesses.into_iter().enumerate() {
             if stiffness == 0.0 {
-                holds.directions.insert(site as u32, Vec3::AXES[..sites.width(site)].to_vec());
-                holds.springs.push(Spring { site, stiffness: 1.0 });
-            } else if !holds.directions(site).is_empty() {
-                holds.springs.push(Spring { site, stiffness });
+                holds.directions.insert(knot as u32, Vec3::AXES[..Knots::width(mesh, knot)].to_vec());
+                holds.springs.push(Spring { knot, stiffness: 1.0 });
+            } else if !holds.directions(knot).is_empty() {
+                holds.springs.push(Spring { knot, stiffness });
             }
         }
-        holds
+        Ok(holds)
     }
 
     #[inline]
-    pub fn directions(&self, site: usize) -> &[Vec3] {
-        self.directions.get(&(site as u32)).map_or(&[], Vec::as_slice)
+    pub fn directions(&self, knot: usize) -> &[Vec3] {
+        self.directions.get(&(knot as u32)).map_or(&[], Vec::as_slice)
     }
 
     /// Notes the hinges, and returns for each cell whether it is in a flap; nothing if the mesh has no branching.
@@ -105,23 +109,113 @@ fn corners(mesh: &Complex) -> impl Iterator<Item = Corner> {
     (0..mesh.cell_count()).flat_map(|cell| (0..mesh.dimension + 1).map(move |k| Corner { cell, k }))
 }
 
-/// For each site on Neumann facets, the sum of `n n'` over their normals, in the site's coordinates.
-fn normal_moments(mesh: &Complex, sites: &Sites<'_>, flaps: &[bool]) -> HashMap<u32, [Vec3; 3]> {
-    let mut moments: HashMap<u32, [Vec3; 3]> = HashMap::new();
-    let is_neumann = |&Corner { cell, k }: &Corner| {
-        mesh.is_boundary(cell, k) && !mesh.is_branching(cell, k) && flaps.get(cell) != Some(&true)
-    };
-    for Corner { cell, k: opposite } in corners(mesh).filter(is_neumann) {
+/// The boundary facets at one knot, by their conditions.
+#[derive(Default)]
+struct Facets {
+    neumann: Option<Normals>,
+    pinned: Option<Normals>,
+    is_clamped: bool,
+}
+
+fn facets_at_knots(
+    energy: Energy<'_>,
+    knots: &Knots,
+    flaps: &[bool],
+    smooth_normals: &[Option<Vec3>],
+) -> BTreeMap<usize, Facets> {
+    let (mesh, mut found) = (energy.mesh, BTreeMap::<usize, Facets>::new());
+    for (index, facet @ Corner { cell, k: opposite }) in mesh.all_boundary_facets().enumerate() {
+        let boundary = energy.boundary.at(mesh, facet);
+        let is_loose = mesh.is_branching(cell, opposite) || flaps.get(cell) == Some(&true);
+        if boundary == Boundary::Natural || (boundary == Boundary::Neumann && is_loose) {
+            continue;
+        }
         let shape = mesh.shape(cell);
         let normal = shape.gradients[opposite].unit();
+        let smooth_at = |k: usize| {
+            let smooth = smooth_normals.get(3 * index + k - usize::from(k > opposite)).copied().flatten();
+            smooth.map_or(normal, |smooth| smooth * smooth.dot(normal).signum())
+        };
         let ends = (0..=mesh.dimension).map(|k| (k, k)).chain(edges(mesh.dimension + 1).iter().copied());
-        for (place, (site, (i, j))) in sites.of_cell(cell).zip(ends).enumerate() {
-            if i != opposite && j != opposite {
-                let normal = Vec3(sites.axes(cell, &shape, place).map(|axis| axis.dot(normal)));
-                let sum = moments.entry(site as u32).or_default();
-                (0..3).for_each(|a| sum[a] += normal * normal[a]);
+        for (slot, (knot, (i, j))) in knots.of_cell(mesh, cell).zip(ends).enumerate() {
+            if i == opposite || j == opposite {
+                continue;
+            }
+            let axes = knots.axes(mesh, cell, &shape, slot);
+            let normals = [normal, smooth_at(i) + smooth_at(j)].map(|normal| Frame(axes).coordinates(normal).unit());
+            let facets = found.entry(knot).or_default();
+            match boundary {
+                Boundary::Neumann => facets.neumann.get_or_insert_default().add(normals),
+                Boundary::Pinned => facets.pinned.get_or_insert_default().add(normals),
+                _ => facets.is_clamped = true,
             }
         }
     }
-    moments
+    found
+}
+
+impl Facets {
+    /// Orthonormal directions that span all that the facets hold, among a knot's `width` unknowns.
+    fn held_directions(&self, width: usize) -> Vec<Vec3> {
+        let held_across = self.neumann.map_or(Vec::new(), |normals| normals.across_and_along(width).0);
+        match self.pinned.map(|normals| normals.across_and_along(width)) {
+            None if !self.is_clamped => held_across,
+            // A smooth pinned boundary leaves the normal slope free, unless a Neumann facet beside it holds that.
+            Some((across, along))
+                if !self.is_clamped
+                    && across.len() == 1
+                    && held_across.iter().all(|held| held.dot(across[0]).abs() < BOUNDARY_CREASE_ANGLE.sin()) =>
+            {
+                along
+            }
+            _ => Vec3::AXES[..width].to_vec(),
+        }
+    }
+}
+
+/// The sums of `n n'` over some facets' normals, in a knot's coordinates.
+#[derive(Clone, Copy, Default)]
+struct Normals {
+    /// Of the facets themselves, which tell creases from smooth turns.
+    flat: [Vec3; 3],
+    /// Of the smooth shape, which give the directions. On an unevenly meshed cylinder the facets' normals lean along the
+    /// axis, and holding those would stiffen the modes along it by far more than a small epsilon allows.
+    smooth: [Vec3; 3],
+}
+
+impl Normals {
+    fn add(&mut self, [flat, smooth]: [Vec3; 2]) {
+        for a in 0..3 {
+            self.flat[a] += flat * flat[a];
+            self.smooth[a] += smooth * smooth[a];
+        }
+    }
+
+    /// The directions that the normals span, and the others. They span one on a smooth boundary, two on a crease, and
+    /// three at a corner of a volume.
+    fn across_and_along(&self, width: usize) -> (Vec<Vec3>, Vec<Vec3>) {
+        let rank = |principal: &[(Vec3, f64)]| principal.partition_point(|&(_, angle)| angle > BOUNDARY_CREASE_ANGLE);
+        let (flat, smooth) = (principal(self.flat, width), principal(self.smooth, width));
+        let spanned = rank(&flat);
+        let chosen = if rank(&smooth) == spanned { smooth } else { flat };
+        let mut across: Vec<Vec3> = chosen.into_iter().map(|(axis, _)| axis).collect();
+        let along = across.split_off(spanned);
+        (across, along)
+    }
+
+    /// The largest turn that is no crease.
+    fn smooth_turn(&self, width: usize) -> f64 {
+        let mut angles = principal(self.flat, width).into_iter().map(|(_, angle)| angle);
+        angles.find(|&angle| angle <= BOUNDARY_CREASE_ANGLE).unwrap_or(0.0)
+    }
+}
+
+/// The principal directions of a sum of `n n'`, beginning with the mean normal. Each has the angle between two normals
+/// that spread as much in it.
+fn principal(moments: [Vec3; 3], width: usize) -> Vec<(Vec3, f64)> {
+    let (spreads, axes) = jacobi_eigen(moments.map(|row| row.0), width);
+    let mut order: Vec<usize> = (0..width).collect();
+    order.sort_by(|&a, &b| spreads[b].total_cmp(&spreads[a]));
+    let angle = |a: usize| 2.0 * (spreads[a].max(0.0) / spreads[order[0]]).sqrt().atan();
+    order.iter().map(|&a| (Vec3(axes[a]), angle(a))).collect()
 }

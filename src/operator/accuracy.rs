@@ -1,0 +1,178 @@
+//! How far eigenvalues are from those of the equation itself: on request, and as a check on every eigensolve.
+
+use ndarray::{Array1, ArrayView2};
+
+use super::Operator;
+use super::session::{Session, check_per_vertex};
+use crate::error::{Ix, Result, Warning, WarningKind, fail, list_indices};
+use crate::linalg::{LANES, Modes, Row, sum_rows, update};
+use crate::mesh::Complex;
+use crate::refine::SmoothShape;
+use crate::scheme::{Estimate, Estimator, Scheme};
+
+/// An eigensolve warns of an estimated error above this.
+const INACCURATE: f64 = 0.2;
+/// A vector whose energy is below this share of the low eigenvalues is a zero mode, to the accuracy that one is found to.
+const ZERO_MODE: f64 = 1e-10;
+
+/// What [`Operator::estimate_errors`] measures against.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ErrorOptions {
+    smooth: Option<bool>,
+}
+
+impl ErrorOptions {
+    /// Whether the mesh stands for a [smooth shape](crate::RefineOptions::smooth), or is itself the polygon or polyhedron
+    /// that is meant. By default it does, unless the operator was [adapted](Operator::adapt) without one.
+    pub fn smooth(self, smooth: bool) -> Self {
+        Self { smooth: Some(smooth) }
+    }
+}
+
+/// The result of [`Operator::estimate_errors`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ErrorEstimate {
+    /// The relative error of each eigenvalue; 0 for a zero mode.
+    pub eigenvalues: Array1<f64>,
+    /// Each element's share of the sum of those errors. The mesh is too coarse where it is large.
+    pub elements: Array1<f64>,
+}
+
+impl Operator {
+    /// An estimate of the relative error of the eigenvalue of each column of `vectors` (n x k), which are eigenvectors
+    /// of this operator. It is 0 for a zero mode.
+    ///
+    /// The error is that against the equation itself, on the smooth shape that the mesh stands for. The estimate is
+    /// usually above it, by a factor of up to about five. It needs the cubic or the Hermite scheme.
+    pub fn eigenvalue_errors(&mut self, vectors: ArrayView2<'_, f64>) -> Result<Array1<f64>> {
+        Ok(self.estimate_errors(vectors, &ErrorOptions::default())?.eigenvalues)
+    }
+
+    /// As [`eigenvalue_errors`](Self::eigenvalue_errors), and also where on the mesh the errors arise.
+    pub fn estimate_errors(&mut self, vectors: ArrayView2<'_, f64>, options: &ErrorOptions) -> Result<ErrorEstimate> {
+        check_per_vertex("the array of eigenvectors", vectors, &self.mesh)?;
+        if self.scheme() == Scheme::Mixed {
+            fail!(
+                InvalidArgument,
+                "the mixed scheme has no estimate of its error, which need not fall as the mesh gets finer; choose the \
+                 scheme `cubic`, and find the eigenvectors again"
+            );
+        }
+        let (is_smooth, element_count) = (options.smooth.unwrap_or(self.is_smooth), self.mesh.element_count());
+        self.run(|session| {
+            let gains = session.gains(is_smooth)?;
+            let (mut estimator, count) = (session.estimator(&gains)?, vectors.ncols());
+            let (mut errors, mut at_fans) = (Vec::new(), vec![0.0; session.energy.mesh.fan_count()]);
+            for first in (0..count).step_by(LANES) {
+                let (x, eigenvalues) = session.load_eigenvectors(vectors, first)?;
+                session.job.report("estimating errors", first as f64 / count as f64)?;
+                let factors = session.calibration.factors(eigenvalues);
+                let estimate = estimator.estimate(&x, eigenvalues, session.job)?;
+                errors.extend((0..LANES.min(count - first)).map(|lane| factors[lane] * estimate.errors[lane]));
+                estimate.add_to(&mut at_fans, factors);
+            }
+            let elements = on_elements(session.energy.mesh, &at_fans, element_count).into();
+            Ok(ErrorEstimate { eigenvalues: errors.into(), elements })
+        })
+    }
+}
+
+impl<'a> Session<'a> {
+    /// How much larger each cell is on the smooth shape, if the mesh stands for one.
+    pub(super) fn gains(&self, is_smooth: bool) -> Result<Vec<f64>> {
+        let mesh = self.energy.mesh;
+        Ok(if is_smooth { SmoothShape::new(mesh, self.job)?.gains(mesh) } else { Vec::new() })
+    }
+
+    pub(super) fn estimator<'g>(&self, gains: &'g [f64]) -> Result<Estimator<'g>>
+    where
+        'a: 'g,
+    {
+        let held = self.system.squares.bytes() + self.system.analysis.factor_bytes();
+        self.job.check_memory("estimating the errors", held, Estimator::bytes(self.energy))?;
+        Ok(Estimator::new(self.energy, self.basis.expect("the scheme has slopes"), &self.system.analysis, gains))
+    }
+
+    /// The columns of `vectors` from `first` on, with their slopes and unit mass, and their Rayleigh quotients.
+    fn load_eigenvectors(&mut self, vectors: ArrayView2<'_, f64>, first: usize) -> Result<(Vec<Row>, Row)> {
+        let (system, mut x) = (self.system, self.load_vertices::<Row>(vectors, first).panel);
+        system.zero_held(&mut x);
+        let masses = sum_rows(x.len(), |i| Row::from_fn(|lane| system.mass[i] * x[i][lane] * x[i][lane]));
+        if let Some(lane) = (0..LANES.min(vectors.ncols() - first)).find(|&lane| masses[lane] == 0.0) {
+            fail!(InvalidArgument, "column {} of the eigenvectors is zero, so it is no eigenvector", Ix(first + lane));
+        }
+        let scales = masses.map(|mass| if mass > 0.0 { mass.sqrt().recip() } else { 0.0 });
+        update(&mut x, |_, row| *row = Row::from_fn(|lane| row[lane] * scales[lane]));
+        self.find_slopes(&mut x)?;
+        let (energies, roundings) = (system.squares.energies(&x), system.roundings(&x));
+        let least = ZERO_MODE * self.guess(0, None);
+        Ok((x, Row::from_fn(|lane| if energies[lane] > least + roundings[lane] { energies[lane] } else { 0.0 })))
+    }
+
+    /// Warns if the estimate is large for one of the `chosen` modes. That gives the place in the result of each mode
+    /// that is in it.
+    ///
+    /// The smooth shape is left out, since finding it would cost more than the rest, and it seldom adds much.
+    pub(super) fn warn_if_inaccurate(&mut self, modes: &Modes, chosen: &[Option<usize>]) -> Result<()> {
+        if self.basis.is_none() || modes.values.is_empty() {
+            return Ok(());
+        }
+        let mut estimator = self.estimator(&[])?;
+        let (mut count, mut worst, mut worst_place, mut vertices) = (0, INACCURATE, 0, Vec::new());
+        for ((x, eigenvalues), places) in modes.panels().zip(chosen.chunks(LANES)) {
+            let factors = self.calibration.factors(eigenvalues);
+            let estimate = estimator.estimate(x, eigenvalues, self.job)?;
+            let mut worst_lane = None;
+            for (lane, place) in places.iter().enumerate().filter_map(|(lane, &place)| Some((lane, place?))) {
+                let error = factors[lane] * estimate.errors[lane];
+                count += usize::from(error > INACCURATE);
+                if error > worst {
+                    (worst, worst_place, worst_lane) = (error, place, Some(lane));
+                }
+            }
+            if let Some(lane) = worst_lane {
+                vertices = worst_vertices(self.energy.mesh, &estimate, lane);
+            }
+        }
+        if count > 0 {
+            self.warnings.push(Warning::new(
+                WarningKind::Inaccurate,
+                format!(
+                    "{count} of the eigenvalues may be more than {:.0}% off, and number {} by about {:.0}%; the mesh is \
+                     too coarse or too rough, most of all around vertices {}; `adapt` gives an operator on a mesh that is \
+                     refined where it matters",
+                    100.0 * INACCURATE,
+                    Ix(worst_place),
+                    100.0 * worst,
+                    list_indices(&vertices)
+                ),
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// The few vertices with the largest shares of one pair's error.
+fn worst_vertices(mesh: &Complex, estimate: &Estimate<'_>, lane: usize) -> Vec<usize> {
+    const NAMED: usize = 4;
+    let mut shares = vec![0.0; mesh.node_count()];
+    (0..mesh.fan_count()).for_each(|fan| shares[mesh.fan_node(fan)] += estimate.at_fan(fan)[lane]);
+    let mut take_largest = || {
+        let node = (0..shares.len()).max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap_or(0);
+        shares[node] = f64::NEG_INFINITY;
+        mesh.vertex(node)
+    };
+    (0..NAMED.min(mesh.node_count())).map(|_| take_largest()).collect()
+}
+
+/// Shares out what is at each fan among its cells by their sizes, and sums it for each of `count` elements.
+pub(super) fn on_elements(mesh: &Complex, at_fans: &[f64], count: usize) -> Vec<f64> {
+    let mut sums = vec![0.0; count];
+    for (fan, amount) in at_fans.iter().enumerate() {
+        let cells = mesh.fan_corners(fan).map(|corner| corner.cell);
+        let volume: f64 = cells.clone().map(|cell| mesh.volumes[cell]).sum();
+        cells.for_each(|cell| sums[mesh.element(cell)] += amount * mesh.volumes[cell] / volume);
+    }
+    sums
+}
