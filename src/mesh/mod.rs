@@ -32,7 +32,7 @@ pub(crate) use fans::turns_by_area;
 pub(crate) use input::{Input, MOST_ITEMS, check_shapes};
 pub(crate) use quad_arrays::are_quads;
 pub(crate) use rounding::Rounding;
-pub(crate) use twins::twins;
+pub(crate) use twins::{Twins, twins};
 
 /// Building a mesh takes at most about this many bytes for each vertex and each element.
 const BYTES_PER_ITEM: usize = 300;

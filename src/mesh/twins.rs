@@ -32,7 +32,6 @@ pub(crate) struct Twins {
     /// For each vertex, the first of its twins, or itself.
     pub first: Vec<u32>,
     /// The elements that are the front or the back of a sheet whose two sides have their own vertices.
-    #[expect(dead_code)]
     pub two_sided: Vec<u32>,
     /// Whether nearly all vertices off the boundary lie on others that they are not joined to.
     pub is_layered: bool,

@@ -7,6 +7,7 @@ use frameop::{ErrorKind, Field, Location, RefineOptions, Refinement, Runtime, re
 use ndarray::{Array2, Array3, Axis, array, concatenate, s};
 
 use crate::common::{Vector, cross, joined, largest, mapped, mesh_of, norm, point, rotated, shuffled, welded};
+use crate::joins::{two_sided, with_split_sides};
 use crate::modelled::{can, cube, globe, in_single_precision, soup};
 use crate::seams::{warnings, welded_mesh};
 use crate::shapes::{Random, Shape, carve, disk, irregular_sphere, rectangle_grid};
@@ -160,6 +161,52 @@ fn flat_triangles_stay_flat_and_open_no_gap() {
     assert!(density(&shape, &fine, 0.05) < 5.0);
     let with_twice_named = (shape.0.clone(), concatenate![Axis(0), shape.1, array![[0, 2, 2], [1, 1, 1]]]);
     assert_eq!(refined(&with_twice_named, 0.05).vertices().nrows(), fine.vertices().nrows());
+}
+
+#[test]
+fn chains_of_flat_triangles_stay_closed() {
+    for solid in [cube(), rotated(&cube(), 0.5), irregular_sphere(20, 1)] {
+        for shares in [&[0.3, 0.6][..], &[0.25, 0.5, 0.75], &[0.01, 0.02, 0.37, 0.9, 0.95]] {
+            let shape = with_split_sides(&solid, &[1], shares, true);
+            for length in [0.26, 0.11, 0.05] {
+                let fine = shape_of(&refined(&shape, length));
+                assert_eq!(topology(&fine), topology(&shape));
+                assert_eq!(mesh_of(&fine).boundary_vertices(), [], "{shares:?} {length}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_back_with_its_own_vertices_gets_the_children_of_its_front() {
+    for front in [rectangle_grid([3, 2], [1.5, 1.0]), rotated(&can(9, 1.0, true), 0.3), irregular_sphere(30, 1)] {
+        let (fine, _) = checked(&shuffled(&two_sided(&front), 1).0, 0.17, 1e-14);
+        let (fine, single) = (welded_mesh(&shape_of(&fine)), mesh_of(&front));
+        assert!((fine.mass().sum() / single.mass().sum() - 1.0).abs() < 1e-12);
+        assert_eq!(fine.boundary_vertices().is_empty(), single.boundary_vertices().is_empty());
+        assert!(!warnings(&fine).contains("manifold") && !warnings(&fine).contains("pieces"));
+        assert_eq!(shape_of(&refined(&two_sided(&front), 9.0)), two_sided(&front));
+    }
+}
+
+#[test]
+fn the_two_sides_of_a_face_with_different_diagonals_share_no_new_edge() {
+    let card =
+        (array![[0.0, 0.0], [3.0, 0.0], [3.2, 0.3], [0.0, 0.3]], array![[0, 1, 2], [0, 2, 3], [3, 2, 1], [3, 1, 0]]);
+    for length in [3.1, 1.0, 0.4, 0.1] {
+        checked(&card, length, 1e-14);
+    }
+}
+
+#[test]
+fn an_outline_that_is_fanned_from_its_rim_keeps_every_promise() {
+    const COUNT: usize = 1500;
+    let angle = |corner: usize| std::f64::consts::TAU * corner as f64 / COUNT as f64;
+    let vertices = Array2::from_shape_fn((COUNT, 2), |(v, axis)| [2.0 * angle(v).cos(), angle(v).sin()][axis]);
+    let ellipse = (vertices, Array2::from_shape_fn((COUNT - 2, 3), |(t, k)| if k == 0 { 0 } else { t + k }));
+    for length in [3.0, 0.2] {
+        checked(&ellipse, length, 1e-14);
+    }
 }
 
 #[test]

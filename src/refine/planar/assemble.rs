@@ -3,10 +3,10 @@
 use ndarray::{Array2, ArrayView2, s};
 use rayon::prelude::*;
 
+use super::Old;
 use super::cuts::Cuts;
 use super::locate::Piece;
 use crate::geometry::Vec3;
-use crate::mesh::Input;
 use crate::refine::result::Refinement;
 
 /// Numbers the old vertices, then those on rims, then those within patches; and the triangles by their parents.
@@ -14,15 +14,17 @@ use crate::refine::result::Refinement;
 /// `kept` triangles stay whole, and `repeats` pairs each repeated triangle with its original.
 pub(super) fn assemble(
     given: ArrayView2<'_, f64>,
-    input: &Input,
+    old: &Old,
     cuts: Cuts,
     kept: impl Iterator<Item = u32>,
     pieces: Vec<Piece>,
     repeats: impl Iterator<Item = (u32, u32)>,
 ) -> Refinement {
+    let input = &old.input;
+    let as_given = |triangle: u32| [0, 1, 2].map(|k| old.given[triangle as usize][k]);
     let corners_of = |triangle: u32| [0, 1, 2].map(|k| input.elements[triangle as usize][k]);
     let (mut points, mut sources, first_inner) = (cuts.points, cuts.sources, cuts.lengths.len() as u32);
-    let mut triangles: Vec<(u32, [u32; 3])> = kept.map(|triangle| (triangle, corners_of(triangle))).collect();
+    let mut triangles: Vec<(u32, [u32; 3])> = Vec::new();
     for piece in pieces {
         let shift = points.len() as u32 - first_inner;
         let numbered = |corners: [u32; 3]| corners.map(|v| if v < first_inner { v } else { v + shift });
@@ -38,13 +40,18 @@ pub(super) fn assemble(
     let sorted_count = triangles.len();
     for (repeat, original) in repeats {
         let [start, end] = [0, 1].map(|k| triangles[..sorted_count].partition_point(|child| child.0 < original + k));
-        let [a, b, c] = corners_of(original);
-        let is_reversed = ![[a, b, c], [b, c, a], [c, a, b]].contains(&corners_of(repeat));
+        let is_reversed = is_reversed(corners_of(original), corners_of(repeat));
         for child in start..end {
             let [a, b, c] = triangles[child].1;
             triangles.push((repeat, if is_reversed { [a, c, b] } else { [a, b, c] }));
         }
     }
+    for (parent, corners) in &mut triangles {
+        if is_reversed(corners_of(*parent), as_given(*parent)) {
+            corners.swap(1, 2);
+        }
+    }
+    triangles.extend(kept.map(|triangle| (triangle, as_given(triangle))));
     triangles.par_sort_by_key(|&(parent, _)| parent);
 
     let (old, count) = (given.nrows(), points.len());
@@ -62,4 +69,9 @@ pub(super) fn assemble(
         old_counts: (old, input.elements.len()),
         warnings: Vec::new(),
     }
+}
+
+/// Whether two triangles on the same vertices have different windings.
+fn is_reversed([a, b, c]: [u32; 3], other: [u32; 3]) -> bool {
+    ![[a, b, c], [b, c, a], [c, a, b]].contains(&other)
 }

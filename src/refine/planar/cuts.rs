@@ -7,7 +7,6 @@ use super::{Old, Source, next};
 use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::graph::NONE;
-use crate::mesh::twins;
 use crate::runtime::Job;
 
 /// The least and greatest width of the strips between creases that cuts allow for, in lengths.
@@ -26,11 +25,10 @@ pub(super) struct Cuts {
 impl Cuts {
     /// Calls `check_room` with about the number of new vertices before it makes them.
     pub fn new(old: &Old, patches: &Patches, check_room: impl Fn(f64) -> Result<()>, job: &Job) -> Result<Self> {
-        let twin = twins(&old.input.points, &old.input.elements, 3, job)?.first;
         let sorted = |[a, b]: [u32; 2]| [a.min(b), a.max(b)];
         let keyed = |side: usize| {
             let ends = old.ends(side);
-            (sorted(ends.map(|v| twin[v])), sorted(ends.map(|v| v as u32)), side)
+            (sorted(ends.map(|v| old.twin[v])), sorted(ends.map(|v| v as u32)), side)
         };
         let rim = (0..patches.across.len()).into_par_iter().filter(|&side| patches.across[side] == NONE);
         let mut rim: Vec<_> = rim.map(keyed).collect();

@@ -2,13 +2,19 @@
 //!
 //! `patches` groups the triangles that lie in one plane. The edges around a patch, its *rim*, must stay, and `cuts`
 //! divides them into equal parts. `sheet` then refines each patch on its own, in its plane, by bisection and Delaunay
-//! flips. `locate` finds the old triangle under each new vertex and triangle, and `assemble` numbers them.
+//! flips, which `ears` keeps few. `chords` keeps patches from making the same edge. `locate` finds the old triangle under
+//! each new vertex and triangle, and `assemble` numbers them.
 
 mod assemble;
+mod chords;
 mod cuts;
+mod ears;
 mod locate;
 mod patches;
+mod search;
 mod sheet;
+#[cfg(test)]
+mod tests;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -18,7 +24,7 @@ use rayon::prelude::*;
 use super::result::Refinement;
 use super::room::{PHASE, check_growth, check_length};
 use crate::error::Result;
-use crate::mesh::{Input, sorted};
+use crate::mesh::{Input, Twins, sorted, twins};
 use crate::runtime::Job;
 use assemble::assemble;
 use cuts::Cuts;
@@ -43,11 +49,11 @@ pub(super) fn refine(
     job.check_memory("the mesh", 0, BYTES_PER_ITEM.saturating_mul(vertices.nrows() + triangles.nrows()))?;
     let input = Input::new(vertices, triangles)?;
     let lengths = vec![(edge_length / input.scale).min(1e100); vertices.nrows()];
-    let old = Old::new(input, lengths);
+    let old = Old::new(input, lengths, job)?;
 
     let inner = VERTICES_PER_SQUARE * old.squares;
     old.check_room(inner, job)?;
-    let patches = Patches::new(&old.input, regions, job)?;
+    let patches = Patches::new(&old.input, &old.two_sided, regions, job)?;
     let cuts = Cuts::new(&old, &patches, |on_rims| old.check_room(inner + on_rims, job), job)?;
 
     let (done, expected) = (AtomicUsize::new(0), inner + 2.0 * cuts.sources.len() as f64 + 1.0);
@@ -62,19 +68,34 @@ pub(super) fn refine(
     let (coarse, repeats): (Vec<usize>, Vec<usize>) =
         coarse.into_iter().partition(|&patch| originals[first(patch) as usize] == first(patch));
     let repeats = repeats.into_iter().map(|patch| (first(patch), originals[first(patch) as usize]));
-    let piece = |&patch: &usize| {
+    let piece = |patch: usize, shared: &[[u32; 2]]| {
         let before = Sheet::new(&old, &patches, patch, &cuts);
-        Piece::new(&before, &before.refined(&advance)?, &patches.members[patch], job)
+        let mut after = before.refined(&advance)?;
+        chords::halve(&mut after, shared);
+        Piece::new(&before, &after, &patches.members[patch], job)
     };
-    let pieces = coarse.par_iter().map(piece).collect::<Result<Vec<_>>>()?;
-    job.report(PHASE, 0.9)?;
+    let mut pieces = coarse.par_iter().map(|&patch| piece(patch, &[])).collect::<Result<Vec<_>>>()?;
     let kept = fine.iter().flat_map(|&patch| &patches.members[patch]).copied();
-    Ok(assemble(vertices, &old.input, cuts, kept, pieces, repeats))
+    let shared = chords::shared(&old, &patches, &cuts, kept.clone(), &pieces);
+    for (&patch, made) in coarse.iter().zip(&mut pieces) {
+        if made.chords.iter().any(|chord| shared.binary_search(chord).is_ok()) {
+            *made = piece(patch, &shared)?;
+        }
+    }
+    job.report(PHASE, 0.9)?;
+    Ok(assemble(vertices, &old, cuts, kept, pieces, repeats))
 }
 
 /// The mesh that is being refined. Side `3 t + k` runs from corner `k` of triangle `t` to its next corner.
 struct Old {
+    /// A front and a back with its own vertices have the same positions here, in the same order, so that they get the
+    /// same children.
     input: Input,
+    /// The triangles of such fronts and backs, and the corners of all triangles as they were given.
+    two_sided: Vec<u32>,
+    given: Vec<[u32; 4]>,
+    /// The first twin of each vertex.
+    twin: Vec<u32>,
     /// The longest edge that each vertex may have, in the input's units.
     lengths: Vec<f64>,
     /// The area, in squares of those lengths.
@@ -88,13 +109,21 @@ fn next(side: usize) -> usize {
 }
 
 impl Old {
-    fn new(input: Input, lengths: Vec<f64>) -> Self {
+    fn new(mut input: Input, lengths: Vec<f64>, job: &Job) -> Result<Self> {
+        let Twins { first: twin, two_sided, .. } = twins(&input.points, &input.elements, 3, job)?;
+        let given = input.elements.clone();
+        for &triangle in &two_sided {
+            let corners = &mut input.elements[triangle as usize];
+            corners[..3].sort_unstable_by_key(|&vertex| twin[vertex as usize]);
+            corners[3] = corners[2];
+            corners.iter().for_each(|&v| input.points[v as usize] = input.points[twin[v as usize] as usize]);
+        }
         let squares = |triangle: usize| {
             let length = input.elements[triangle].iter().map(|&v| lengths[v as usize]).fold(f64::MAX, f64::min);
             let [a, b, c] = input.triangle(triangle);
             (b - a).cross(c - a).norm() / 2.0 / length / length
         };
-        Self { squares: (0..input.elements.len()).map(squares).sum(), input, lengths }
+        Ok(Self { squares: (0..input.elements.len()).map(squares).sum(), input, two_sided, given, twin, lengths })
     }
 
     fn ends(&self, side: usize) -> [usize; 2] {

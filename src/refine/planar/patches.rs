@@ -25,9 +25,16 @@ pub(super) struct Patches {
 }
 
 impl Patches {
-    pub fn new(input: &Input, regions: Option<&[usize]>, job: &Job) -> Result<Self> {
+    /// Each triangle of `alone` is a patch of its own.
+    pub fn new(input: &Input, alone: &[u32], regions: Option<&[usize]>, job: &Job) -> Result<Self> {
         let (count, rounding) = (input.elements.len(), Rounding::new(&input.points, &input.elements));
         let mut across = opposite_sides(input, job)?;
+        for side in alone.iter().flat_map(|&triangle| 3 * triangle as usize..3 * triangle as usize + 3) {
+            let other = std::mem::replace(&mut across[side], NONE);
+            if other != NONE {
+                across[other as usize] = NONE;
+            }
+        }
         let areas: Vec<Vec3> =
             (0..count).into_par_iter().map(|triangle| vector_area(input.triangle(triangle))).collect();
         let mut seeds: Vec<(f64, usize)> = areas.iter().map(|area| area.norm()).zip(0..).collect();

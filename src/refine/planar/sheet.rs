@@ -7,6 +7,7 @@
 use std::collections::VecDeque;
 
 use super::cuts::Cuts;
+use super::ears::flip_by_ears;
 use super::patches::Patches;
 use super::{Old, next};
 use crate::error::Result;
@@ -22,6 +23,8 @@ const LOOKAHEAD: usize = 8;
 const SLACK: f64 = 1.001;
 /// Two angles that exceed a straight one by less than this are not worth a flip, which rounding might undo.
 const COCIRCULAR: f64 = 1e-10;
+/// Ordinary patches become Delaunay in fewer flips than this. The others are given to `flip_by_ears`.
+const MOST_FLIPS_PER_SIDE: usize = 8;
 /// Progress is reported after so many splits or flips.
 const BATCH: usize = 1 << 12;
 /// In `across`, marks the number of a span.
@@ -57,7 +60,10 @@ pub(super) struct Sheet<'a> {
     pub spans: Vec<Span>,
     across: Vec<u32>,
     /// The sides that may not be Delaunay.
-    doubtful: Vec<usize>,
+    pub doubtful: Vec<usize>,
+    /// The triangles that flips must leave alone for now. It may be empty.
+    pub is_aside: Vec<bool>,
+    pub flips: usize,
 }
 
 /// Twice the signed area of a triangle.
@@ -99,7 +105,16 @@ impl<'a> Sheet<'a> {
             let at = |vertex: u32| [x, normal.cross(x)].map(|axis| axis.dot(cuts.points[vertex as usize] - first[0]));
             vertices.iter().map(|&vertex| site(vertex, at(vertex))).collect()
         };
-        let mut sheet = Self { cuts, sites, corners, spans: Vec::new(), across: Vec::new(), doubtful: Vec::new() };
+        let mut sheet = Self {
+            cuts,
+            sites,
+            corners,
+            spans: Vec::new(),
+            across: Vec::new(),
+            doubtful: Vec::new(),
+            is_aside: Vec::new(),
+            flips: 0,
+        };
         for (side, mesh_side) in sides.enumerate() {
             sheet.across.push(match patches.across[mesh_side] {
                 NONE => {
@@ -127,14 +142,23 @@ impl<'a> Sheet<'a> {
         Some(self.across[side]).filter(|other| other & RIM == 0).map(|other| other as usize)
     }
 
+    /// The side that lies against this one, unless it is on the rim or set aside.
+    #[inline]
+    pub fn flippable(&self, side: usize) -> Option<usize> {
+        self.opposite(side).filter(|other| self.is_aside.get(other / 3) != Some(&true))
+    }
+
     /// The refined sheet. `advance` hears of each batch of new vertices, and may cancel.
     pub fn refined(&self, advance: &impl Fn(usize) -> Result<()>) -> Result<Self> {
         let mut sheet = self.clone();
         let settle = |sheet: &mut Self| {
-            sheet.flip_to_delaunay(advance)?;
+            sheet.flip_to_delaunay(usize::MAX, advance)?;
             if sheet.sites.len().is_multiple_of(BATCH) { advance(BATCH) } else { Ok(()) }
         };
-        sheet.flip_to_delaunay(advance)?;
+        sheet.flip_to_delaunay(MOST_FLIPS_PER_SIDE * sheet.corners.len(), advance)?;
+        if !sheet.doubtful.is_empty() {
+            flip_by_ears(&mut sheet, advance)?;
+        }
         // Rims are halved level by level. Going along one would flip a whole fan of edges at each step.
         let mut waiting: VecDeque<usize> = (0..sheet.spans.len()).collect();
         while let Some(span) = waiting.pop_front() {
@@ -202,7 +226,7 @@ impl<'a> Sheet<'a> {
         self.link(second, RIM | (self.spans.len() as u32 - 1));
     }
 
-    fn halve(&mut self, side: usize) {
+    pub fn halve(&mut self, side: usize) {
         let (a, b, other) = (*self.site(side), *self.site(next(side)), self.across[side] as usize);
         self.sites.push(Site { at: between(a.at, b.at, 0.5), length: a.length.midpoint(b.length), vertex: NONE });
         let (own, others) = (self.split(side), self.split(other));
@@ -232,24 +256,32 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    fn flip_to_delaunay(&mut self, advance: &impl Fn(usize) -> Result<()>) -> Result<()> {
-        let mut flips = 0usize;
-        while let Some(side) = self.doubtful.pop() {
-            let Some(other) = self.opposite(side).filter(|&other| !self.is_delaunay(side, other)) else { continue };
-            let [after, before, others_after, others_before] =
-                [next(side), next(next(side)), next(other), next(next(other))];
-            (self.corners[after], self.corners[others_after]) = (self.corners[others_before], self.corners[before]);
-            let (outer, others_outer) = (self.across[after], self.across[others_after]);
-            self.link(side, others_outer);
-            self.link(other, outer);
-            self.link(after, others_after as u32);
-            self.doubtful.extend([side, before, other, others_before]);
-            flips += 1;
-            if flips.is_multiple_of(BATCH) {
+    /// Flips until no side is doubtful, or until the sheet has had `most` flips in all.
+    pub fn flip_to_delaunay(&mut self, most: usize, advance: &impl Fn(usize) -> Result<()>) -> Result<()> {
+        while self.flips < most
+            && let Some(side) = self.doubtful.pop()
+        {
+            let Some(other) = self.flippable(side).filter(|&other| !self.is_delaunay(side, other)) else { continue };
+            self.flip(side, other);
+            self.doubtful.extend([side, next(next(side)), other, next(next(other))]);
+            if self.flips.is_multiple_of(BATCH) {
                 advance(0)?;
             }
         }
         Ok(())
+    }
+
+    /// Flips the edge of `side` and `other`. Each keeps its start, and becomes an outer side of the two triangles.
+    #[inline]
+    pub fn flip(&mut self, side: usize, other: usize) {
+        let [after, before, others_after, others_before] =
+            [next(side), next(next(side)), next(other), next(next(other))];
+        (self.corners[after], self.corners[others_after]) = (self.corners[others_before], self.corners[before]);
+        let (outer, others_outer) = (self.across[after], self.across[others_after]);
+        self.link(side, others_outer);
+        self.link(other, outer);
+        self.link(after, others_after as u32);
+        self.flips += 1;
     }
 
     /// Whether the two angles that face an edge sum to at most a straight one.
