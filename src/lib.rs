@@ -32,31 +32,31 @@ mod graph;
 pub mod io;
 mod linalg;
 mod mesh;
+mod meshing;
 mod operator;
 mod pattern;
 // The command's renderer and generated meshes, which the examples and the tests share. They are no part of the API.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod picture;
-mod quads;
 mod refine;
 mod runtime;
 mod scheme;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod shapes;
+mod surface;
 
 pub use error::{Error, ErrorKind, Result, Warning, WarningKind};
 pub use field::{DesignOptions, Field, Form, Location, Singularity, coframe_field, design_field, singularities};
 pub use linalg::SparseMatrix;
-pub use mesh::{Mesh, MeshKind, MeshOptions};
+pub use mesh::{Mesh, MeshKind, MeshOptions, descent_paths};
+pub use meshing::{QuadMesh, QuadOptions, quad_mesh};
 pub use ndarray;
 pub use operator::{
     AdaptOptions, Adapted, Eigenpairs, EigsOptions, ErrorEstimate, ErrorOptions, Operator, Options, SolveOptions,
-    descent_paths,
 };
 pub use pattern::{Pattern, PatternKind, PatternOptions, pattern};
-pub use quads::{QuadMesh, QuadOptions, quad_mesh};
 pub use refine::{RefineOptions, Refinement, refine, refine_graded};
 pub use runtime::{Progress, Runtime};
 pub use scheme::{Boundary, Scheme};

@@ -11,6 +11,7 @@ mod fans;
 mod flats;
 mod input;
 mod junctions;
+mod paths;
 mod quad_arrays;
 mod rounding;
 mod splits;
@@ -21,7 +22,7 @@ use std::sync::Arc;
 
 use ndarray::{Array1, Array2, ArrayView2};
 
-use crate::error::{Result, Warning};
+use crate::error::{Ix, Result, Warning, fail};
 use crate::runtime::{Job, Runtime};
 pub(crate) use clean::{FLATNESS, sorted};
 pub(crate) use complex::{Complex, Corner, Shape};
@@ -30,6 +31,7 @@ pub(crate) use edges::Edges;
 pub(crate) use facets::neighbours;
 pub(crate) use fans::turns_by_area;
 pub(crate) use input::{Input, MOST_ITEMS, check_shapes};
+pub use paths::descent_paths;
 pub(crate) use quad_arrays::are_quads;
 pub(crate) use rounding::Rounding;
 pub(crate) use twins::{Twins, twins};
@@ -186,6 +188,14 @@ impl Mesh {
 
     pub(crate) fn complex(&self) -> &Complex {
         &self.complex
+    }
+
+    /// Fails unless the mesh has `vertex`, which the caller gave as `name`.
+    pub(crate) fn check_vertex(&self, name: &str, vertex: usize) -> Result<()> {
+        if vertex >= self.vertex_count() {
+            fail!(InvalidArgument, "{name} is vertex {}, but there are {} vertices", Ix(vertex), self.vertex_count());
+        }
+        Ok(())
     }
 }
 

@@ -1,7 +1,6 @@
 //! Setting the boundary conditions.
 
 use super::Operator;
-use super::session::check_vertex;
 use crate::error::{Ix, Result, Warning, WarningKind, fail};
 use crate::scheme::{Boundary, Conditions};
 
@@ -26,7 +25,7 @@ impl Operator {
         let mesh = self.mesh.complex();
         let mut is_named = vec![false; mesh.node_count()];
         for (row, &vertex) in vertices.iter().enumerate() {
-            check_vertex(&format!("boundary vertex number {}", Ix(row)), vertex, &self.mesh)?;
+            self.mesh.check_vertex(&format!("boundary vertex number {}", Ix(row)), vertex)?;
             mesh.node_of_vertex(vertex).into_iter().for_each(|node| is_named[node] = true);
         }
         let (mut conditions, mut is_used) = (self.conditions.clone(), vec![false; mesh.node_count()]);

@@ -3,7 +3,6 @@
 use ndarray::Array1;
 
 use super::embedding::Embedding;
-use super::session::check_vertex;
 use super::{Operator, Session};
 use crate::error::{Result, fail};
 use crate::linalg::{LANES, Panel, Request, Space};
@@ -16,7 +15,7 @@ impl Operator {
     /// the last eigenvalue is repeated, all of its modes count. Other pieces are infinitely far. The paper's exponent is 2; at epsilon 1, an exponent of 1 gives the biharmonic
     /// distance. The modes are kept for other sources and exponents.
     pub fn distance(&mut self, source: usize, modes: usize, exponent: f64) -> Result<Array1<f64>> {
-        check_vertex("the source", source, &self.mesh)?;
+        self.mesh.check_vertex("the source", source)?;
         if modes == 0 {
             fail!(InvalidArgument, "the number of modes is 0, but must be at least 1");
         }

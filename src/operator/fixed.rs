@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, ArrayView2, CowArray, Ix2};
 
-use super::session::{Channels, Session, check_finite, check_vertex};
+use super::session::{Channels, Session, check_finite};
 use super::twins;
 use crate::error::{Ix, Result, fail};
 use crate::linalg::Problem;
@@ -29,7 +29,7 @@ impl<'a> Fixed<'a> {
             );
         }
         for (row, &vertex) in vertices.iter().enumerate() {
-            check_vertex(&format!("fixed vertex number {}", Ix(row)), vertex, mesh)?;
+            mesh.check_vertex(&format!("fixed vertex number {}", Ix(row)), vertex)?;
         }
         check_finite("the array of fixed values", values)?;
         let (mesh, mut first_rows) = (mesh.complex(), vec![None; mesh.vertex_count()]);

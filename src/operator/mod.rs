@@ -20,7 +20,6 @@ mod interpolate;
 mod kept;
 mod marks;
 mod options;
-mod paths;
 mod session;
 mod solve;
 mod twins;
@@ -42,7 +41,6 @@ pub use eigs::EigsOptions;
 pub use kept::Eigenpairs;
 use kept::{Calibration, Kept};
 pub use options::Options;
-pub use paths::descent_paths;
 use session::Session;
 pub use solve::SolveOptions;
 

@@ -187,10 +187,3 @@ pub(super) fn finite(output: Array2<f64>) -> Result<Array2<f64>> {
     }
     Ok(output)
 }
-
-pub(super) fn check_vertex(name: &str, vertex: usize, mesh: &Mesh) -> Result<()> {
-    if vertex >= mesh.vertex_count() {
-        fail!(InvalidArgument, "{name} is vertex {}, but there are {} vertices", Ix(vertex), mesh.vertex_count());
-    }
-    Ok(())
-}

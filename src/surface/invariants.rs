@@ -1,8 +1,8 @@
 //! What must hold of an editable mesh between any two edits, once its features are marked.
 
-use std::collections::HashSet;
-
 use super::polygons::{NONE, Place, Polygons, edge_key};
+
+use std::collections::HashSet;
 
 /// Says which invariant is broken, and where.
 type Verdict = Result<(), String>;

@@ -1,10 +1,9 @@
 //! Takes the caller's mesh apart into connected, oriented manifolds.
 
-use super::polygons::{NONE, Place, Vertex};
-use super::triangles::Triangles;
 use crate::error::{Ix, Result, Warning, WarningKind, fail};
 use crate::mesh::{Complex, Corner};
 use crate::runtime::Job;
+use crate::surface::{NONE, Place, Triangles, Vertex};
 
 pub(super) struct Piece {
     /// Until its features are marked, all of its vertices count as corners.

@@ -8,18 +8,18 @@ use std::collections::HashMap;
 use crate::geometry::Vec3;
 
 /// Stands for "no index".
-pub(super) const NONE: usize = usize::MAX;
+pub(crate) const NONE: usize = usize::MAX;
 
 /// The part of the input that a vertex must stay on.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Place {
+pub(crate) enum Place {
     Patch(usize),
     Curve(usize),
     Corner,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Vertex {
+pub(crate) struct Vertex {
     pub point: Vec3,
     pub place: Place,
     /// The triangle or segment of the `Reference` on which it was last found, or `NONE`.
@@ -49,14 +49,14 @@ impl Vertex {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Face<const N: usize> {
+pub(crate) struct Face<const N: usize> {
     /// Counter-clockwise; all `NONE` once the face is removed.
     pub corners: [usize; N],
     pub patch: usize,
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Polygons<const N: usize> {
+pub(crate) struct Polygons<const N: usize> {
     pub vertices: Vec<Vertex>,
     pub faces: Vec<Face<N>>,
     /// The faces at each vertex, in no order. A vertex without any is no part of the mesh.
@@ -65,7 +65,10 @@ pub(super) struct Polygons<const N: usize> {
     pub curves: HashMap<[usize; 2], usize>,
 }
 
-pub(super) fn edge_key(a: usize, b: usize) -> [usize; 2] {
+pub(crate) type Triangles = Polygons<3>;
+pub(crate) type Quads = Polygons<4>;
+
+pub(crate) fn edge_key(a: usize, b: usize) -> [usize; 2] {
     [a.min(b), a.max(b)]
 }
 
@@ -251,6 +254,6 @@ impl<const N: usize> Polygons<N> {
 
 /// The unit vector, or zero. Lengths here are near 1, so this can be quicker than `Vec3::unit`.
 #[inline]
-pub(super) fn direction(vector: Vec3) -> Vec3 {
+pub(crate) fn direction(vector: Vec3) -> Vec3 {
     vector * (1.0 / vector.norm().max(1e-150))
 }

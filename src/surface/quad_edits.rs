@@ -4,12 +4,11 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::extract::Quads;
-use super::polygons::{Face, NONE, Place, Vertex};
+use super::polygons::{Face, NONE, Place, Quads, Vertex};
 use crate::geometry::Vec3;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Edit {
+pub(crate) enum Edit {
     /// Closes a quad by merging a free corner into the opposite one.
     Collapse { face: usize, gone: usize },
     /// Turns an edge within the hexagon of its two quads, by 1 or 2 corners.
@@ -22,7 +21,7 @@ pub(super) enum Edit {
 }
 
 /// A mesh, and what its faces and vertices were before each change.
-pub(super) struct Editor<'a> {
+pub(crate) struct Editor<'a> {
     pub mesh: &'a mut Quads,
     faces: Vec<(usize, [usize; 4])>,
     vertices: Vec<(usize, Vertex)>,
@@ -30,7 +29,7 @@ pub(super) struct Editor<'a> {
 
 /// A state to which an `Editor` can go back: how many faces and vertices were noted, and how many there were.
 #[derive(Clone, Copy)]
-pub(super) struct Mark {
+pub(crate) struct Mark {
     noted: [usize; 2],
     counts: [usize; 2],
 }
@@ -49,7 +48,7 @@ fn angle(mesh: &Quads, face: usize, v: usize) -> f64 {
 }
 
 /// How many more quads `v` has than its angles call for, on the side of its curves where `face` is.
-pub(super) fn excess(mesh: &Quads, v: usize, face: usize) -> i32 {
+pub(crate) fn excess(mesh: &Quads, v: usize, face: usize) -> i32 {
     if mesh.vertices[v].is_free() {
         return mesh.around[v].len() as i32 - 4;
     }
@@ -67,7 +66,7 @@ pub(super) fn excess(mesh: &Quads, v: usize, face: usize) -> i32 {
 }
 
 /// The edits that change the number of quads at `v`, each with what it adds to the sum of the squared excesses.
-pub(super) fn edits_at(mesh: &Quads, v: usize) -> Vec<(i32, Edit)> {
+pub(crate) fn edits_at(mesh: &Quads, v: usize) -> Vec<(i32, Edit)> {
     let rise = |u: usize, face: usize, by: i32| by * (2 * excess(mesh, u, face) + by);
     let mut edits = Vec::new();
     for &face in &mesh.around[v] {
@@ -108,7 +107,7 @@ pub(super) fn edits_at(mesh: &Quads, v: usize) -> Vec<(i32, Edit)> {
     edits
 }
 
-pub(super) fn sorted(items: impl IntoIterator<Item = usize>) -> Vec<usize> {
+pub(crate) fn sorted(items: impl IntoIterator<Item = usize>) -> Vec<usize> {
     let mut items: Vec<usize> = items.into_iter().collect();
     items.sort_unstable();
     items.dedup();

@@ -2,8 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::polygons::{NONE, Place, edge_key};
-use super::triangles::Triangles;
+use super::polygons::{NONE, Place, Triangles, edge_key};
 use crate::graph::UnionFind;
 use crate::mesh::is_sharp;
 
@@ -20,7 +19,7 @@ const TIP: f64 = 75.0 * PI / 180.0;
 struct Network(Vec<Vec<usize>>);
 
 /// Gives the vertices, edges and faces of `mesh` their places, for quads of side `size`.
-pub(super) fn mark_features(mesh: &mut Triangles, crease_angle: Option<f64>, size: f64) {
+pub(crate) fn mark_features(mesh: &mut Triangles, crease_angle: Option<f64>, size: f64) {
     let mut network = Network(vec![Vec::new(); mesh.vertices.len()]);
     for [a, b] in mesh.edges() {
         let normals = [mesh.left_of(a, b), mesh.left_of(b, a)].map(|face| face.map(|face| mesh.area_vector(face)));

@@ -5,11 +5,11 @@
 
 use std::array::from_fn;
 
-use super::polygons::NONE;
 use crate::error::Result;
 use crate::geometry::noise;
 use crate::graph::Lists;
 use crate::runtime::Job;
+use crate::surface::NONE;
 
 /// The pull to unit length at each stage, as a share of the links' pull.
 const FIRMNESS: [f32; 4] = [0.003, 0.01, 0.03, 0.1];

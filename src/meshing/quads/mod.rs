@@ -2,34 +2,22 @@
 //!
 //! Each connected piece goes through these steps, which `attempts` runs and checks:
 //!
-//! 1. `features` marks the rims, creases and corners, and `reference` keeps the input to project onto.
-//! 2. `remesh` makes even triangles, as fine as `sizing` says.
-//! 3. `crosses` gives them a field, and `spacing` the distances between the grid's lines that suit it.
-//! 4. `grid` lays the wave over them, by solving for its `phases`.
-//! 5. `extract` merges the triangles into quads.
-//! 6. `improve` mends their connectivity, by `edits`, `relax` their shapes, and `reach` draws them out to tips.
+//! 1. `surface` marks the rims, creases and corners, and makes even triangles on the input.
+//! 2. `crosses` gives them a field, and `spacing` the distances between the grid's lines that suit it.
+//! 3. `grid` lays the wave over them, by solving for its phases.
+//! 4. `extract` merges the triangles into quads.
+//! 5. `improve` mends their connectivity, `relax` their shapes, and `reach` draws them out to tips.
 
 mod attempts;
 mod crosses;
-mod edits;
 mod extract;
-mod features;
 mod grid;
 mod improve;
-mod invariants;
 mod options;
-mod phases;
 mod pieces;
-mod polygons;
 mod reach;
-mod reference;
 mod relax;
-mod remesh;
-mod sizing;
 mod spacing;
-#[cfg(test)]
-mod tests;
-mod triangles;
 
 use std::cell::LazyCell;
 

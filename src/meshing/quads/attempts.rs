@@ -1,23 +1,17 @@
 //! Meshes one piece: tries, checks the result, and tries again where it falls short.
 
 use super::crosses::{Arms, Bearing, bearings};
-use super::edits::sorted;
-use super::extract::{Quads, extract};
-use super::features::mark_features;
+use super::extract::extract;
 use super::grid::sites;
 use super::improve::{BAD, cancel_pairs, irregularity, mend};
-use super::polygons::Place;
 use super::reach::{gaps, reach_out};
-use super::reference::Reference;
 use super::relax::{distortion, polish, relax};
-use super::remesh::remesh;
-use super::sizing::{Spot, count_by_area};
 use super::spacing::spacings;
-use super::triangles::Triangles;
 use super::{COUNT_TOLERANCE, QuadOptions};
 use crate::error::Result;
 use crate::geometry::{Vec3, noise};
 use crate::runtime::Job;
+use crate::surface::{Place, Quads, Reference, Spot, Triangles, count_by_area, mark_features, remesh, sorted};
 
 const MOST_ATTEMPTS: usize = 5;
 /// The grids that one attempt may lay to meet the count.

@@ -8,11 +8,10 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::crosses::Bearing;
-use super::polygons::Place;
-use super::triangles::Triangles;
 use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::runtime::Job;
+use crate::surface::{Place, Triangles};
 
 /// The distance, in quads, over which the spacing returns to the wanted size.
 const REACH: f64 = 13.0;

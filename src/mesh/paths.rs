@@ -8,10 +8,9 @@ use std::collections::BinaryHeap;
 
 use ndarray::{Array2, ArrayView1};
 
-use super::session::check_vertex;
+use super::{Complex, Mesh};
 use crate::error::{Ix, Result, fail};
 use crate::geometry::Vec3;
-use crate::mesh::{Complex, Mesh};
 use crate::runtime::{Job, Runtime};
 
 /// The slope of a filled pit, where the distance runs from 0 to 1 and the mesh is of about unit size.
@@ -38,7 +37,7 @@ pub fn descent_paths(
         fail!(InvalidArgument, "the distance at vertex {} is {value}; it must be finite or +infinity", Ix(vertex));
     }
     for (row, &start) in starts.iter().enumerate() {
-        check_vertex(&format!("start {}", Ix(row)), start, mesh)?;
+        mesh.check_vertex(&format!("start {}", Ix(row)), start)?;
     }
     runtime.run(mesh.element_count(), |job| {
         const PHASE: &str = "tracing paths";

@@ -3,8 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::polygons::{Place, direction};
-use super::triangles::Triangles;
+use super::polygons::{Place, Triangles, direction};
 use crate::geometry::Vec3;
 
 /// The most that the normal should turn from one quad to the next, in radians.
@@ -20,14 +19,14 @@ const BUDGET: f64 = 1.6;
 
 /// A place where an earlier try failed, and the size to have there.
 #[derive(Clone, Copy)]
-pub(super) struct Spot {
+pub(crate) struct Spot {
     pub point: Vec3,
     pub size: f64,
 }
 
 /// How many square quads cover `mesh` at the size that gives it `count` in all. That is fewer if a patch is narrower
 /// than they are, since it takes a whole row of them.
-pub(super) fn count_by_area(mesh: &Triangles, count: f64) -> f64 {
+pub(crate) fn count_by_area(mesh: &Triangles, count: f64) -> f64 {
     let mut patches = vec![[0.0; 2]; mesh.faces.iter().map(|face| face.patch + 1).max().unwrap_or(0)];
     for face in mesh.live_faces() {
         let [area, outline] = &mut patches[mesh.faces[face].patch];
@@ -44,7 +43,7 @@ pub(super) fn count_by_area(mesh: &Triangles, count: f64) -> f64 {
 
 /// Sets the size at each vertex so that `count` quads cover the mesh, and returns the size away from tight bends.
 /// With `spare_details`, the budget for those bends is not enforced, so that they outlast noise on a dense mesh.
-pub(super) fn set_sizes(mesh: &mut Triangles, count: f64, spots: &[Spot], spare_details: bool) -> f64 {
+pub(crate) fn set_sizes(mesh: &mut Triangles, count: f64, spots: &[Spot], spare_details: bool) -> f64 {
     let mut areas = vec![0.0; mesh.vertices.len()];
     for face in mesh.live_faces() {
         let share = mesh.area_vector(face).norm() / 3.0;

@@ -4,13 +4,9 @@
 //! edge of a curve joins two alike, each triangle has one side between alike vertices. Without those, all faces are quads.
 
 use super::grid::Site;
-use super::polygons::{Place, Polygons};
-use super::reference::Reference;
-use super::triangles::Triangles;
 use crate::error::Result;
 use crate::runtime::Job;
-
-pub(super) type Quads = Polygons<4>;
+use crate::surface::{Place, Quads, Reference, Triangles};
 
 pub(super) fn extract(mut mesh: Triangles, sites: &[Site], reference: &Reference, job: &Job) -> Result<Quads> {
     merge_cells(&mut mesh, sites, job)?;

@@ -5,12 +5,10 @@
 
 use std::collections::HashSet;
 
-use super::edits::{Edit, Editor, Mark, edits_at, excess, sorted};
-use super::extract::Quads;
-use super::reference::Reference;
 use super::relax::{distortion, polish, relax_some, under};
 use crate::error::Result;
 use crate::runtime::Job;
+use crate::surface::{Edit, Editor, Mark, Quads, Reference, edits_at, excess, sorted};
 
 /// The cost of an irregular vertex, beside the squares of the angles' errors in radians.
 const IRREGULAR: f64 = 1.0;

@@ -5,10 +5,9 @@
 
 use rayon::prelude::*;
 
-use super::polygons::{Place, direction};
-use super::reference::Reference;
-use super::sizing::{Spot, set_sizes};
-use super::triangles::Triangles;
+use super::polygons::{Place, Triangles, direction};
+use super::projection::Reference;
+use super::sizes::{Spot, set_sizes};
 use crate::error::Result;
 use crate::geometry::{Vec3, nearest_on_simplex};
 use crate::runtime::Job;
@@ -28,7 +27,7 @@ const LAST_ROUNDS: usize = 4;
 const BYTES_PER_VERTEX: usize = 2000;
 
 /// Remeshes `mesh`, which lies on `reference`, for `count` quads.
-pub(super) fn remesh(mesh: &mut Triangles, reference: &Reference, count: f64, spots: &[Spot], job: &Job) -> Result<()> {
+pub(crate) fn remesh(mesh: &mut Triangles, reference: &Reference, count: f64, spots: &[Spot], job: &Job) -> Result<()> {
     let (mut settled, mut coarsening) = (0, true);
     for _ in 0..MOST_ROUNDS {
         let before = mesh.vertices.len();

@@ -4,12 +4,10 @@ use std::f64::consts::FRAC_PI_2;
 
 use rayon::prelude::*;
 
-use super::extract::Quads;
-use super::polygons::{NONE, Place, direction};
-use super::reference::Reference;
 use crate::error::Result;
 use crate::geometry::{Nearest, Vec3};
 use crate::runtime::Job;
+use crate::surface::{NONE, Place, Quads, Reference, direction};
 
 /// How far a quad's ideal is from the nearest rectangle, toward the nearest square.
 const SQUARENESS: f64 = 0.2;

@@ -2,13 +2,10 @@
 //!
 //! Vertices that lie on the input can still miss part of it: relaxing slides them down a thin limb, away from its tip.
 
-use super::extract::Quads;
-use super::polygons::NONE;
-use super::reference::Reference;
-use super::triangles::Triangles;
 use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::runtime::Job;
+use crate::surface::{NONE, Quads, Reference, Triangles};
 
 /// A gap of more than this share of the quads' size draws them out.
 const GAP: f64 = 0.3;

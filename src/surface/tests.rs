@@ -1,10 +1,8 @@
 //! The check of invariants, and the edits and their undoing, on small meshes with rims, creases and corners.
 
-use super::edits::{Edit, Editor};
-use super::extract::Quads;
 use super::features::mark_features;
-use super::polygons::{NONE, Place, Polygons, Vertex, edge_key};
-use super::triangles::Triangles;
+use super::polygons::{NONE, Place, Polygons, Quads, Triangles, Vertex, edge_key};
+use super::quad_edits::{Edit, Editor};
 use crate::geometry::{Vec3, noise};
 
 /// Unit squares of two triangles each, `cells` by `cells`, with the features that they get at the points `position`.

@@ -4,14 +4,12 @@ use std::f64::consts::FRAC_PI_2;
 
 use ndarray::{Array2, ArrayView2};
 
-use super::polygons::{Place, direction};
-use super::reference::Reference;
-use super::triangles::{Triangles, Wedges};
 use crate::error::Result;
 use crate::field::{DesignOptions, Field, Location, TensorField, design, location, nearest_frames};
 use crate::geometry::Vec3;
 use crate::mesh::{Corner, Mesh, MeshOptions};
 use crate::runtime::Job;
+use crate::surface::{Place, Reference, Triangles, Wedges, direction};
 
 /// How firmly a designed field follows the principal directions.
 const CURVATURE: f64 = 0.3;

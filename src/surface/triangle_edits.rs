@@ -1,12 +1,10 @@
 //! The edits of a triangle mesh that keep its topology, curves and corners.
 
-use super::polygons::{NONE, Place, Polygons, Vertex, direction, edge_key};
+use super::polygons::{NONE, Place, Triangles, Vertex, direction, edge_key};
 use crate::geometry::Vec3;
 
-pub(super) type Triangles = Polygons<3>;
-
 /// The sectors into which curves divide the triangles around each vertex. A free vertex has one.
-pub(super) struct Wedges {
+pub(crate) struct Wedges {
     pub of_corner: Vec<[usize; 3]>,
     /// The vertex of each wedge. The first wedge of a vertex has the vertex's own number.
     pub vertex: Vec<usize>,

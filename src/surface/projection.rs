@@ -1,7 +1,6 @@
 //! The input as something to stay on: the nearest point of any one patch or curve, from a BVH for each.
 
-use super::polygons::{NONE, Place, Polygons, Vertex, direction};
-use super::triangles::Triangles;
+use super::polygons::{NONE, Place, Polygons, Triangles, Vertex, direction};
 use crate::geometry::{Bvh, Item, Nearest, Vec3, nearest_on_simplex};
 
 /// How much a triangle's own normal counts in its evened one, where each of its corners' counts 1.
@@ -18,7 +17,7 @@ struct Origin {
 }
 
 /// A fixed copy of a surface, onto which points are projected.
-pub(super) struct Reference {
+pub(crate) struct Reference {
     patches: Vec<Bvh<3, Origin>>,
     curves: Vec<Bvh<3, Origin>>,
 }

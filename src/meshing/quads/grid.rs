@@ -7,12 +7,11 @@
 use std::f64::consts::PI;
 
 use super::crosses::Bearing;
-use super::phases::{Hold, Link, Shift, best_phases};
-use super::polygons::Place;
-use super::triangles::Triangles;
 use crate::error::Result;
 use crate::graph::UnionFind;
+use crate::meshing::phases::{Hold, Link, Shift, best_phases};
 use crate::runtime::Job;
+use crate::surface::{Place, Triangles};
 
 /// The point of the grid that is nearest to a vertex.
 #[derive(Clone, Copy)]
