@@ -1,6 +1,6 @@
 //! What must hold of an editable mesh between any two edits, once its features are marked.
 
-use super::polygons::{NONE, Place, Polygons, edge_key};
+use super::polygons::{NONE, Part, Polygons, edge_key};
 
 use std::collections::HashSet;
 
@@ -86,16 +86,16 @@ impl<const N: usize> Polygons<N> {
     /// A vertex is somewhere, and within the patch or curve that it claims.
     fn check_vertex(&self, v: usize) -> Verdict {
         require!(self.point(v).0.iter().all(|x| x.is_finite()), "vertex {v} is not at a finite point");
-        match self.vertices[v].place {
-            Place::Patch(patch) => {
+        match self.vertices[v].part {
+            Part::Patch(patch) => {
                 let is_inside = self.around[v].iter().all(|&face| self.faces[face].patch == patch);
                 require!(is_inside, "vertex {v} has a face outside its patch");
             }
-            Place::Curve(curve) => {
+            Part::Curve(curve) => {
                 let curves: Vec<usize> = self.neighbours(v).filter_map(|other| self.curve(v, other)).collect();
                 require!(curves == [curve; 2], "vertex {v} is on curve {curve}, but has edges of {curves:?}");
             }
-            Place::Corner => {}
+            Part::Corner => {}
         }
         Ok(())
     }

@@ -1,8 +1,8 @@
 //! Surfaces that can be edited in place, and what keeps them on the shape that they came from.
 //!
 //! [`Polygons`](polygons::Polygons) is the mesh. `features` marks its rims, creases and corners, which `triangle_edits`
-//! and `quad_edits` keep, along with its topology; `invariants` checks that. `projection` holds a fixed copy to project
-//! onto, `sizes` says how fine the mesh should be, and `remesh` makes it so.
+//! and `quad_edits` keep, along with its topology; `invariants` checks that, and `undo` takes edits back.
+//! `projection` holds a fixed copy to project onto, `sizes` says how fine the mesh should be, and `remesh` makes it so.
 
 mod features;
 mod invariants;
@@ -14,11 +14,13 @@ mod sizes;
 #[cfg(test)]
 mod tests;
 mod triangle_edits;
+mod undo;
 
 pub(crate) use features::mark_features;
-pub(crate) use polygons::{NONE, Place, Quads, Triangles, Vertex, direction};
+pub(crate) use polygons::{NONE, Part, Quads, Triangles, Vertex, direction, sorted};
 pub(crate) use projection::Reference;
-pub(crate) use quad_edits::{Edit, Editor, Mark, edits_at, excess, sorted};
+pub(crate) use quad_edits::Edit;
 pub(crate) use remesh::remesh;
 pub(crate) use sizes::{Spot, count_by_area};
 pub(crate) use triangle_edits::Wedges;
+pub(crate) use undo::{Editor, Mark};

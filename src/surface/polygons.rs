@@ -1,18 +1,22 @@
-//! An oriented manifold of triangles or quads that can be edited in place.
+//! An oriented manifold of triangles or quads that can be edited in part.
 //!
 //! Rims and creases are *curves*. They meet at *corners*, and divide the surface into *patches*. No two edges join the
 //! same two vertices, so a pair of vertices names an edge.
 
 use std::collections::HashMap;
 
+use rayon::prelude::*;
+
+use crate::error::Result;
 use crate::geometry::Vec3;
+use crate::runtime::Job;
 
 /// Stands for "no index".
 pub(crate) const NONE: usize = usize::MAX;
 
 /// The part of the input that a vertex must stay on.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Place {
+pub(crate) enum Part {
     Patch(usize),
     Curve(usize),
     Corner,
@@ -21,30 +25,30 @@ pub(crate) enum Place {
 #[derive(Clone, Copy)]
 pub(crate) struct Vertex {
     pub point: Vec3,
-    pub place: Place,
+    pub part: Part,
     /// The triangle or segment of the `Reference` on which it was last found, or `NONE`.
     pub near: usize,
-    /// The side of the quads that are wanted here.
+    /// The side of the quads that are wanted here. The remesher makes triangles of about half that.
     pub size: f64,
     /// A unit vector against which it must not slide, or zero.
     pub drawn: Vec3,
 }
 
 impl Vertex {
-    pub fn new(point: Vec3, place: Place, near: usize, size: f64) -> Self {
-        Self { point, place, near, size, drawn: Vec3::ZERO }
+    pub fn new(point: Vec3, part: Part, near: usize, size: f64) -> Self {
+        Self { point, part, near, size, drawn: Vec3::ZERO }
     }
 
     /// The patch of a vertex that is on no curve.
     pub fn patch(&self) -> Option<usize> {
-        match self.place {
-            Place::Patch(patch) => Some(patch),
+        match self.part {
+            Part::Patch(patch) => Some(patch),
             _ => None,
         }
     }
 
     pub fn is_free(&self) -> bool {
-        matches!(self.place, Place::Patch(_))
+        matches!(self.part, Part::Patch(_))
     }
 }
 
@@ -70,6 +74,14 @@ pub(crate) type Quads = Polygons<4>;
 
 pub(crate) fn edge_key(a: usize, b: usize) -> [usize; 2] {
     [a.min(b), a.max(b)]
+}
+
+/// The distinct `indices`, ascending.
+pub(crate) fn sorted(indices: impl IntoIterator<Item = usize>) -> Vec<usize> {
+    let mut indices: Vec<usize> = indices.into_iter().collect();
+    indices.sort_unstable();
+    indices.dedup();
+    indices
 }
 
 impl<const N: usize> Polygons<N> {
@@ -116,12 +128,16 @@ impl<const N: usize> Polygons<N> {
         self.faces[face].corners[0] != NONE
     }
 
+    pub fn has_vertex(&self, v: usize) -> bool {
+        !self.around[v].is_empty()
+    }
+
     pub fn live_faces(&self) -> impl Iterator<Item = usize> + Clone {
         (0..self.faces.len()).filter(|&face| self.has_face(face))
     }
 
     pub fn live_vertices(&self) -> impl Iterator<Item = usize> + Clone {
-        (0..self.vertices.len()).filter(|&v| !self.around[v].is_empty())
+        (0..self.vertices.len()).filter(|&v| self.has_vertex(v))
     }
 
     /// Which corner of `face` the vertex `v` is.
@@ -198,6 +214,12 @@ impl<const N: usize> Polygons<N> {
         (p[2] - p[0]).cross(p[3 % N] - p[1]) * 0.5
     }
 
+    /// The angle of `face` at its corner `v`.
+    pub fn angle(&self, face: usize, v: usize) -> f64 {
+        let points = self.from(face, v).map(|corner| self.point(corner));
+        (points[1] - points[0]).angle_to(points[N - 1] - points[0])
+    }
+
     pub fn area(&self) -> f64 {
         self.live_faces().map(|face| self.area_vector(face).norm()).sum()
     }
@@ -219,6 +241,14 @@ impl<const N: usize> Polygons<N> {
             }
         }
         (euler, rims)
+    }
+
+    /// Replaces all vertices at once, each by what `moved` makes of it in the mesh as it was.
+    pub fn move_vertices(&mut self, job: &Job, moved: impl Fn(&Self, usize) -> Vertex + Sync) -> Result<()> {
+        const VERTICES_PER_TASK: usize = 256;
+        let vertices = (0..self.vertices.len()).into_par_iter().with_min_len(VERTICES_PER_TASK);
+        self.vertices = vertices.map(|v| job.check().map(|()| moved(self, v))).collect::<Result<_>>()?;
+        Ok(())
     }
 
     /// Numbers the vertices and faces afresh, breadth first, so that none is unused and neighbours are near in memory.

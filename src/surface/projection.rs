@@ -1,6 +1,6 @@
 //! The input as something to stay on: the nearest point of any one patch or curve, from a BVH for each.
 
-use super::polygons::{NONE, Place, Polygons, Triangles, Vertex, direction};
+use super::polygons::{NONE, Part, Polygons, Triangles, Vertex, direction};
 use crate::geometry::{Bvh, Item, Nearest, Vec3, nearest_on_simplex};
 
 /// How much a triangle's own normal counts in its evened one, where each of its corners' counts 1.
@@ -59,11 +59,11 @@ impl Reference {
 
     /// Moves `vertex` to where its patch or curve is nearest to `target`. Triangles that look away from `facing` are
     /// passed over, unless they are much nearer, so that it keeps to its side of a thin wall.
-    pub fn settle(&self, vertex: &mut Vertex, target: Vec3, facing: Vec3) {
-        let tree = match vertex.place {
-            Place::Patch(patch) => &self.patches[patch],
-            Place::Curve(curve) => &self.curves[curve],
-            Place::Corner => return,
+    pub fn project(&self, vertex: &mut Vertex, target: Vec3, facing: Vec3) {
+        let tree = match vertex.part {
+            Part::Patch(patch) => &self.patches[patch],
+            Part::Curve(curve) => &self.curves[curve],
+            Part::Corner => return,
         };
         let foot = search(tree, target, facing, vertex.near, FAR_SIDE * vertex.size);
         (vertex.point, vertex.near) = (foot.point, foot.item);

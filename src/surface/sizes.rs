@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::polygons::{Place, Triangles, direction};
+use super::polygons::{Part, Triangles, direction};
 use crate::geometry::Vec3;
 
 /// The most that the normal should turn from one quad to the next, in radians.
@@ -16,8 +16,14 @@ const GRADING: f64 = 0.3;
 const SMALLEST: f64 = 0.1;
 /// ...while that makes no more than this many times the quads.
 const BUDGET: f64 = 1.6;
+/// A limit above this many times the even size never binds, since the budget keeps the usual size below it.
+const LARGEST: f64 = 2.0;
+/// The usual size may pass what the budget allows by this factor, to pay for the small quads at `Spot`s.
+const ROOM_FOR_SPOTS: f64 = 1.2;
+/// These find a size to a thousandth, which is finer than a count can tell.
+const BISECTIONS: usize = 12;
 
-/// A place where an earlier try failed, and the size to have there.
+/// A point where an earlier try failed, and the size to have there.
 #[derive(Clone, Copy)]
 pub(crate) struct Spot {
     pub point: Vec3,
@@ -38,7 +44,7 @@ pub(crate) fn count_by_area(mesh: &Triangles, count: f64) -> f64 {
         |size: f64| patches.iter().map(|[area, outline]| (area / size).max(outline / 2.0 - size) / size).sum::<f64>();
     let [area, outline] = [0, 1].map(|k| patches.iter().map(|patch| patch[k]).sum::<f64>());
     let even = (area / count).sqrt();
-    area / solve(even, even + outline / count, |size| quads(size) > count).powi(2)
+    area / bisect(even, even + outline / count, |size| quads(size) > count).powi(2)
 }
 
 /// Sets the size at each vertex so that `count` quads cover the mesh, and returns the size away from tight bends.
@@ -51,7 +57,7 @@ pub(crate) fn set_sizes(mesh: &mut Triangles, count: f64, spots: &[Spot], spare_
     }
     let even = (areas.iter().sum::<f64>() / count).sqrt();
     let mut limits: Vec<f64> =
-        bend_limits(mesh).into_iter().map(|limit| limit.clamp(SMALLEST * even, 2.0 * even)).collect();
+        bend_limits(mesh).into_iter().map(|limit| limit.clamp(SMALLEST * even, LARGEST * even)).collect();
     grade(mesh, &mut limits);
     let quads = |limits: &[f64], least: f64, most: f64| -> f64 {
         limits.iter().zip(&areas).map(|(limit, area)| area / limit.max(least).min(most).powi(2)).sum()
@@ -59,22 +65,26 @@ pub(crate) fn set_sizes(mesh: &mut Triangles, count: f64, spots: &[Spot], spare_
     let mut usual = even;
     if !spare_details {
         let largest = even * BUDGET.sqrt();
-        let least = solve(SMALLEST * even, even, |least| quads(&limits, least, largest) > count);
+        let least = bisect(SMALLEST * even, even, |least| quads(&limits, least, largest) > count);
         for (limit, vertex) in limits.iter_mut().zip(&mesh.vertices) {
             let near = spots.iter().map(|spot| spot.size + GRADING * (spot.point - vertex.point).norm());
             *limit = near.fold(limit.max(least), f64::min);
         }
-        usual = solve(even, 1.2 * largest, |most| quads(&limits, 0.0, most) > count);
+        usual = bisect(even, ROOM_FOR_SPOTS * largest, |most| quads(&limits, 0.0, most) > count);
     }
     mesh.vertices.iter_mut().zip(limits).for_each(|(vertex, limit)| vertex.size = limit.min(usual));
     usual
 }
 
 /// The value between `low` and `high` where `is_low` stops to hold.
-fn solve(mut low: f64, mut high: f64, is_low: impl Fn(f64) -> bool) -> f64 {
-    for _ in 0..12 {
+fn bisect(mut low: f64, mut high: f64, is_low: impl Fn(f64) -> bool) -> f64 {
+    for _ in 0..BISECTIONS {
         let middle = (low * high).sqrt();
-        *(if is_low(middle) { &mut low } else { &mut high }) = middle;
+        if is_low(middle) {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     high
 }
@@ -103,7 +113,7 @@ fn bend_limits(mesh: &Triangles) -> Vec<f64> {
     for (&v, (bend, area)) in wedges.vertex.iter().zip(wider) {
         limits[v] = limits[v].min(turn * area / bend.iter().map(|row| row.dot(*row)).sum::<f64>().sqrt());
     }
-    let on_curve = |v: &usize| matches!(mesh.vertices[*v].place, Place::Curve(_));
+    let on_curve = |v: &usize| matches!(mesh.vertices[*v].part, Part::Curve(_));
     for v in mesh.live_vertices().filter(on_curve) {
         let [before, after] = mesh.along_curve(v);
         let (mut turn, mut length) = (Vec3::ZERO, 0.0);

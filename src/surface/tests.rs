@@ -1,8 +1,9 @@
 //! The check of invariants, and the edits and their undoing, on small meshes with rims, creases and corners.
 
 use super::features::mark_features;
-use super::polygons::{NONE, Place, Polygons, Quads, Triangles, Vertex, edge_key};
-use super::quad_edits::{Edit, Editor};
+use super::polygons::{NONE, Part, Polygons, Quads, Triangles, Vertex, edge_key};
+use super::quad_edits::Edit;
+use super::undo::Editor;
 use crate::geometry::{Vec3, noise};
 
 /// Unit squares of two triangles each, `cells` by `cells`, with the features that they get at the points `position`.
@@ -13,7 +14,7 @@ fn sheet(cells: usize, position: impl Fn(f64, f64) -> [f64; 3]) -> Triangles {
         let [a, b, c, d] = [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)].map(|(x, y)| {
             let point = Vec3(position(x as f64, y as f64));
             let twin = mesh.vertices.iter().position(|vertex| (vertex.point - point).norm() < 1e-9);
-            twin.unwrap_or_else(|| mesh.add_vertex(Vertex::new(point, Place::Corner, NONE, 0.0)))
+            twin.unwrap_or_else(|| mesh.add_vertex(Vertex::new(point, Part::Corner, NONE, 0.0)))
         });
         mesh.add_face([a, b, c], 0);
         mesh.add_face([a, c, d], 0);
@@ -49,7 +50,7 @@ fn squares(sheet: &Triangles) -> Quads {
 
 /// What no edit may change: the topology, and the vertices that are corners.
 fn kept<const N: usize>(mesh: &Polygons<N>) -> ((i64, usize), Vec<Vec3>) {
-    let corners = mesh.live_vertices().filter(|&v| mesh.vertices[v].place == Place::Corner);
+    let corners = mesh.live_vertices().filter(|&v| mesh.vertices[v].part == Part::Corner);
     (mesh.topology(), corners.map(|v| mesh.point(v)).collect())
 }
 
@@ -87,8 +88,8 @@ fn the_check_names_each_kind_of_damage() {
         (fault(&|mesh| mesh.set_face(0, [NONE; 3])), "on no curve"),
         (fault(&|mesh| mesh.faces[0].patch = 1), "on no curve"),
         (fault(&|mesh| _ = mesh.curves.insert(edge_key(corner, free), 0)), "ends in a patch"),
-        (fault(&|mesh| mesh.vertices[free].place = Place::Patch(1)), "outside its patch"),
-        (fault(&|mesh| mesh.vertices[corner].place = Place::Curve(0)), "has edges of"),
+        (fault(&|mesh| mesh.vertices[free].part = Part::Patch(1)), "outside its patch"),
+        (fault(&|mesh| mesh.vertices[corner].part = Part::Curve(0)), "has edges of"),
         (fault(&|mesh| mesh.vertices[free].point.0[0] = f64::NAN), "finite"),
         (
             fault(&|mesh| {

@@ -1,6 +1,6 @@
 //! The edits of a triangle mesh that keep its topology, curves and corners.
 
-use super::polygons::{NONE, Place, Triangles, Vertex, direction, edge_key};
+use super::polygons::{NONE, Part, Triangles, Vertex, direction, edge_key};
 use crate::geometry::Vec3;
 
 /// The sectors into which curves divide the triangles around each vertex. A free vertex has one.
@@ -21,11 +21,11 @@ impl Triangles {
     pub fn split(&mut self, a: usize, b: usize) -> usize {
         let patch = self.faces[self.left_of(a, b).expect("the edge has a face")].patch;
         let curve = self.curves.remove(&edge_key(a, b));
-        let place = curve.map_or(Place::Patch(patch), Place::Curve);
+        let part = curve.map_or(Part::Patch(patch), Part::Curve);
         let ends = [self.vertices[a], self.vertices[b]];
-        let near = ends.iter().find(|end| end.place == place).map_or(NONE, |end| end.near);
+        let near = ends.iter().find(|end| end.part == part).map_or(NONE, |end| end.near);
         let (point, size) = ((ends[0].point + ends[1].point) * 0.5, (ends[0].size + ends[1].size) / 2.0);
-        let middle = self.add_vertex(Vertex::new(point, place, near, size));
+        let middle = self.add_vertex(Vertex::new(point, part, near, size));
         for (tail, head) in [(a, b), (b, a)] {
             self.curves.extend(curve.map(|curve| (edge_key(tail, middle), curve)));
             if let Some(face) = self.left_of(tail, head) {
@@ -53,10 +53,10 @@ impl Triangles {
     /// Whether `gone` can merge into its neighbour `kept`: the link condition of Dey and others, with curves kept.
     pub fn can_collapse(&self, gone: usize, kept: usize) -> bool {
         let apexes = [self.apex(gone, kept), self.apex(kept, gone)];
-        let stays_on_curve = match self.vertices[gone].place {
-            Place::Patch(_) => true,
-            Place::Corner => false,
-            Place::Curve(_) => {
+        let stays_on_curve = match self.vertices[gone].part {
+            Part::Patch(_) => true,
+            Part::Corner => false,
+            Part::Curve(_) => {
                 let closes = |&apex: &usize| self.curve(gone, apex).is_some() && self.curve(kept, apex).is_some();
                 self.curve(gone, kept).is_some() && !apexes.iter().flatten().any(closes)
             }
@@ -70,7 +70,7 @@ impl Triangles {
     }
 
     pub fn collapse(&mut self, gone: usize, kept: usize) {
-        if let Place::Curve(curve) = self.vertices[gone].place {
+        if let Part::Curve(curve) = self.vertices[gone].part {
             for end in self.along_curve(gone) {
                 self.curves.remove(&edge_key(gone, end));
                 self.curves.extend((end != kept).then_some((edge_key(kept, end), curve)));

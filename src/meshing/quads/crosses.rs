@@ -9,12 +9,14 @@ use crate::field::{DesignOptions, Field, Location, TensorField, design, location
 use crate::geometry::Vec3;
 use crate::mesh::{Corner, Mesh, MeshOptions};
 use crate::runtime::Job;
-use crate::surface::{Place, Reference, Triangles, Wedges, direction};
+use crate::surface::{Part, Reference, Triangles, Wedges, direction};
 
 /// How firmly a designed field follows the principal directions.
 const CURVATURE: f64 = 0.3;
 /// Within this many edges of a curve, a given field gives way to one that meets the curve squarely.
 const MARGIN: usize = 4;
+/// Where the mean of a triangle's crosses is shorter than this, they vanish or disagree, and the design fills in.
+const LEAST_AGREEMENT: f64 = 0.3;
 
 /// A caller's field: an arm at each corner of each triangle, or zero where it has no weight.
 pub(super) type Arms = Vec<[Vec3; 3]>;
@@ -86,8 +88,8 @@ pub(super) fn bearings(
     let field = job.quietly(|| design(&cut()?, &options, job))?;
     let axes = field.axes().expect("a designed field has axes");
     let frame = |(wedge, &v): (usize, &usize)| {
-        let arm = match mesh.vertices[v].place {
-            Place::Curve(_) => {
+        let arm = match mesh.vertices[v].part {
+            Part::Curve(_) => {
                 let [before, after] = mesh.along_curve(v).map(|end| direction(mesh.point(end) - mesh.point(v)));
                 after - before
             }
@@ -105,7 +107,7 @@ pub(super) fn bearings(
         let turns = ((tail - head) / FRAC_PI_2).round();
         let twist = tail - head - turns * FRAC_PI_2;
         // The cross at a corner is a compromise between its curves, so the other end knows better.
-        let share = match [a, b].map(|v| mesh.vertices[v].place == Place::Corner) {
+        let share = match [a, b].map(|v| mesh.vertices[v].part == Part::Corner) {
             [true, false] => 1.0,
             [false, true] => 0.0,
             _ => 0.5,
@@ -139,7 +141,7 @@ fn constraints(
             Vec3::at_angle(4.0 * arm.dot(normal.cross(first)).atan2(arm.dot(first))) * (weights[k] * arm.norm())
         };
         let mean: Vec3 = (0..3).map(fourth_power).sum();
-        if mean.norm() > 0.3 * weights.iter().sum::<f64>() && normal != Vec3::ZERO {
+        if mean.norm() > LEAST_AGREEMENT * weights.iter().sum::<f64>() && normal != Vec3::ZERO {
             let (sin, cos) = (mean[1].atan2(mean[0]) / 4.0).sin_cos();
             held.push(v);
             directions.push(first * cos + normal.cross(first) * sin);

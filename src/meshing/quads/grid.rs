@@ -11,13 +11,17 @@ use crate::error::Result;
 use crate::graph::UnionFind;
 use crate::meshing::phases::{Hold, Link, Shift, best_phases};
 use crate::runtime::Job;
-use crate::surface::{Place, Triangles};
+use crate::surface::{Part, Triangles};
+
+/// Across an edge, two ends are nearest to the same point if their guesses of it differ by less than the root of this.
+/// The next point of the same kind is the root of 2 away.
+const SAME_POINT_SQUARE: f64 = 0.6;
 
 /// The point of the grid that is nearest to a vertex.
 #[derive(Clone, Copy)]
-pub(super) struct Site {
+pub(super) struct GridPoint {
     /// Vertices with the same number are joined, and nearest to the same point.
-    pub cell: usize,
+    pub cluster: usize,
     /// Whether the wave has a crest there or a trough.
     pub is_crest: bool,
     /// How far the vertex is from it, in quads.
@@ -35,14 +39,14 @@ fn turned([u, v]: [f64; 2], turns: usize) -> [f64; 2] {
     [[u, v], [-v, u], [-u, -v], [v, -u]][turns % 4]
 }
 
-/// The sites of the vertices in the grid that best fits `bearings` and `spacings`.
-pub(super) fn sites(
+/// For each vertex, its nearest point in the grid that best fits `bearings` and `spacings`.
+pub(super) fn grid_points(
     mesh: &Triangles,
     bearings: &[[Bearing; 3]],
     spacings: &[[f64; 2]],
     seed: usize,
     job: &Job,
-) -> Result<Vec<Site>> {
+) -> Result<Vec<GridPoint>> {
     let sides = (0..mesh.faces.len()).flat_map(|face| mesh.sides(face).into_iter().zip(bearings[face]));
     let edges = sides.filter(|&([a, b], _)| a < b || mesh.curve(a, b).is_some_and(|_| mesh.left_of(b, a).is_none()));
     let steps: Vec<Step> = edges.map(|(ends, bearing)| step(mesh, ends, bearing, spacings)).collect();
@@ -50,32 +54,37 @@ pub(super) fn sites(
         ends,
         shift: Shift::new(turns, [-PI * (u - v), -PI * (u + v)]),
     };
-    let holds = mesh.vertices.iter().map(|vertex| match vertex.place {
-        Place::Patch(_) => Hold::Free,
-        Place::Curve(_) => Hold::Equal,
-        Place::Corner => Hold::EqualAndReal,
+    let holds = mesh.vertices.iter().map(|vertex| match vertex.part {
+        Part::Patch(_) => Hold::Free,
+        Part::Curve(_) => Hold::Equal,
+        Part::Corner => Hold::EqualAndReal,
     });
     let phases = best_phases(holds.collect(), steps.iter().map(link).collect(), seed, job)?;
-    let places: Vec<[f64; 2]> = phases.iter().map(|&[a, b]| [(a + b) / (2.0 * PI), (b - a) / (2.0 * PI)]).collect();
-    let offset = |v: usize| places[v].map(|x| x - x.round());
-    let is_crest = |v: usize| (places[v][0].round() + places[v][1].round()) % 2.0 == 0.0;
-    let mut cells = UnionFind::new(places.len());
+    let coordinates: Vec<[f64; 2]> =
+        phases.iter().map(|&[a, b]| [(a + b) / (2.0 * PI), (b - a) / (2.0 * PI)]).collect();
+    let offset = |v: usize| coordinates[v].map(|x| x - x.round());
+    let is_crest = |v: usize| (coordinates[v][0].round() + coordinates[v][1].round()) % 2.0 == 0.0;
+    let mut clusters = UnionFind::new(coordinates.len());
     for &Step { ends: [a, b], turns, by } in &steps {
         let (tail, head) = (offset(a), turned(offset(b), turns));
-        if is_crest(a) == is_crest(b) && (0..2).map(|k| (tail[k] + by[k] - head[k]).powi(2)).sum::<f64>() < 0.6 {
-            cells.join(a, b);
+        let square: f64 = (0..2).map(|k| (tail[k] + by[k] - head[k]).powi(2)).sum();
+        if is_crest(a) == is_crest(b) && square < SAME_POINT_SQUARE {
+            clusters.join(a, b);
         }
     }
-    let site =
-        |v: usize| Site { cell: cells.find(v), is_crest: is_crest(v), distance: offset(v)[0].hypot(offset(v)[1]) };
-    Ok((0..places.len()).map(site).collect())
+    let point = |v: usize| GridPoint {
+        cluster: clusters.find(v),
+        is_crest: is_crest(v),
+        distance: offset(v)[0].hypot(offset(v)[1]),
+    };
+    Ok((0..coordinates.len()).map(point).collect())
 }
 
 fn step(mesh: &Triangles, [a, b]: [usize; 2], bearing: Bearing, spacings: &[[f64; 2]]) -> Step {
-    let places = [a, b].map(|v| mesh.vertices[v].place);
-    let spacing = |k: usize| match (spacings[a][k], spacings[b][(k + bearing.turns) % 2], places) {
-        (tail, _, [_, Place::Corner]) => tail,
-        (_, head, [Place::Corner, _]) => head,
+    let parts = [a, b].map(|v| mesh.vertices[v].part);
+    let spacing = |k: usize| match (spacings[a][k], spacings[b][(k + bearing.turns) % 2], parts) {
+        (tail, _, [_, Part::Corner]) => tail,
+        (_, head, [Part::Corner, _]) => head,
         (tail, head, _) => (tail * head).sqrt(),
     };
     let (length, (sin, cos)) = (mesh.length(a, b), bearing.angle.sin_cos());
@@ -83,12 +92,10 @@ fn step(mesh: &Triangles, [a, b]: [usize; 2], bearing: Bearing, spacings: &[[f64
     // Two corners or two curves cannot share a line of the grid, however near they are.
     let apart = |x: f64| x.signum() * x.abs().max(1.0);
     let main = usize::from(sin.abs() > cos.abs());
-    match places {
-        [Place::Corner, Place::Corner] if mesh.curve(a, b).is_some() => {
-            (by[main], by[1 - main]) = (apart(by[main]), 0.0)
-        }
+    match parts {
+        [Part::Corner, Part::Corner] if mesh.curve(a, b).is_some() => (by[main], by[1 - main]) = (apart(by[main]), 0.0),
         _ if mesh.curve(a, b).is_some() => (by[main], by[1 - main]) = (by[main].signum() * length / spacing(main), 0.0),
-        [Place::Curve(_), Place::Curve(_)] => {
+        [Part::Curve(_), Part::Curve(_)] => {
             // The edge leaves one curve and meets the other from the same side, unless it only cuts off a bend.
             let [tail, head] = [0.5, -0.5].map(|share| (bearing.angle + share * bearing.twist).sin());
             if bearing.turns.is_multiple_of(2) && tail * head > 0.0 {

@@ -1,48 +1,54 @@
 //! Meshes of quads, from the crests and troughs of a grid wave that follows a field.
 //!
-//! Each connected piece goes through these steps, which `attempts` runs and checks:
+//! The input falls into `pieces`, each with its `quota`. For each, `retries` runs the `pipeline` until the result will
+//! do, and `shortfalls` warns of what is left. The pipeline has these steps:
 //!
-//! 1. `surface` marks the rims, creases and corners, and makes even triangles on the input.
+//! 1. `surface` makes even triangles on the input, with its rims, creases and corners.
 //! 2. `crosses` gives them a field, and `spacing` the distances between the grid's lines that suit it.
-//! 3. `grid` lays the wave over them, by solving for its phases.
-//! 4. `extract` merges the triangles into quads.
-//! 5. `improve` mends their connectivity, `relax` their shapes, and `reach` draws them out to tips.
+//! 3. `grid` lays the wave over them, and `extract` merges them into quads. `scale` repeats both to meet the count.
+//! 4. `mend` and `pairs` edit the quads where their `distortion` or `valence` is bad, and keep what has a `gain`.
+//! 5. `relax` improves their shapes, and `reach` draws them out to tips.
 
-mod attempts;
 mod crosses;
+mod distortion;
 mod extract;
+mod gain;
 mod grid;
-mod improve;
+mod mend;
 mod options;
+mod pairs;
 mod pieces;
+mod pipeline;
+mod quota;
 mod reach;
 mod relax;
+mod retries;
+mod scale;
+mod shortfalls;
 mod spacing;
-
-use std::cell::LazyCell;
+mod valence;
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::error::{Ix, Result, Warning, WarningKind, fail, list_indices};
+use crate::error::{Ix, Result, Warning, fail};
 use crate::field::Field;
-use crate::geometry::{Bvh, Vec3};
-use crate::mesh::{Complex, Mesh, MeshOptions};
+use crate::mesh::{Mesh, MeshOptions};
 use crate::runtime::{Job, Runtime};
-use attempts::{Quota, mesh_piece};
 use options::Density;
 pub use options::QuadOptions;
-use pieces::{Piece, pieces};
+use pieces::pieces;
+use quota::{Quota, share_out};
+use retries::mesh_piece;
+use shortfalls::Shortfalls;
 
 const PHASE: &str = "making quads";
 /// The work takes at most about this many bytes for each triangle of the input, and for each quad.
 const BYTES_PER_TRIANGLE: usize = 700;
 const BYTES_PER_QUAD: f64 = 12_000.0;
+/// The working mesh has about this many triangles for each quad, by which the number of threads is chosen.
+const TRIANGLES_PER_QUAD: usize = 10;
 /// The working mesh has about 30 times as many links as there are quads, and they are counted in 32 bits.
 const MOST_QUADS: f64 = 2e7;
-/// A count that is off by more than this share gets a warning.
-const COUNT_TOLERANCE: f64 = 0.1;
-/// A part of the input that is further than this many quads from them gets a warning.
-const LOST: f64 = 1.5;
 
 /// A mesh of quads only, as [`quad_mesh`] makes it.
 #[derive(Clone, Debug, PartialEq)]
@@ -101,7 +107,7 @@ pub fn quad_mesh(
             "that would be {count:.3e} quads, and at most {MOST_QUADS:e} can be made; ask for fewer, or for longer edges"
         );
     }
-    runtime.run(triangles.nrows() + 10 * count as usize, |job| {
+    runtime.run(triangles.nrows() + TRIANGLES_PER_QUAD * count as usize, |job| {
         job.report(PHASE, 0.0)?;
         let bytes =
             BYTES_PER_TRIANGLE.saturating_mul(triangles.nrows()).saturating_add((BYTES_PER_QUAD * count) as usize);
@@ -123,98 +129,26 @@ fn assemble(
     let mut pieces = pieces(complex, job, &mut warnings)?;
     pieces.sort_by_cached_key(|piece| piece.mesh.area().to_bits());
     let shares = share_out(complex, &pieces, count)?;
-    let (mut points, mut quads, mut folds, mut furthest) = (Vec::new(), Vec::new(), Vec::new(), (Vec3::ZERO, 0.0));
+    let (mut points, mut quads, mut shortfalls) = (Vec::new(), Vec::new(), Shortfalls::default());
     let (mut done, total) = (0.0, shares.iter().sum::<f64>());
-    for (Piece { mesh: mut input, cells }, share) in pieces.into_iter().zip(shares) {
-        let left = total - done;
-        let own = share * ((count - quads.len() as f64) / left).clamp(0.7, 1.3);
-        let quota = Quota { count: own, slack: (0.1 * (left - share - 0.5)).clamp(0.0, 5.0 + 0.05 * own) };
-        let arms: Option<crosses::Arms> = arms.as_ref().map(|arms| {
-            let is_turned =
-                |face: usize, cell: usize| input.points(face)[1] != complex.points[complex.cell(cell)[1] as usize];
-            let own = |(face, &cell): (usize, &usize)| {
-                if is_turned(face, cell) { [0, 2, 1] } else { [0, 1, 2] }.map(|k| arms[cell][k])
-            };
-            cells.iter().enumerate().map(own).collect()
-        });
+    for (mut piece, share) in pieces.into_iter().zip(shares) {
+        let quota = Quota::new(share, total - done, count - quads.len() as f64);
+        let arms = arms.as_ref().map(|arms| piece.at_corners(complex, arms));
         let report = |part: f64| job.report(PHASE, (done + part * share) / total);
-        let outcome = mesh_piece(&mut input, arms.as_ref(), quota, options, &report, job)?;
-        if outcome.quads.topology() != input.topology() {
-            let element = Ix(complex.element(cells[0]));
+        let outcome = mesh_piece(&mut piece.mesh, arms.as_ref(), quota, options, &report, job)?;
+        if outcome.quads.topology() != piece.mesh.topology() {
+            let element = Ix(complex.element(piece.cells[0]));
             fail!(NotConverged, "the piece with element {element} lost its topology; try another seed or count");
         }
+        shortfalls.add(&piece.mesh, &outcome, job)?;
         quads.extend(outcome.quads.faces.iter().map(|face| face.corners.map(|v| points.len() + v)));
         points.extend(outcome.quads.vertices.iter().map(|vertex| vertex.point * complex.scale));
-        folds.extend(outcome.folds.iter().map(|fold| fold.point));
-        furthest = if outcome.furthest.1 > furthest.1 { outcome.furthest } else { furthest };
         done += share;
     }
-    let nodes = LazyCell::new(|| Bvh::of_points(complex.points.iter().copied()));
-    let nearest_vertex = |point: Vec3| complex.vertex(nodes.nearest_point(point));
-    if furthest.1 > LOST * (complex.volumes.iter().sum::<f64>() / quads.len() as f64).sqrt() {
-        warnings.push(Warning::new(
-            WarningKind::FeatureLost,
-            format!(
-                "the quads pass {:.3e} from vertex {} of the input, where it is too thin for them; ask for more quads",
-                furthest.1 * complex.scale,
-                Ix(nearest_vertex(furthest.0))
-            ),
-        ));
-    }
-    if !folds.is_empty() {
-        let near: Vec<usize> = folds.iter().take(5).map(|&point| nearest_vertex(point)).collect();
-        warnings.push(Warning::new(
-            WarningKind::BadElements,
-            format!(
-                "the result has folded quads, {} in all, near these vertices of the input: {}; ask for more quads, try \
-             another seed, or smooth the surface there",
-                folds.len(),
-                list_indices(&near)
-            ),
-        ));
-    }
-    if (quads.len() as f64 - count).abs() > COUNT_TOLERANCE * count + 0.5 {
-        warnings.push(Warning::new(WarningKind::TargetMissed, format!(
-            "there are {} quads where {count:.0} were asked for, since the pieces, holes and creases leave no nearer \
-             choice; ask for more",
-            quads.len()
-        )));
-    }
+    shortfalls.warn(complex, quads.len(), count, &mut warnings);
     Ok(QuadMesh {
         vertices: Array2::from_shape_fn((points.len(), mesh.columns()), |(v, axis)| points[v][axis]),
         quads: Array2::from_shape_fn((quads.len(), 4), |(face, k)| quads[face][k]),
         warnings,
     })
-}
-
-/// The quads for each piece: in proportion to its area, but no fewer than its topology needs.
-fn share_out(mesh: &Complex, pieces: &[Piece], count: f64) -> Result<Vec<f64>> {
-    // A box has 6 quads, each further hole takes 2, and a handle of three by four 12.
-    let needs = |piece: &Piece| {
-        let (euler, rims) = piece.mesh.topology();
-        let handles = (2 - euler - rims as i64) / 2;
-        (handles, if rims == 0 { 6.0 } else { 2.0 * rims as f64 - 1.0 } + 12.0 * handles as f64)
-    };
-    let (handles, least): (Vec<i64>, Vec<f64>) = pieces.iter().map(needs).unzip();
-    let needed: f64 = least.iter().sum();
-    if count < needed - 0.5 {
-        let most = (0..pieces.len()).max_by(|&a, &b| least[a].total_cmp(&least[b])).unwrap_or(0);
-        fail!(
-            InvalidArgument,
-            "{count:.0} quads are too few for {} pieces of genus {} in all, with their holes; the piece with element {} \
-             alone needs {}. Ask for a count of at least {needed}, and better {}, or for shorter edges",
-            pieces.len(),
-            handles.iter().sum::<i64>(),
-            Ix(mesh.element(pieces[most].cells[0])),
-            least[most],
-            10.0 * needed
-        );
-    }
-    let areas: Vec<f64> = pieces.iter().map(|piece| piece.mesh.area()).collect();
-    let shares = |density: f64| areas.iter().zip(&least).map(move |(area, least)| least.max(density * area));
-    let mut density = count / areas.iter().sum::<f64>();
-    for _ in 0..50 {
-        density *= count / shares(density).sum::<f64>();
-    }
-    Ok(shares(density).collect())
 }

@@ -3,13 +3,25 @@
 use crate::error::{Ix, Result, Warning, WarningKind, fail};
 use crate::mesh::{Complex, Corner};
 use crate::runtime::Job;
-use crate::surface::{NONE, Place, Triangles, Vertex};
+use crate::surface::{NONE, Part, Triangles, Vertex};
 
 pub(super) struct Piece {
     /// Until its features are marked, all of its vertices count as corners.
     pub mesh: Triangles,
     /// The cell that each triangle is.
     pub cells: Vec<usize>,
+}
+
+impl Piece {
+    /// Takes values at the corners of all cells of `mesh` to the corners of the piece's triangles.
+    pub fn at_corners<T: Copy>(&self, mesh: &Complex, values: &[[T; 3]]) -> Vec<[T; 3]> {
+        let of_face = |(face, &cell): (usize, &usize)| {
+            let is_turned = self.mesh.points(face)[1] != mesh.points[mesh.cell(cell)[1] as usize];
+            let order = if is_turned { [0, 2, 1] } else { [0, 1, 2] };
+            order.map(|k| values[cell][k])
+        };
+        self.cells.iter().enumerate().map(of_face).collect()
+    }
 }
 
 /// The pieces, which are cut apart at edges and vertices that are not manifold. Each is wound as most of its area is.
@@ -32,7 +44,7 @@ pub(super) fn pieces(mesh: &Complex, job: &Job, warnings: &mut Vec<Warning>) -> 
                 let fan = mesh.fan(Corner { cell, k });
                 if number[fan] == NONE {
                     let point = mesh.points[mesh.fan_node(fan)];
-                    number[fan] = piece.add_vertex(Vertex::new(point, Place::Corner, NONE, 0.0));
+                    number[fan] = piece.add_vertex(Vertex::new(point, Part::Corner, NONE, 0.0));
                 }
                 number[fan]
             });

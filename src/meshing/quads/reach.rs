@@ -48,8 +48,9 @@ pub(super) fn reach_out(quads: &mut Quads, surface: &Triangles, reference: &Refe
         let normal = quads.normal(v);
         let vertex = &mut quads.vertices[v];
         if pull != Vec3::ZERO && vertex.is_free() {
+            // It stops half of the allowed gap short, and goes no further than one quad.
             let share = (1.0 - 0.5 * GAP * vertex.size / pull.norm()).min(vertex.size / pull.norm());
-            reference.settle(vertex, vertex.point + pull * share, normal);
+            reference.project(vertex, vertex.point + pull * share, normal);
             (vertex.drawn, has_moved) = (pull.unit(), true);
         }
     }

@@ -11,7 +11,7 @@ use super::crosses::Bearing;
 use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::runtime::Job;
-use crate::surface::{Place, Triangles};
+use crate::surface::{Part, Triangles};
 
 /// The distance, in quads, over which the spacing returns to the wanted size.
 const REACH: f64 = 13.0;
@@ -84,8 +84,7 @@ pub(super) fn spacings(mesh: &Triangles, bearings: &[[Bearing; 3]], count: f64, 
 /// Nothing for a triangle at a singularity or a corner, where the arms cannot be told apart, or for a sliver.
 fn term(mesh: &Triangles, face: usize, sides: &[Bearing; 3]) -> Option<Term> {
     let (corners, turns) = (mesh.faces[face].corners, [0, sides[0].turns, sides[0].turns + sides[1].turns]);
-    if !(turns[2] + sides[2].turns).is_multiple_of(4)
-        || corners.iter().any(|&v| mesh.vertices[v].place == Place::Corner)
+    if !(turns[2] + sides[2].turns).is_multiple_of(4) || corners.iter().any(|&v| mesh.vertices[v].part == Part::Corner)
     {
         return None;
     }

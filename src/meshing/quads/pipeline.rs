@@ -1,0 +1,114 @@
+//! One attempt at the quads of a piece, from its triangles to the last polish.
+
+use super::crosses::{Arms, bearings};
+use super::distortion::{BAD, distortion};
+use super::mend::{Faults, mend};
+use super::pairs::cancel_pairs;
+use super::quota::Quota;
+use super::reach::reach_out;
+use super::relax::{polish, relax};
+use super::scale::best_grid;
+use super::spacing::spacings;
+use crate::error::Result;
+use crate::geometry::Vec3;
+use crate::runtime::Job;
+use crate::surface::{Quads, Reference, Spot, Triangles, count_by_area, remesh, sorted};
+
+/// The sweeps before mending: enough that quads which are only out of place do not look bad.
+const FIRST_SWEEPS: usize = 3;
+/// The sweeps before and after the first pull toward the tips, so that pairs are judged on quads that are at rest.
+const MIDDLE_SWEEPS: usize = 6;
+/// A pull moves a vertex by one quad at most, so a long tip takes several, with sweeps that let the others follow.
+const LAST_PULLS: usize = 4;
+const SWEEPS_PER_PULL: usize = 5;
+
+/// A quad that costs more than this, about 11 degrees at each corner, is polished.
+const POOR: f64 = 0.15;
+/// The rounds of polishing. The first few take all poor quads, and the rest only the bad ones, which are few.
+const POLISH_ROUNDS: usize = 16;
+const ROUNDS_FOR_POOR: usize = 4;
+/// From this round on, a vertex of a bad quad may slide back from the tip that it was drawn to: a fold is the worse fault.
+const RELEASE_ROUND: usize = 6;
+/// What is still bad after these rounds is mended again, which leaves a few more to polish the result.
+const MENDING_ROUNDS: [usize; 2] = [6, 11];
+
+/// What differs from one attempt to the next.
+pub(super) struct Attempt<'a> {
+    pub quota: Quota,
+    /// Where the quads are to be smaller.
+    pub spots: &'a [Spot],
+    pub seed: usize,
+}
+
+pub(super) struct Pipeline<'a> {
+    /// With its features marked.
+    input: &'a Triangles,
+    reference: &'a Reference,
+    arms: Option<&'a Arms>,
+    /// Even triangles on the input. Each attempt starts from those of the last, which are nearly right.
+    working: Triangles,
+}
+
+impl<'a> Pipeline<'a> {
+    pub fn new(input: &'a Triangles, reference: &'a Reference, arms: Option<&'a Arms>) -> Self {
+        Self { input, reference, arms, working: input.clone() }
+    }
+
+    /// `report` hears what share of the usual time has passed.
+    pub fn run(&mut self, attempt: Attempt<'_>, report: &dyn Fn(f64) -> Result<()>, job: &Job) -> Result<Quads> {
+        let reference = self.reference;
+        report(0.05)?;
+        let count = count_by_area(self.input, attempt.quota.count);
+        remesh(&mut self.working, reference, count, attempt.spots, job)?;
+        let working = &self.working;
+        report(0.25)?;
+        let bearings = bearings(working, reference, self.arms.map(|arms| (self.input, arms)), job)?;
+        report(0.4)?;
+        let spacings = spacings(working, &bearings, count, job)?;
+        report(0.5)?;
+        let mut quads = best_grid(working, &bearings, &spacings, reference, attempt.quota, attempt.seed, job)?;
+
+        report(0.7)?;
+        relax(&mut quads, reference, FIRST_SWEEPS, job)?;
+        mend(&mut quads, reference, Faults::BadQuadsAndIrregularVertices, job)?;
+        report(0.8)?;
+        relax(&mut quads, reference, MIDDLE_SWEEPS, job)?;
+        reach_out(&mut quads, working, reference, job)?;
+        relax(&mut quads, reference, MIDDLE_SWEEPS, job)?;
+        cancel_pairs(&mut quads, reference, job)?;
+
+        report(0.9)?;
+        let mut falls_short = true;
+        for _ in 0..LAST_PULLS {
+            relax(&mut quads, reference, SWEEPS_PER_PULL, job)?;
+            falls_short = falls_short && reach_out(&mut quads, working, reference, job)?;
+        }
+        relax(&mut quads, reference, SWEEPS_PER_PULL, job)?;
+        finish(&mut quads, reference, job)?;
+        debug_assert_eq!(quads.check(), Ok(()));
+        Ok(quads)
+    }
+}
+
+/// Polishes the vertices of the poorer quads, and mends once more those that stay bad.
+fn finish(quads: &mut Quads, reference: &Reference, job: &Job) -> Result<()> {
+    for round in 0..POLISH_ROUNDS {
+        let least = if round < ROUNDS_FOR_POOR { POOR } else { BAD };
+        let faces = quads.live_faces().filter(|&face| distortion(quads, reference, face).cost > least);
+        let vertices = sorted(faces.flat_map(|face| quads.faces[face].corners));
+        if vertices.is_empty() {
+            break;
+        }
+        for v in vertices {
+            job.check()?;
+            if round >= RELEASE_ROUND {
+                quads.vertices[v].drawn = Vec3::ZERO;
+            }
+            polish(quads, reference, v);
+        }
+        if MENDING_ROUNDS.contains(&round) {
+            mend(quads, reference, Faults::BadQuads, job)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,147 @@
+//! The policy for one piece: when the result of the `pipeline` will do, and what changes for another attempt.
+//!
+//! A further attempt has another seed, smaller quads where the last one folded, and more of them if they were scarce.
+
+use std::f64::consts::PI;
+
+use super::crosses::Arms;
+use super::distortion::distortion;
+use super::options::QuadOptions;
+use super::pipeline::{Attempt, Pipeline};
+use super::quota::{COUNT_TOLERANCE, Quota};
+use super::valence::count_irregular;
+use crate::error::Result;
+use crate::geometry::noise;
+use crate::runtime::Job;
+use crate::surface::{Part, Quads, Reference, Spot, Triangles, mark_features};
+
+/// Each attempt takes as long as the first, so this bounds the time of a piece that cannot be meshed well.
+const MOST_ATTEMPTS: usize = 5;
+/// A count that is missed without folds gets so many attempts.
+const ATTEMPTS_FOR_COUNT: usize = 3;
+/// Most pieces need one attempt, so each takes this share of what is left of the progress bar.
+const PROGRESS_SHARE: f64 = 0.8;
+/// No mesh has fewer quads for each corner than a box, with its 6 for 8.
+const LEAST_QUADS_PER_CORNER: f64 = 0.75;
+/// With fewer quads than these, folds are more likely for lack of quads than by chance. A *hole* is a rim or a handle,
+/// and half as many again are allowed for the piece itself.
+const AMPLE_PER_CORNER: f64 = 10.0;
+const AMPLE_PER_HOLE: f64 = 60.0;
+/// Scarce quads that fold are raised by this factor and this number, which is for the smallest pieces.
+const GROWTH: f64 = 1.4;
+const EXTRA_QUADS: f64 = 2.0;
+/// At a fold, the next attempt has quads of this share of the size, and so about three in place of one.
+const SHRINKAGE: f64 = 0.6;
+/// So many folds of an attempt are remembered, since each is compared with every vertex.
+const MOST_SPOTS: usize = 100;
+/// A missed count weighs at most this many folds, so that any mesh without a fold is preferred.
+const WORST_MISS: f64 = 0.9;
+/// An irregular vertex for every so many quads means that the piece is too thin or too rough for the count...
+const HOPELESS_QUADS_PER_IRREGULAR: usize = 4;
+/// ...unless it has no more quads than this, when its corners alone may account for them.
+const SMALL_MESH: usize = 200;
+/// A surface is rough if it has more corners than those of a box and one for every so many quads.
+const CORNERS_OF_BOX: f64 = 8.0;
+const ROUGH_QUADS_PER_CORNER: f64 = 2.0;
+
+/// A piece's quads, and what is wrong with them.
+pub(super) struct Outcome {
+    pub quads: Quads,
+    /// Where the folded quads are.
+    pub folds: Vec<Spot>,
+    /// The number of folds, and less than one more for a missed count.
+    faults: f64,
+}
+
+/// Covers `input` with quads. `report` hears how much of that is done.
+pub(super) fn mesh_piece(
+    input: &mut Triangles,
+    arms: Option<&Arms>,
+    mut quota: Quota,
+    options: &QuadOptions,
+    report: &dyn Fn(f64) -> Result<()>,
+    job: &Job,
+) -> Result<Outcome> {
+    let corners = find_features(input, options.crease_angle, quota.count) as f64;
+    let ample = ample_count(input, corners);
+    quota.count = quota.count.max(LEAST_QUADS_PER_CORNER * corners);
+    // Other pieces can make up for the count of this one.
+    let is_flexible = quota.slack > 0.0;
+
+    let reference = Reference::new(input);
+    let mut pipeline = Pipeline::new(input, &reference, arms);
+    let mut spots = Vec::new();
+    let mut best: Option<Outcome> = None;
+    for number in 0..MOST_ATTEMPTS {
+        let is_retry = number > 0;
+        let bar_left = (1.0 - PROGRESS_SHARE).powi(number as i32);
+        let report = |done: f64| report(1.0 - bar_left * (1.0 - PROGRESS_SHARE * done));
+        let quads = pipeline.run(Attempt { quota, spots: &spots, seed: seed(options.seed, number) }, &report, job)?;
+        let outcome = Outcome::new(quads, &reference, quota);
+
+        let is_scarce = quota.count < ample;
+        let is_done = if outcome.folds.is_empty() {
+            // Where the corners force more quads than were asked for, another try will not have fewer.
+            outcome.faults == 0.0 || number + 1 >= ATTEMPTS_FOR_COUNT || (is_flexible && is_scarce)
+        } else {
+            spots.extend(
+                outcome.folds.iter().take(MOST_SPOTS).map(|fold| Spot { size: SHRINKAGE * fold.size, ..*fold }),
+            );
+            if is_scarce && (is_retry || is_flexible) {
+                quota.count = GROWTH * quota.count + EXTRA_QUADS;
+            }
+            false
+        };
+        let gives_up = is_retry && is_hopeless(&outcome.quads);
+        if best.as_ref().is_none_or(|best| outcome.faults < best.faults) {
+            best = Some(outcome);
+        }
+        if is_done || gives_up {
+            break;
+        }
+    }
+    Ok(best.expect("there was an attempt"))
+}
+
+impl Outcome {
+    fn new(quads: Quads, reference: &Reference, quota: Quota) -> Self {
+        let mut folds = Vec::new();
+        for face in quads.live_faces().filter(|&face| distortion(&quads, reference, face).is_folded) {
+            let vertex = quads.vertices[quads.faces[face].corners[0]];
+            folds.push(Spot { point: vertex.point, size: vertex.size });
+        }
+        let faults = folds.len() as f64 + (quota.miss(&quads) - COUNT_TOLERANCE).clamp(0.0, WORST_MISS);
+        Self { quads, folds, faults }
+    }
+}
+
+/// Marks the features of `input` for `count` quads, and returns the number of corners.
+fn find_features(input: &mut Triangles, crease_angle: Option<f64>, count: f64) -> usize {
+    let size = (input.area() / count).sqrt();
+    let mut mark = |crease_angle| {
+        mark_features(input, crease_angle, size);
+        input.vertices.iter().filter(|vertex| vertex.part == Part::Corner).count()
+    };
+    let corners = mark(crease_angle);
+    let is_rough = corners as f64 > CORNERS_OF_BOX + count / ROUGH_QUADS_PER_CORNER;
+    // Roughness is kept as creases only on request.
+    if is_rough && crease_angle.is_none() { mark(Some(PI)) } else { corners }
+}
+
+/// The count from which `input`, with so many `corners`, has room for quads without folds.
+fn ample_count(input: &Triangles, corners: f64) -> f64 {
+    let (euler, rims) = input.topology();
+    let holes = (2 - euler + rims as i64) as f64 / 2.0;
+    AMPLE_PER_CORNER * corners + AMPLE_PER_HOLE * (holes + 0.5)
+}
+
+fn is_hopeless(quads: &Quads) -> bool {
+    quads.faces.len() > SMALL_MESH && HOPELESS_QUADS_PER_IRREGULAR * count_irregular(quads) > quads.faces.len()
+}
+
+/// Sixteen bits from the middle of a hash of the caller's seed and the attempt's number. So few can be multiplied
+/// without overflow on any system.
+fn seed(given: u64, attempt: usize) -> usize {
+    let folded = (given ^ (given >> 32)) as usize;
+    usize::from((noise(attempt, folded).to_bits() >> 20) as u16)
+}

@@ -1,0 +1,125 @@
+//! Feature curves: finds the rims, creases and corners that a new mesh must keep, and the patches between them.
+//!
+//! The sharp edges form a `network`, from which noise is removed. Its ends and junctions are corners, and so are its
+//! `kinks` and the tips of cones. The chains between corners are the curves.
+
+mod kinks;
+mod network;
+
+use std::f64::consts::{PI, TAU};
+
+use super::polygons::{NONE, Part, Triangles, edge_key};
+use crate::graph::UnionFind;
+use kinks::kinks;
+use network::Network;
+
+/// Without a crease angle, closed outlines sharper than this are creases. It lies between the turns of the prisms with
+/// six and with eight sides, of which the first is meant as such, and the second mostly as a cylinder.
+const PLAINLY_SHARP: f64 = 50.0 * PI / 180.0;
+/// A curve has a corner where it turns by more than this, or than the crease angle if that is less. Below it, two
+/// quads fit better than one or three.
+const CORNER: f64 = 50.0 * PI / 180.0;
+/// A vertex whose angles fall short of a full turn by this much is the tip of a cone.
+const TIP: f64 = 75.0 * PI / 180.0;
+/// With a crease angle, a crease that ends in the open is kept from this length on, in sizes. A shorter one would force
+/// an edge that is much shorter than the others.
+const SHORTEST_LOOSE_END: f64 = 0.7;
+/// With a crease angle, a connected set of creases is kept from this length on, in sizes: more than a single edge.
+const SHORTEST_SET: f64 = 1.5;
+/// Without one, a shape counts as designed if this share of its sharp edges form closed outlines. On a scan most of
+/// them lead nowhere.
+const CLOSED_SHARE: f64 = 0.7;
+/// The shortest outline that is kept then, in sizes. On a design even a small one is meant; on a scan it is an accident.
+const SHORTEST_OUTLINE_OF_DESIGN: f64 = 2.0;
+const SHORTEST_OUTLINE_OF_SCAN: f64 = 30.0;
+
+/// Gives the vertices, edges and faces of `mesh` their parts, for new faces of side `size`.
+pub(crate) fn mark_features(mesh: &mut Triangles, crease_angle: Option<f64>, size: f64) {
+    let mut network = Network::of_sharp_edges(mesh, crease_angle.unwrap_or(PLAINLY_SHARP));
+    let keeps_tips = match crease_angle {
+        Some(angle) => {
+            network.drop_loose_ends(mesh, SHORTEST_LOOSE_END * size);
+            network.drop_specks(mesh, SHORTEST_SET * size);
+            angle != PI
+        }
+        None => keep_closed_outlines(&mut network, mesh, size),
+    };
+
+    let mut is_corner: Vec<bool> = (0..mesh.vertices.len()).map(|v| !matches!(network.degree(v), 0 | 2)).collect();
+    let least_turn = crease_angle.map_or(CORNER, |angle| angle.clamp(CORNER / 2.0, CORNER));
+    for chain in network.chains(&is_corner) {
+        for v in kinks(mesh, &chain, is_corner[chain[0]], least_turn, size) {
+            is_corner[v] = true;
+        }
+    }
+    if keeps_tips {
+        for v in 0..mesh.vertices.len() {
+            is_corner[v] |= network.degree(v) == 0 && is_tip(mesh, v, size);
+        }
+    }
+
+    let curve_of_vertex = number_curves(mesh, &network.chains(&is_corner));
+    number_patches(mesh, &curve_of_vertex);
+    for (v, vertex) in mesh.vertices.iter_mut().enumerate() {
+        vertex.part = match curve_of_vertex[v] {
+            _ if is_corner[v] => Part::Corner,
+            Some(curve) => Part::Curve(curve),
+            None => Part::Patch(mesh.faces[mesh.around[v][0]].patch),
+        };
+        vertex.near = NONE;
+        vertex.size = 0.0;
+    }
+}
+
+/// Drops all creases but the closed outlines that look meant. Tells whether the shape looks designed, and not scanned.
+fn keep_closed_outlines(network: &mut Network, mesh: &Triangles, size: f64) -> bool {
+    let sharp_length = network.crease_length(mesh);
+    network.drop_loose_ends(mesh, f64::INFINITY);
+    let is_designed = network.crease_length(mesh) >= CLOSED_SHARE * sharp_length;
+    let shortest = if is_designed { SHORTEST_OUTLINE_OF_DESIGN } else { SHORTEST_OUTLINE_OF_SCAN };
+    network.drop_specks(mesh, shortest * size);
+    is_designed
+}
+
+/// Whether `v` is the tip of a cone as large as `size`, and so no noise.
+fn is_tip(mesh: &Triangles, v: usize, size: f64) -> bool {
+    let is_large = mesh.around[v].iter().all(|&face| mesh.length(v, mesh.from(face, v)[1]) > size);
+    is_large && mesh.around[v].iter().map(|&face| mesh.angle(face, v)).sum::<f64>() < TAU - TIP
+}
+
+/// Makes each chain a curve, and returns for each vertex a curve that it is on.
+fn number_curves(mesh: &mut Triangles, chains: &[Vec<usize>]) -> Vec<Option<usize>> {
+    mesh.curves.clear();
+    let mut curve_of_vertex = vec![None; mesh.vertices.len()];
+    for (curve, chain) in chains.iter().enumerate() {
+        for ends in chain.windows(2) {
+            mesh.curves.insert(edge_key(ends[0], ends[1]), curve);
+        }
+        for &v in chain {
+            curve_of_vertex[v] = Some(curve);
+        }
+    }
+    curve_of_vertex
+}
+
+/// Joins the faces across all edges that are on no curve, and numbers the sets by their first faces.
+fn number_patches(mesh: &mut Triangles, curve_of_vertex: &[Option<usize>]) {
+    let mut sets = UnionFind::new(mesh.faces.len());
+    for face in 0..mesh.faces.len() {
+        for [a, b] in mesh.sides(face) {
+            if a < b && (curve_of_vertex[a].is_none() || !mesh.curves.contains_key(&[a, b])) {
+                sets.join(face, mesh.left_of(b, a).expect("a rim is a curve"));
+            }
+        }
+    }
+    let mut patches = 0;
+    for face in 0..mesh.faces.len() {
+        let first = sets.find(face);
+        if first == face {
+            mesh.faces[face].patch = patches;
+            patches += 1;
+        } else {
+            mesh.faces[face].patch = mesh.faces[first].patch;
+        }
+    }
+}
