@@ -59,6 +59,18 @@ impl Vec3 {
         Self::AXES[if self[2].abs() < 0.9 { 2 } else { 0 }].cross(self).unit()
     }
 
+    /// `z^2`, for a vector in the plane taken as a complex number. It is the same for both directions of a line.
+    #[inline]
+    pub fn squared(self) -> Self {
+        Self([self[0] * self[0] - self[1] * self[1], 2.0 * self[0] * self[1], 0.0])
+    }
+
+    /// `z^4`, which is the same for all four arms of a cross.
+    #[inline]
+    pub fn fourth_power(self) -> Self {
+        self.squared().squared()
+    }
+
     pub fn angle_to(self, other: Self) -> f64 {
         self.cross(other).norm().atan2(self.dot(other))
     }
@@ -169,5 +181,18 @@ impl Turn {
     #[inline]
     pub fn inverse(self) -> Self {
         Self { sin: -self.sign * self.sin, ..self }
+    }
+
+    /// What this does to `z^2`.
+    #[inline]
+    pub fn squared(self) -> Self {
+        let Vec3([cos, sin, _]) = Vec3([self.cos, self.sin, 0.0]).squared();
+        Self { cos, sin, ..self }
+    }
+
+    /// What this does to `z^4`.
+    #[inline]
+    pub fn fourth_power(self) -> Self {
+        self.squared().squared()
     }
 }

@@ -23,6 +23,7 @@
 //! | supernode | consecutive columns of the factor that have the same rows below them, its *boundary* |
 
 mod bounded;
+mod conjugate_gradients;
 mod eigen;
 mod entry;
 mod factor;
@@ -36,6 +37,7 @@ mod squares;
 mod system;
 
 pub(crate) use bounded::minimise_bounded;
+pub(crate) use conjugate_gradients::{ConjugateGradients, Vector};
 pub(crate) use eigen::{Modes, Request, Space, nearest_run};
 pub(crate) use entry::Entry;
 pub(crate) use kernel::{LANES, Row};

@@ -3,14 +3,12 @@
 //! A spectral distance can have pits away from its source. They are first filled to their rims, with a slight slope
 //! towards the outlet, so that every path arrives.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use ndarray::{Array2, ArrayView1};
 
 use super::{Complex, Mesh};
 use crate::error::{Ix, Result, fail};
 use crate::geometry::Vec3;
+use crate::graph::Dijkstra;
 use crate::runtime::{Job, Runtime};
 
 /// The slope of a filled pit, where the distance runs from 0 to 1 and the mesh is of about unit size.
@@ -70,10 +68,10 @@ struct Terrain<'a> {
 }
 
 /// A point, by the nodes of the least simplex that holds it, each with its barycentric coordinate.
-type Place = Vec<(usize, f64)>;
+type Barycentric = Vec<(usize, f64)>;
 
 impl<'a> Terrain<'a> {
-    /// Floods the mesh from its sources, lowest node first.
+    /// Floods the mesh from its sources, lowest node first, by Dijkstra's algorithm.
     fn filled(mesh: &'a Complex, distance: ArrayView1<'_, f64>, job: &Job) -> Result<Self> {
         let mut lowest: Vec<f64> = (0..mesh.node_count()).map(|node| distance[mesh.vertex(node)]).collect();
         for vertex in (0..mesh.vertex_count()).filter(|_| mesh.has_twins()) {
@@ -91,74 +89,64 @@ impl<'a> Terrain<'a> {
             let (least, most) = ranges[mesh.piece_of_node[node] as usize];
             (value(node) - least).abs() / (most - least).max(f64::MIN_POSITIVE)
         };
-        let mut heights = vec![f64::INFINITY; mesh.node_count()];
-        // Heights are not negative, so their bits sort as they do.
-        let mut queue = BinaryHeap::new();
+        let mut heights = Dijkstra::new(mesh.node_count());
         for source in finite.filter(|&node| ground(node) == 0.0) {
-            heights[source] = 0.0;
-            queue.push(Reverse((0, source)));
+            heights.offer(source, 0.0);
         }
-        while let Some(Reverse((bits, node))) = queue.pop() {
+        while let Some((node, height)) = heights.pop() {
             job.check()?;
-            if bits != heights[node].to_bits() {
-                continue;
-            }
             for other in cells_at(mesh, node).flat_map(|cell| mesh.cell(cell)).map(|&other| other as usize) {
-                if heights[other] > heights[node] {
+                if heights.costs[other] > height {
                     let rise = LEAST_SLOPE * (mesh.points[other] - mesh.points[node]).norm();
-                    let height = ground(other).max((heights[node] + rise).next_up());
-                    if height < heights[other] {
-                        heights[other] = height;
-                        queue.push(Reverse((height.to_bits(), other)));
-                    }
+                    heights.offer(other, ground(other).max((height + rise).next_up()));
                 }
             }
         }
-        Ok(Self { mesh, heights })
+        Ok(Self { mesh, heights: heights.costs })
     }
 
     fn descend(&self, start: usize, job: &Job) -> Result<Vec<Vec3>> {
         if self.heights[start].is_infinite() {
             return Ok(Vec::new());
         }
-        let (mut place, mut points) = (vec![(start, 1.0)], vec![self.mesh.points[start]]);
-        while self.height(&place) > 0.0 {
+        let (mut at, mut points) = (vec![(start, 1.0)], vec![self.mesh.points[start]]);
+        while self.height(&at) > 0.0 {
             job.check()?;
             // Should rounding stall the descent or send it in circles, going from node to node is sure to end.
-            let stepped = (points.len() < 4 * self.mesh.cell_count()).then(|| self.steepest_step(&place)).flatten();
-            let lower = stepped.filter(|next| self.height(next) < self.height(&place));
-            place = lower.unwrap_or_else(|| vec![(self.lowest_node_near(&place), 1.0)]);
-            points.push(place.iter().map(|&(node, weight)| self.mesh.points[node] * weight).sum());
+            let stepped = (points.len() < 4 * self.mesh.cell_count()).then(|| self.steepest_step(&at)).flatten();
+            let lower = stepped.filter(|next| self.height(next) < self.height(&at));
+            at = lower.unwrap_or_else(|| vec![(self.lowest_node_near(&at), 1.0)]);
+            points.push(at.iter().map(|&(node, weight)| self.mesh.points[node] * weight).sum());
         }
         Ok(points)
     }
 
-    fn height(&self, place: &Place) -> f64 {
-        place.iter().map(|&(node, weight)| self.heights[node] * weight).sum()
+    fn height(&self, at: &Barycentric) -> f64 {
+        at.iter().map(|&(node, weight)| self.heights[node] * weight).sum()
     }
 
-    /// The nodes of each cell that holds `place`.
-    fn cells_around(&self, place: &Place) -> impl Iterator<Item = &[u32]> {
-        let cells = cells_at(self.mesh, place[0].0).map(|cell| self.mesh.cell(cell));
-        cells.filter(|nodes| place.iter().all(|&(node, _)| nodes.contains(&(node as u32))))
+    /// The nodes of each cell that holds `at`.
+    fn cells_around(&self, at: &Barycentric) -> impl Iterator<Item = &[u32]> {
+        let cells = cells_at(self.mesh, at[0].0).map(|cell| self.mesh.cell(cell));
+        cells.filter(|nodes| at.iter().all(|&(node, _)| nodes.contains(&(node as u32))))
     }
 
-    fn lowest_node_near(&self, place: &Place) -> usize {
-        let nodes = self.cells_around(place).flatten().map(|&node| node as usize);
+    fn lowest_node_near(&self, at: &Barycentric) -> usize {
+        let nodes = self.cells_around(at).flatten().map(|&node| node as usize);
         nodes.min_by(|&a, &b| self.heights[a].total_cmp(&self.heights[b])).expect("each node is in a cell")
     }
 
-    /// Crosses the steepest of the edges, triangles and tetrahedra into which the descent from `place` leads.
-    fn steepest_step(&self, place: &Place) -> Option<Place> {
-        let mut steepest: Option<(f64, Place, [f64; 4])> = None;
-        for nodes in self.cells_around(place) {
-            let is_new = |node: &usize| self.heights[*node].is_finite() && place.iter().all(|held| held.0 != *node);
+    /// Crosses the steepest of the edges, triangles and tetrahedra into which the descent from `at` leads.
+    fn steepest_step(&self, at: &Barycentric) -> Option<Barycentric> {
+        let mut steepest: Option<(f64, Barycentric, [f64; 4])> = None;
+        for nodes in self.cells_around(at) {
+            let is_new = |node: &usize| self.heights[*node].is_finite() && at.iter().all(|held| held.0 != *node);
             let further: Vec<usize> = nodes.iter().map(|&node| node as usize).filter(is_new).collect();
             for subset in 0..1 << further.len() {
                 let chosen = further.iter().enumerate().filter(|(k, _)| subset >> k & 1 == 1);
-                let simplex: Place = place.iter().copied().chain(chosen.map(|(_, &node)| (node, 0.0))).collect();
+                let simplex: Barycentric = at.iter().copied().chain(chosen.map(|(_, &node)| (node, 0.0))).collect();
                 let (slope, rates) = self.flow(&simplex);
-                let enters = rates[place.len()..simplex.len()].iter().all(|&rate| rate > 0.0);
+                let enters = rates[at.len()..simplex.len()].iter().all(|&rate| rate > 0.0);
                 if enters && slope > steepest.as_ref().map_or(0.0, |best| best.0) {
                     steepest = Some((slope, simplex, rates));
                 }
@@ -175,7 +163,7 @@ impl<'a> Terrain<'a> {
     }
 
     /// The slope within a simplex, and how fast descent changes each barycentric coordinate.
-    fn flow(&self, simplex: &Place) -> (f64, [f64; 4]) {
+    fn flow(&self, simplex: &Barycentric) -> (f64, [f64; 4]) {
         let (first, edge_count) = (simplex[0].0, simplex.len() - 1);
         // Unit vectors across the simplex complete its edges to a basis, whose dual holds the hat gradients.
         let mut basis = Vec3::AXES;

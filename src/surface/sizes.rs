@@ -1,10 +1,8 @@
 //! How large the quads should be: even, but smaller where the surface or a curve bends too tightly for them.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::polygons::{Part, Triangles, direction};
 use crate::geometry::Vec3;
+use crate::graph::Dijkstra;
 
 /// The most that the normal should turn from one quad to the next, in radians.
 const SURFACE_TURN: f64 = 1.0;
@@ -56,9 +54,8 @@ pub(crate) fn set_sizes(mesh: &mut Triangles, count: f64, spots: &[Spot], spare_
         mesh.faces[face].corners.iter().for_each(|&v| areas[v] += share);
     }
     let even = (areas.iter().sum::<f64>() / count).sqrt();
-    let mut limits: Vec<f64> =
-        bend_limits(mesh).into_iter().map(|limit| limit.clamp(SMALLEST * even, LARGEST * even)).collect();
-    grade(mesh, &mut limits);
+    let limits = bend_limits(mesh).into_iter().map(|limit| limit.clamp(SMALLEST * even, LARGEST * even)).collect();
+    let mut limits = graded(mesh, limits);
     let quads = |limits: &[f64], least: f64, most: f64| -> f64 {
         limits.iter().zip(&areas).map(|(limit, area)| area / limit.max(least).min(most).powi(2)).sum()
     };
@@ -129,22 +126,14 @@ fn bend_limits(mesh: &Triangles) -> Vec<f64> {
 }
 
 /// Lowers sizes until none exceeds a neighbour's by more than `GRADING` times their distance.
-fn grade(mesh: &Triangles, sizes: &mut [f64]) {
+fn graded(mesh: &Triangles, sizes: Vec<f64>) -> Vec<f64> {
     let largest = sizes.iter().copied().fold(0.0, f64::max);
-    // Sizes are positive, so their bits sort as they do.
-    let small = mesh.live_vertices().filter(|&v| sizes[v] < largest);
-    let mut queue: BinaryHeap<_> = small.map(|v| Reverse((sizes[v].to_bits(), v))).collect();
-    let grading = GRADING;
-    while let Some(Reverse((bits, v))) = queue.pop() {
-        if bits != sizes[v].to_bits() {
-            continue;
-        }
+    let small: Vec<usize> = mesh.live_vertices().filter(|&v| sizes[v] < largest).collect();
+    let mut sizes = Dijkstra::with_costs(sizes, small);
+    while let Some((v, size)) = sizes.pop() {
         for other in mesh.neighbours(v) {
-            let size = sizes[v] + grading * mesh.length(v, other);
-            if size < sizes[other] {
-                sizes[other] = size;
-                queue.push(Reverse((size.to_bits(), other)));
-            }
+            sizes.offer(other, size + GRADING * mesh.length(v, other));
         }
     }
+    sizes.costs
 }

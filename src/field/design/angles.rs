@@ -1,75 +1,66 @@
 //! Takes the slow twist out of a cross field, which sweeps are slowest to remove from long or finely meshed shapes.
 //!
 //! With the singularities in place, the energy is nearly quadratic in the angles by which the crosses turn. One step of
-//! Gauss and Newton's method finds them, by conjugate gradients with a diagonal scaling on each of the graphs.
+//! the Gauss-Newton method finds them, by conjugate gradients with a diagonal scaling on each of the graphs.
 
 use rayon::prelude::*;
 
 use super::PHASE;
 use super::crosses::Cross;
-use super::graph::{Graph, Grouping};
-use super::mbo::{Pull, Site};
+use super::dirichlet::{Graph, Grouping};
+use super::mbo::{Orientation, Pull};
 use crate::error::Result;
 use crate::geometry::{Turn, Vec3};
 use crate::graph::NONE;
+use crate::linalg::{ConjugateGradients, Vector};
 use crate::runtime::Job;
 
 const ITERATIONS: usize = 50;
+const NODES_PER_TASK: usize = 4096;
 /// This share of a node's stiffness keeps it from turning, so that a piece that nothing holds has one solution too.
 const FRICTION: f64 = 1e-10;
 /// A gain in energy below this is not worth another step.
-const SETTLED: f64 = 1e-12;
+const LEAST_GAIN: f64 = 1e-12;
 
 /// Turns the free `crosses` so as to lower the energy of `graph` and `pulls` (one for each, or none).
-pub(super) fn settle(graph: &Graph, crosses: &mut [Cross], pulls: &[Pull], job: &Job) -> Result<()> {
+pub(super) fn untwist(graph: &Graph, crosses: &mut [Cross], pulls: &[Pull], job: &Job) -> Result<()> {
     let z4 = |node: usize| Vec3::padded(&crosses[node].value());
     let pull = |node: usize| pulls.get(node).copied().unwrap_or_default();
-    let other = |link: usize| graph.others[link] as usize;
-    let at_free_nodes = |values: &mut [f64], value: &(dyn Fn(usize) -> f64 + Sync)| {
-        let values = values.par_iter_mut().zip(&*crosses).enumerate().with_min_len(4096);
-        values.for_each(|(node, (entry, cross))| *entry = if cross.fixed { 0.0 } else { value(node) });
-        job.check()
+    let other = |link: usize| graph.other(link);
+    let at_free_nodes = |value: &(dyn Fn(usize) -> f64 + Sync)| -> Result<Vec<f64>> {
+        job.check()?;
+        let nodes = crosses.par_iter().enumerate().with_min_len(NODES_PER_TASK);
+        Ok(nodes.map(|(node, cross)| if cross.fixed { 0.0 } else { value(node) }).collect())
     };
-    let [mut residual, mut anchors, mut diagonal, mut direction, mut work, mut angles] =
-        [(); 6].map(|()| vec![0.0; graph.len()]);
-    at_free_nodes(&mut residual, &|node| {
-        let forces = graph.links(node).map(|link| graph.turn(link).apply(z4(other(link))) * graph.weights[link]);
+    let torques = at_free_nodes(&|node| {
+        let forces = graph.links(node).map(|link| graph.transport(link).apply(z4(other(link))) * graph.weights[link]);
         z4(node).cross(forces.sum::<Vec3>() + pull(node).force)[2]
     })?;
-    at_free_nodes(&mut diagonal, &|node| (1.0 + FRICTION) * graph.stiffness(node) + pull(node).weight)?;
-    at_free_nodes(&mut anchors, &|node| {
+    let diagonal = at_free_nodes(&|node| (1.0 + FRICTION) * graph.stiffness(node) + pull(node).weight)?;
+    let anchors = at_free_nodes(&|node| {
         let held = graph.links(node).filter(|&link| crosses[other(link)].fixed).map(|link| graph.weights[link].abs());
         held.sum::<f64>() + FRICTION * graph.stiffness(node) + pull(node).weight
     })?;
-    let mut scaling = Scaling::new(graph, &anchors);
+    let multiply = |angles: &Vec<f64>| {
+        at_free_nodes(&|node| {
+            let linked = |link: usize| graph.weights[link] * graph.transport(link).sign * angles[other(link)];
+            diagonal[node] * angles[node] - graph.links(node).map(linked).sum::<f64>()
+        })
+    };
 
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let mut last_gain = f64::INFINITY;
+    let mut scaling = Scaling::new(graph, &anchors);
+    let mut solve = ConjugateGradients::new(vec![0.0; graph.len()], torques);
     for iteration in 0..ITERATIONS {
         job.report(PHASE, 0.8 + 0.2 * iteration as f64 / ITERATIONS as f64)?;
-        work.copy_from_slice(&residual);
-        scaling.apply(&mut work);
-        let gain = dot(&residual, &work);
-        if gain < SETTLED {
+        let mut scaled = solve.residual.clone();
+        scaling.apply(&mut scaled);
+        scaled.iter_mut().zip(&*crosses).filter(|(_, cross)| cross.fixed).for_each(|(angle, _)| *angle = 0.0);
+        let gain = solve.residual.dot(&scaled);
+        if gain < LEAST_GAIN || !solve.step(scaled, gain, multiply)? {
             break;
         }
-        for ((direction, scaled), cross) in direction.iter_mut().zip(&work).zip(&*crosses) {
-            *direction = if cross.fixed { 0.0 } else { scaled + gain / last_gain * *direction };
-        }
-        at_free_nodes(&mut work, &|node| {
-            let linked =
-                graph.links(node).map(|link| graph.weights[link] * graph.turn(link).sign * direction[other(link)]);
-            diagonal[node] * direction[node] - linked.sum::<f64>()
-        })?;
-        let step = gain / dot(&direction, &work);
-        if !(0.0..f64::INFINITY).contains(&step) {
-            break;
-        }
-        angles.iter_mut().zip(&direction).for_each(|(angle, direction)| *angle += step * direction);
-        residual.iter_mut().zip(&work).for_each(|(residual, change)| *residual -= step * change);
-        last_gain = gain;
     }
-    crosses.par_iter_mut().zip(angles).for_each(|(cross, angle)| {
+    crosses.par_iter_mut().zip(solve.solution).for_each(|(cross, angle)| {
         let (sin, cos) = angle.sin_cos();
         *cross = cross.turned(Turn { cos, sin, sign: 1.0 });
     });
@@ -102,9 +93,9 @@ impl<'a> Scaling<'a> {
         let Some((grouping, sums, coarser)) = &mut self.coarser else { return };
         let grouped = || grouping.parents.iter().enumerate().filter(|&(_, &parent)| parent != NONE);
         sums.fill(0.0);
-        grouped().for_each(|(node, &parent)| sums[parent as usize] += grouping.turn(node).sign * values[node]);
+        grouped().for_each(|(node, &parent)| sums[parent as usize] += grouping.transport(node).sign * values[node]);
         coarser.apply(sums);
         values.iter_mut().zip(&self.compliances).for_each(|(value, compliance)| *value *= compliance);
-        grouped().for_each(|(node, &parent)| values[node] += grouping.turn(node).sign * sums[parent as usize]);
+        grouped().for_each(|(node, &parent)| values[node] += grouping.transport(node).sign * sums[parent as usize]);
     }
 }

@@ -10,8 +10,8 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use super::DesignOptions;
+use super::dirichlet::Graph;
 use super::distances::{from_singularities, spread};
-use super::graph::Graph;
 use crate::error::Result;
 use crate::field::octahedral::matched;
 use crate::geometry::{Frame, Vec3};

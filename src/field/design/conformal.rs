@@ -1,7 +1,7 @@
 //! Weights that fall to zero at a field's singularities.
 
+use super::dirichlet::Graph;
 use super::distances::from_singularities;
-use super::graph::Graph;
 use crate::error::Result;
 use crate::geometry::Frame;
 use crate::mesh::Complex;

@@ -7,8 +7,8 @@
 use std::f64::consts::PI;
 
 use super::crosses::{CANCELLED, Cross, TIED};
-use super::graph::{Graph, doubled};
-use super::mbo::Site;
+use super::dirichlet::Graph;
+use super::mbo::Orientation;
 use crate::geometry::{Turn, Vec3};
 use crate::graph::NONE;
 use crate::mesh::{Complex, Corner};
@@ -17,6 +17,38 @@ use crate::mesh::{Complex, Corner};
 const MARGIN: f64 = 4e-6;
 /// The most edges across one corner that are looked at.
 const RUNGS: usize = 64;
+/// A fan is near a corner within so many links.
+const NEAR: usize = 4;
+
+/// For each fan near one of the `corners`, the nearest of them by a breadth-first search; for the others `NONE`.
+fn nearest_corners(graph: &Graph, corners: &[usize]) -> Vec<u32> {
+    let (mut nearest, mut front) = (vec![NONE; graph.len()], corners.to_vec());
+    corners.iter().for_each(|&corner| nearest[corner] = corner as u32);
+    for _ in 0..NEAR {
+        for node in std::mem::take(&mut front) {
+            for other in graph.links(node).map(|link| graph.other(link)) {
+                if nearest[other] == NONE {
+                    nearest[other] = nearest[node];
+                    front.push(other);
+                }
+            }
+        }
+    }
+    nearest
+}
+
+/// Drops the negative links near the `corners`. Where the crosses on two sides cancel, such a link would have the last
+/// word, and set its ends against each other.
+pub(super) fn drop_negative_links(graph: &mut Graph, corners: &[usize]) {
+    let nearest = nearest_corners(graph, corners);
+    for node in (0..graph.len()).filter(|&node| nearest[node] != NONE) {
+        for link in graph.links(node) {
+            if nearest[graph.other(link)] != NONE {
+                graph.weights[link] = graph.weights[link].max(0.0);
+            }
+        }
+    }
+}
 
 /// Whether the corner at `fan`, whose sides nearly cancel, is a tip of a little over 45 degrees.
 ///
@@ -27,10 +59,10 @@ pub(super) fn is_wide_tip(mesh: &Complex, fan: usize) -> bool {
     mesh.boundary_facets(fan).next().is_some() && (PI / 4.0 + TIED / 2.0..PI / 2.0).contains(&angle)
 }
 
-/// Holds the free crosses near the `tips` along the rays from them, and returns their fans. Left free, they could settle
-/// on the shorter turn, with a singularity on either side of them.
+/// Holds the free crosses near the `tips` along the rays from them, and returns their fans. Left free, they could end
+/// up on the shorter turn, with a singularity on either side of them.
 pub(super) fn hold_along_rays(mesh: &Complex, graph: &Graph, tips: &[usize], crosses: &mut [Cross]) -> Vec<usize> {
-    let (nearest, point) = (graph.nearest_of(tips), |fan: usize| mesh.points[mesh.fan_node(fan)]);
+    let (nearest, point) = (nearest_corners(graph, tips), |fan: usize| mesh.points[mesh.fan_node(fan)]);
     let held: Vec<usize> = (0..crosses.len()).filter(|&fan| nearest[fan] != NONE && !crosses[fan].fixed).collect();
     for &fan in &held {
         let ray = mesh.fan_frame(fan).coordinates(point(fan) - point(nearest[fan] as usize));
@@ -42,7 +74,7 @@ pub(super) fn hold_along_rays(mesh: &Complex, graph: &Graph, tips: &[usize], cro
 /// Makes the held crosses around the corner at `fan` agree on the way to turn. Those across from each other give way,
 /// if the mean of their `z^4` is shorter than about `least`.
 pub(super) fn reconcile(mesh: &Complex, fan: usize, least: f64, crosses: &mut [Cross]) {
-    let to_cell = |corner: Corner| doubled(doubled(mesh.turn(corner)));
+    let to_cell = |corner: Corner| mesh.turn(corner).fourth_power();
     let z4 =
         |crosses: &[Cross], corner: Corner| to_cell(corner).apply(Vec3::padded(&crosses[mesh.fan(corner)].value()));
     for tip in mesh.fan_corners(fan) {

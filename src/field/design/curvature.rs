@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::crosses::Cross;
-use super::graph::{Graph, doubled, squared};
-use super::mbo::{Pull, Site};
+use super::dirichlet::Graph;
+use super::mbo::{Orientation, Pull};
 use crate::error::Result;
 use crate::geometry::{Turn, Vec3};
 use crate::mesh::{Complex, Corner};
@@ -23,10 +23,10 @@ pub(super) fn curvature_pulls(mesh: &Complex, strength: f64, job: &Job) -> Resul
         let (mut sum, mut area) = (Vec3::ZERO, 0.0);
         for corner in mesh.fan_corners(fan) {
             let (turn, share) = (mesh.turn(corner), mesh.volumes[corner.cell] / 3.0);
-            sum += doubled(turn.inverse()).apply(of_cells[corner.cell]) * (turn.sign * share);
+            sum += turn.inverse().squared().apply(of_cells[corner.cell]) * (turn.sign * share);
             area += share;
         }
-        let force = squared(sum) * (strength.min(STRONGEST) / area);
+        let force = sum.squared() * (strength.min(STRONGEST) / area);
         job.check().map(|()| Pull { weight: force.norm(), force })
     };
     (0..mesh.fan_count()).into_par_iter().map(pull).collect()
@@ -48,7 +48,7 @@ pub(super) fn turn_free_pieces(mesh: &Complex, graph: &Graph, crosses: &mut [Cro
         while let Some(&fan) = piece.get(next) {
             job.check()?;
             for link in graph.links(fan).filter(|&link| graph.weights[link] > 0.0) {
-                let (other, sign) = (graph.others[link] as usize, signs[fan] * graph.turn(link).sign);
+                let (other, sign) = (graph.other(link), signs[fan] * graph.transport(link).sign);
                 if signs[other] == 0.0 {
                     signs[other] = sign;
                     piece.push(other);

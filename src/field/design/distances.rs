@@ -1,12 +1,10 @@
 //! How far each fan is from the nearest of some points on the mesh.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use super::graph::Graph;
+use super::dirichlet::Graph;
 use crate::error::Result;
 use crate::field::singularities::singular_cells;
 use crate::geometry::{Frame, Vec3};
+use crate::graph::Dijkstra;
 use crate::mesh::{Complex, Corner};
 use crate::runtime::Job;
 
@@ -27,26 +25,23 @@ pub(super) fn spread(
     sources: impl Iterator<Item = (usize, Vec3)>,
     job: &Job,
 ) -> Result<Vec<f64>> {
-    let mut nearest = vec![(f64::INFINITY, Vec3::ZERO); mesh.fan_count()];
-    // Distances are not negative, so their bits sort as they do.
-    let mut queue = BinaryHeap::new();
-    let offer = |nearest: &mut [(f64, Vec3)], queue: &mut BinaryHeap<_>, fan: usize, centre: Vec3, least: f64| {
-        let distance = (mesh.points[mesh.fan_node(fan)] - centre).norm().max(least);
-        if distance < nearest[fan].0 {
-            nearest[fan] = (distance, centre);
-            queue.push(Reverse((distance.to_bits(), fan)));
-        }
-    };
-    sources.for_each(|(fan, centre)| offer(&mut nearest, &mut queue, fan, centre, 0.0));
-    // Centres spread along edges, and distances never fall on the way, so that none is measured across a gap.
-    while let Some(Reverse((bits, fan))) = queue.pop() {
-        job.check()?;
-        let (distance, centre) = nearest[fan];
-        if distance.to_bits() == bits {
-            graph.others[graph.links(fan)]
-                .iter()
-                .for_each(|&other| offer(&mut nearest, &mut queue, other as usize, centre, distance));
+    let point = |fan: usize| mesh.points[mesh.fan_node(fan)];
+    let mut distances = Dijkstra::new(mesh.fan_count());
+    let mut nearest = vec![Vec3::ZERO; mesh.fan_count()];
+    for (fan, source) in sources {
+        if distances.offer(fan, (point(fan) - source).norm()) {
+            nearest[fan] = source;
         }
     }
-    Ok(nearest.into_iter().map(|(distance, _)| distance).collect())
+    // Sources spread along edges, and distances never fall on the way, so that none is measured across a gap.
+    while let Some((fan, distance)) = distances.pop() {
+        job.check()?;
+        let source = nearest[fan];
+        for other in graph.links(fan).map(|link| graph.other(link)) {
+            if distances.offer(other, (point(other) - source).norm().max(distance)) {
+                nearest[other] = source;
+            }
+        }
+    }
+    Ok(distances.costs)
 }

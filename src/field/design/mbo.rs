@@ -9,7 +9,7 @@ use std::array::from_fn;
 use rayon::prelude::*;
 
 use super::PHASE;
-use super::graph::{Graph, Grouping};
+use super::dirichlet::{Graph, Grouping};
 use crate::error::Result;
 use crate::geometry::{Turn, Vec3};
 use crate::graph::NONE;
@@ -18,12 +18,12 @@ use crate::runtime::Job;
 const NODES_PER_TASK: usize = 1024;
 /// Momentum is stable for steps up to 4/3 of the inverse of the largest eigenvalue.
 const STEP: f64 = 1.25;
-/// The sweeps on the mesh itself. Coarser graphs take more, since theirs are cheap and settle the large scales.
+/// The sweeps on the mesh itself. Coarser graphs take more, since theirs are cheap and fix the large scales.
 const SWEEPS: f64 = 100.0;
 const MOST_SWEEPS: f64 = 1000.0;
 
 /// A node's cross or frame, as a unit vector of `N` numbers, with whatever holds it in place.
-pub(super) trait Site<const N: usize>: Copy + Send + Sync {
+pub(super) trait Orientation<const N: usize>: Copy + Send + Sync {
     const DIMENSION: usize;
     /// How much of the renormalisation a graph's first sweep does; its last does all. The inverse is the time step of
     /// MBO, in steps of explicit diffusion.
@@ -38,7 +38,7 @@ pub(super) trait Site<const N: usize>: Copy + Send + Sync {
     /// Moves to the nearest allowed value to that of `other`.
     fn adopt(&mut self, other: &Self);
 
-    /// One site that stands for both on a coarser graph.
+    /// One orientation that stands for both on a coarser graph.
     fn merged(self, other: Self) -> Self;
 
     /// In other coordinates, on a curved surface.
@@ -54,14 +54,14 @@ pub(super) struct Pull {
     pub force: Vec3,
 }
 
-/// Makes `sites` as smooth as their alignment and `pulls` (one for each, or none) allow.
-pub(super) fn smooth<const N: usize, S: Site<N>>(
+/// Makes `orientations` as smooth as their alignment and `pulls` (one for each, or none) allow.
+pub(super) fn smooth<const N: usize, S: Orientation<N>>(
     graph: &Graph,
-    sites: &mut [S],
+    orientations: &mut [S],
     pulls: &[Pull],
     job: &Job,
 ) -> Result<()> {
-    Level { graph, pulls, depth: 0, finest: graph.len() }.solve(sites, job)
+    Level { graph, pulls, depth: 0, finest: graph.len() }.solve(orientations, job)
 }
 
 struct Level<'a> {
@@ -80,37 +80,40 @@ struct Node<const N: usize> {
 }
 
 impl Level<'_> {
-    fn solve<const N: usize, S: Site<N>>(&self, sites: &mut [S], job: &Job) -> Result<()> {
+    fn solve<const N: usize, S: Orientation<N>>(&self, orientations: &mut [S], job: &Job) -> Result<()> {
         let Some((coarser, grouping)) = self.graph.coarser.as_deref() else { return Ok(()) };
-        self.start_from(coarser, grouping, sites, job)?;
+        self.start_from(coarser, grouping, orientations, job)?;
         // Each graph has half the nodes of the last, so every other one is enough.
         if !self.depth.is_multiple_of(2) {
             return Ok(());
         }
-        let (count, ratio) = (sites.len() as f64, self.finest as f64 / sites.len() as f64);
+        let (count, ratio) = (orientations.len() as f64, self.finest as f64 / orientations.len() as f64);
         let sweeps =
             (SWEEPS * ratio.powf(1.5 / S::DIMENSION as f64)).min(MOST_SWEEPS).min(20.0 * count.sqrt()) as usize;
 
-        let mut ahead: Vec<[f64; N]> = sites.iter().map(S::value).collect();
+        let mut ahead: Vec<[f64; N]> = orientations.iter().map(S::value).collect();
         let mut next = ahead.clone();
         let node = |node: usize| Node { value: ahead[node], step: self.step(node) };
-        let mut nodes: Vec<Node<N>> = (0..sites.len()).map(node).collect();
+        let mut nodes: Vec<Node<N>> = (0..orientations.len()).map(node).collect();
         let instructions = pulp::Arch::new();
         for sweep in 0..sweeps {
             let (done, left) = (sweep as f64, (sweeps - 1 - sweep) as f64);
             job.report(PHASE, (0.3 + 0.5 * done / (done + left)) / ratio.powf(0.6))?;
             let firmness = S::LEAST_FIRMNESS.powf(left / (done + left));
-            // Momentum lets singularities jump out of shallow wells, and fades at the end so that they settle.
+            // Momentum lets singularities jump out of shallow wells, and fades at the end so that they come to rest.
             let momentum = (done / (done + 3.0)).min(left / (left + 1.5));
-            let (sites, nodes) = (sites.par_chunks_mut(NODES_PER_TASK), nodes.par_chunks_mut(NODES_PER_TASK));
-            let tasks = (sites, nodes, next.par_chunks_mut(NODES_PER_TASK)).into_par_iter();
-            tasks.enumerate().try_for_each(|(task, (sites, nodes, next))| {
+            let (orientations, nodes) =
+                (orientations.par_chunks_mut(NODES_PER_TASK), nodes.par_chunks_mut(NODES_PER_TASK));
+            let tasks = (orientations, nodes, next.par_chunks_mut(NODES_PER_TASK)).into_par_iter();
+            tasks.enumerate().try_for_each(|(task, (orientations, nodes, next))| {
                 instructions.dispatch(
                     #[inline(always)]
                     || {
-                        for (k, ((site, node), next)) in sites.iter_mut().zip(nodes).zip(next).enumerate() {
-                            let diffused = site.follow(self.diffused(task * NODES_PER_TASK + k, node.step, &ahead));
-                            let unit = site.value();
+                        for (k, ((orientation, node), next)) in orientations.iter_mut().zip(nodes).zip(next).enumerate()
+                        {
+                            let diffused =
+                                orientation.follow(self.diffused(task * NODES_PER_TASK + k, node.step, &ahead));
+                            let unit = orientation.value();
                             for m in 0..N {
                                 let value = diffused[m] + firmness * (unit[m] - diffused[m]);
                                 next[m] = value + momentum * (value - node.value[m]);
@@ -126,18 +129,18 @@ impl Level<'_> {
         Ok(())
     }
 
-    fn start_from<const N: usize, S: Site<N>>(
+    fn start_from<const N: usize, S: Orientation<N>>(
         &self,
         graph: &Graph,
         grouping: &Grouping,
-        sites: &mut [S],
+        orientations: &mut [S],
         job: &Job,
     ) -> Result<()> {
-        let (mut coarse_sites, mut pulls) = (Vec::with_capacity(graph.len()), Vec::new());
+        let (mut coarse, mut pulls) = (Vec::with_capacity(graph.len()), Vec::new());
         for members in grouping.members.iter() {
             job.check()?;
-            let members = members.iter().map(|&node| (node as usize, grouping.turn(node as usize)));
-            coarse_sites.extend(members.clone().map(|(node, turn)| sites[node].turned(turn)).reduce(S::merged));
+            let members = members.iter().map(|&node| (node as usize, grouping.transport(node as usize)));
+            coarse.extend(members.clone().map(|(node, turn)| orientations[node].turned(turn)).reduce(S::merged));
             if !self.pulls.is_empty() {
                 pulls.push(members.fold(Pull::default(), |sum, (node, turn)| Pull {
                     weight: sum.weight + self.pulls[node].weight,
@@ -145,10 +148,10 @@ impl Level<'_> {
                 }));
             }
         }
-        Level { graph, pulls: &pulls, depth: self.depth + 1, finest: self.finest }.solve(&mut coarse_sites, job)?;
-        sites.par_iter_mut().enumerate().with_min_len(NODES_PER_TASK).for_each(|(node, site)| {
+        Level { graph, pulls: &pulls, depth: self.depth + 1, finest: self.finest }.solve(&mut coarse, job)?;
+        orientations.par_iter_mut().enumerate().with_min_len(NODES_PER_TASK).for_each(|(node, orientation)| {
             if grouping.parents[node] != NONE {
-                site.adopt(&coarse_sites[grouping.parents[node] as usize].turned(grouping.turn(node).inverse()));
+                orientation.adopt(&coarse[grouping.parents[node] as usize].turned(grouping.transport(node).inverse()));
             }
         });
         Ok(())
@@ -171,10 +174,10 @@ impl Level<'_> {
         };
         let others = self.graph.others[links.clone()].iter().zip(&self.graph.weights[links.clone()]);
         let in_plane = |Vec3([x, y, _]): Vec3| from_fn(|m| if m == 0 { x } else { y });
-        if N != 2 || self.graph.turns.is_empty() {
+        if N != 2 || self.graph.transports.is_empty() {
             others.for_each(|(&other, &weight)| add(weight, &values[other as usize]));
         } else {
-            for ((&other, &weight), turn) in others.zip(&self.graph.turns[links]) {
+            for ((&other, &weight), turn) in others.zip(&self.graph.transports[links]) {
                 add(weight, &in_plane(turn.apply(Vec3::padded(&values[other as usize]))));
             }
             if let Some(pull) = self.pulls.get(node) {

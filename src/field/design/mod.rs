@@ -1,16 +1,17 @@
 //! Field design: the smoothest crosses or frames that keep to the boundary and to what else the caller asks.
 //!
-//! `crosses` and `volume` say what is held where, `graph` holds the energy, and `mbo` minimises it in any dimension.
+//! `alignment` and `volume` say what is held where, `dirichlet` holds the energy, and `mbo` minimises it in any dimension.
 //! On triangles, `angles` finishes the work. `comb` then puts the axes in order.
 
+mod alignment;
 mod angles;
 mod comb;
 mod conformal;
 mod corners;
 mod crosses;
 mod curvature;
+mod dirichlet;
 mod distances;
-mod graph;
 mod mbo;
 mod options;
 mod volume;
@@ -26,8 +27,8 @@ use crate::geometry::Frame;
 use crate::mesh::{Complex, Mesh, MeshKind};
 use crate::runtime::{Job, Runtime};
 use crosses::Cross;
-use graph::Graph;
-use mbo::Site;
+use dirichlet::Graph;
+use mbo::Orientation;
 pub use options::DesignOptions;
 
 const PHASE: &str = "designing the field";
@@ -53,11 +54,11 @@ pub(crate) fn design(mesh: &Mesh, options: &DesignOptions, job: &Job) -> Result<
         0,
         BYTES_PER_FAN * complex.fan_count() + BYTES_PER_CELL * complex.cell_count(),
     )?;
-    let mut graph = Graph::new(complex, job)?;
+    let mut graph = dirichlet::hierarchy(complex, job)?;
     let mut frames: Vec<Frame> = if mesh.kind() == MeshKind::Volume {
-        let mut sites = volume::aligned_frames(complex, options, job)?;
-        mbo::smooth(&graph, &mut sites, &[], job)?;
-        sites.par_iter().map(|site| matched(&site.frame.axes, &Frame::IDENTITY)).collect()
+        let mut held = volume::aligned_frames(complex, options, job)?;
+        mbo::smooth(&graph, &mut held, &[], job)?;
+        held.par_iter().map(|held| matched(&held.frame.axes, &Frame::IDENTITY)).collect()
     } else {
         design_crosses(complex, &mut graph, options, job)?
     };
@@ -69,20 +70,20 @@ pub(crate) fn design(mesh: &Mesh, options: &DesignOptions, job: &Job) -> Result<
 }
 
 fn design_crosses(mesh: &Complex, graph: &mut Graph, options: &DesignOptions, job: &Job) -> Result<Vec<Frame>> {
-    let (sites, mut corners) = crosses::aligned_crosses(mesh, options, &[], job)?;
-    graph.drop_negative_links_near(&corners);
+    let (field, mut corners) = alignment::aligned_crosses(mesh, options, &[], job)?;
+    corners::drop_negative_links(graph, &corners);
     let pulled = mesh.kind == MeshKind::Surface && options.curvature > 0.0;
     let pulls = if pulled { curvature::curvature_pulls(mesh, options.curvature, job)? } else { Vec::new() };
-    let smoothed = |mut sites: Vec<Cross>, held_at_first: &[usize]| -> Result<Vec<Frame>> {
-        mbo::smooth(graph, &mut sites, &pulls, job)?;
-        held_at_first.iter().for_each(|&fan| sites[fan].fixed = false);
-        angles::settle(graph, &mut sites, &pulls, job)?;
+    let smoothed = |mut field: Vec<Cross>, held_at_first: &[usize]| -> Result<Vec<Frame>> {
+        mbo::smooth(graph, &mut field, &pulls, job)?;
+        held_at_first.iter().for_each(|&fan| field[fan].fixed = false);
+        angles::untwist(graph, &mut field, &pulls, job)?;
         if mesh.kind == MeshKind::Surface && !pulled {
-            curvature::turn_free_pieces(mesh, graph, &mut sites, job)?;
+            curvature::turn_free_pieces(mesh, graph, &mut field, job)?;
         }
-        Ok(sites.par_iter().map(|site| cross_of_z4(site.value())).collect())
+        Ok(field.par_iter().map(|cross| cross_of_z4(cross.value())).collect())
     };
-    let mut frames = smoothed(sites, &[])?;
+    let mut frames = smoothed(field, &[])?;
     corners.retain(|&fan| corners::is_wide_tip(mesh, fan));
     if corners.is_empty() {
         return Ok(frames);
@@ -100,9 +101,9 @@ fn design_crosses(mesh: &Complex, graph: &mut Graph, options: &DesignOptions, jo
     let before = counts(&frames)?;
     corners.retain(|&fan| before[piece(mesh.fan_node(fan))] > 0);
     if !corners.is_empty() {
-        let (mut sites, _) = crosses::aligned_crosses(mesh, options, &corners, job)?;
-        let held = corners::hold_along_rays(mesh, graph, &corners, &mut sites);
-        let fanned = smoothed(sites, &held)?;
+        let (mut field, _) = alignment::aligned_crosses(mesh, options, &corners, job)?;
+        let held = corners::hold_along_rays(mesh, graph, &corners, &mut field);
+        let fanned = smoothed(field, &held)?;
         let after = counts(&fanned)?;
         let gains = |&fan: &usize| after[piece(mesh.fan_node(fan))] < before[piece(mesh.fan_node(fan))];
         (0..mesh.fan_count()).filter(gains).for_each(|fan| frames[fan] = fanned[fan]);

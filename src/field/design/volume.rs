@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::DesignOptions;
 use super::crosses::{CANCELLED, mean_cross};
-use super::mbo::Site;
+use super::mbo::Orientation;
 use crate::error::Result;
 use crate::field::frames::cross_of_z4;
 use crate::field::harmonics::{Harmonics, harmonics_of_axis};
@@ -61,7 +61,7 @@ impl HeldFrame {
     }
 }
 
-impl Site<9> for HeldFrame {
+impl Orientation<9> for HeldFrame {
     const DIMENSION: usize = 3;
     /// Singular curves come to rest at lower energies when they feel the mesh from the start.
     const LEAST_FIRMNESS: f64 = 0.15;

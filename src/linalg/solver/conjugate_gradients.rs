@@ -1,7 +1,8 @@
-//! Conjugate gradients on the exact energy, preconditioned by the factor, with a recurrence of its own for each lane.
+//! Solves with the exact energy, by conjugate gradients that the factor preconditions, until each lane has converged.
 
 use super::{EXTREME, FAIR, Solver};
 use crate::error::{Result, fail};
+use crate::linalg::conjugate_gradients::ConjugateGradients;
 use crate::linalg::kernel::{LANES, Row};
 use crate::linalg::panel::{Panel, dots, update};
 use crate::linalg::system::System;
@@ -19,35 +20,26 @@ impl Solver {
         drop(product);
         // A correction from a fair factor is itself accurate. One from a poor factor may understate the error by far.
         let negligible = if self.error < FAIR { tolerance / self.error.max(1e-6) / 10.0 } else { 1e-15 };
-        let ratio = |a: Row, b: Row| Row::from_fn(|lane| if b[lane] == 0.0 { 0.0 } else { a[lane] / b[lane] });
-        let mut previous: Option<(Panel, Row)> = None;
-        let mut settled = [false; LANES];
+        let mut solve = ConjugateGradients::new(x, residual);
+        let mut converged = [false; LANES];
         for _ in 0..MOST_ITERATIONS {
             if self.is_shifted {
-                system.balance(&mut residual);
+                system.balance(&mut solve.residual);
             }
-            let mut direction = residual.clone();
+            let mut direction = solve.residual.clone();
             self.precondition(system, &mut direction, job)?;
-            let (change, size) = (self.largest(system, &direction), self.largest(system, &x));
+            let (change, size) = (self.largest(system, &direction), self.largest(system, &solve.solution));
             if size.contains(&f64::INFINITY) {
                 break;
             }
-            settled = std::array::from_fn(|lane| settled[lane] || change[lane] <= negligible * size[lane]);
-            if settled == [true; LANES] {
-                update(&mut x, |i, row| row.add_scaled(1.0, &direction[i]));
-                return Ok(x);
+            converged = std::array::from_fn(|lane| converged[lane] || change[lane] <= negligible * size[lane]);
+            if converged == [true; LANES] {
+                update(&mut solve.solution, |i, row| row.add_scaled(1.0, &direction[i]));
+                return Ok(solve.solution);
             }
-            let overlap = dots(&residual, &direction);
-            let overlap = Row::from_fn(|lane| if settled[lane] { 0.0 } else { overlap[lane] });
-            if let Some((last, last_overlap)) = previous.take() {
-                let keep = ratio(overlap, last_overlap);
-                update(&mut direction, |i, row| row.add_product(&keep, &last[i]));
-            }
-            let product = self.multiply(system, &direction, job)?;
-            let step = ratio(overlap, dots(&direction, &product));
-            update(&mut x, |i, row| row.add_product(&step, &direction[i]));
-            update(&mut residual, |i, row| row.add_product(&step.scaled(-1.0), &product[i]));
-            previous = Some((direction, overlap));
+            let overlap = dots(&solve.residual, &direction);
+            let overlap = Row::from_fn(|lane| if converged[lane] { 0.0 } else { overlap[lane] });
+            solve.step(direction, overlap, |direction| self.multiply(system, direction, job))?;
         }
         fail!(NotConverged, "a linear solve did not converge; {EXTREME}")
     }

@@ -10,6 +10,7 @@ use std::f64::consts::FRAC_PI_2;
 use super::crosses::Bearing;
 use crate::error::Result;
 use crate::geometry::Vec3;
+use crate::linalg::{ConjugateGradients, Vector};
 use crate::runtime::Job;
 use crate::surface::{Part, Triangles};
 
@@ -19,7 +20,24 @@ const REACH: f64 = 13.0;
 const SQUARENESS: f64 = 0.1;
 /// The logarithm of the spacing stays this near to that of the wanted size.
 const LEEWAY: f64 = 0.55;
-const ITERATIONS: usize = 120;
+/// A spacing that strays by more than this share of the leeway is anchored more firmly in the next round, by the cube
+/// of its excess up to `MOST_EXCESS`. Only cutting it off would leave a kink.
+const STRAYING: f64 = 0.7;
+const MOST_EXCESS: f64 = 2.0;
+/// The steps of conjugate gradients in each round. A step reaches one edge further, so the first round spans the
+/// `REACH` several times, and the others only correct it.
+const ITERATIONS: [usize; 3] = [120, 60, 40];
+/// A round ends early when the mean squared residual is this share of an anchor, which leaves errors of about 0.001.
+const TOLERANCE: f64 = 1e-9;
+/// An anchor counts for that only up to this, about its first value.
+const PLAIN_ANCHOR: f64 = 1e-3;
+/// Each vertex stands for about this share of a quad.
+const QUADS_PER_VERTEX: f64 = 0.2;
+/// All spacings are scaled to meet the count, but only within these factors, for which the working mesh still does.
+const LEAST_SCALE: f64 = 0.8;
+const MOST_SCALE: f64 = 1.6;
+/// A triangle with less area than this, over the sum of its squared sides, is a sliver. A regular one has 0.14.
+const SLIVER: f64 = 0.02;
 
 /// One triangle's equations, in the coordinates of its first corner and scaled by the root of its area.
 struct Term {
@@ -33,52 +51,70 @@ struct Term {
 pub(super) fn spacings(mesh: &Triangles, bearings: &[[Bearing; 3]], count: f64, job: &Job) -> Result<Vec<[f64; 2]>> {
     let terms: Vec<Term> = (0..mesh.faces.len()).filter_map(|face| term(mesh, face, &bearings[face])).collect();
     let wanted: Vec<f64> = mesh.vertices.iter().flat_map(|vertex| [vertex.size.ln(); 2]).collect();
-    let (squareness, leeway) = (SQUARENESS, LEEWAY);
-    // Each vertex stands for about a fifth of a quad.
-    let mut anchors = vec![0.2 / REACH.powi(2); wanted.len()];
-    // Adds the gradient of half the energy; without `sources`, of its quadratic part.
-    let add_gradient = |x: &[f64], sources: f64, y: &mut [f64]| {
-        for Term { unknowns, gradients, turning } in &terms {
-            let (mut p, mut q) = ([-turning[1], turning[0]].map(|w| sources * w), [0.0; 2]);
-            q.copy_from_slice(&p);
-            for (&i, gradient) in unknowns.iter().zip(gradients) {
-                (0..2).for_each(|a| (p[a], q[a]) = (p[a] + x[i] * gradient[a], q[a] + x[i ^ 1] * gradient[a]));
-            }
-            for (&i, gradient) in unknowns.iter().zip(gradients) {
-                y[i] += squareness * p[0] * gradient[0] + p[1] * gradient[1];
-                y[i ^ 1] += q[0] * gradient[0] + squareness * q[1] * gradient[1];
-            }
+    let mut anchors = vec![QUADS_PER_VERTEX / REACH.powi(2); wanted.len()];
+    let mut logarithms = wanted.clone();
+    for iterations in ITERATIONS {
+        logarithms = fitted(logarithms, &terms, &wanted, &anchors, iterations, job)?;
+        for i in 0..anchors.len() {
+            let excess = (logarithms[i] - wanted[i]).abs() / (STRAYING * LEEWAY);
+            anchors[i] *= excess.clamp(1.0, MOST_EXCESS).powi(3);
         }
-    };
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let mut x = wanted.clone();
-    for round in 0..3 {
-        let mut residual: Vec<f64> = (0..x.len()).map(|i| anchors[i] * (x[i] - wanted[i])).collect();
-        add_gradient(&x, 1.0, &mut residual);
-        // Conjugate gradients. The triangles are even, so the diagonal is too, and needs no scaling.
-        let (mut search, mut product, mut square) = (residual.clone(), residual.clone(), dot(&residual, &residual));
-        for _ in 0..ITERATIONS / (1 + round) {
-            job.check()?;
-            if square < 1e-9 * anchors[0].min(1e-3) * x.len() as f64 {
-                break;
-            }
-            (0..x.len()).for_each(|i| product[i] = anchors[i] * search[i]);
-            add_gradient(&search, 0.0, &mut product);
-            let step = square / dot(&search, &product);
-            (0..x.len()).for_each(|i| (x[i], residual[i]) = (x[i] - step * search[i], residual[i] - step * product[i]));
-            let last = std::mem::replace(&mut square, dot(&residual, &residual));
-            (0..x.len()).for_each(|i| search[i] = residual[i] + square / last * search[i]);
-        }
-        // Cutting the spacing off would leave a kink, so it is first held back where it strays.
-        (0..x.len()).for_each(|i| anchors[i] *= ((x[i] - wanted[i]).abs() / (0.7 * leeway)).clamp(1.0, 2.0).powi(3));
     }
-    let spacing = |i: usize| x[i].clamp(wanted[i] - leeway, wanted[i] + leeway).exp();
-    let cells = |face: usize| {
+    let spacing = |i: usize| logarithms[i].clamp(wanted[i] - LEEWAY, wanted[i] + LEEWAY).exp();
+    let quads = |face: usize| {
         let densities = mesh.faces[face].corners.map(|v| 1.0 / (spacing(2 * v) * spacing(2 * v + 1)));
         mesh.area_vector(face).norm() * densities.iter().sum::<f64>() / 3.0
     };
-    let scale = (mesh.live_faces().map(cells).sum::<f64>() / count).sqrt().clamp(0.8, 1.6);
+    let scale = (mesh.live_faces().map(quads).sum::<f64>() / count).sqrt().clamp(LEAST_SCALE, MOST_SCALE);
     Ok((0..mesh.vertices.len()).map(|v| [2 * v, 2 * v + 1].map(|i| scale * spacing(i))).collect())
+}
+
+/// Improves the logarithms `x` by least squares of the `terms`, and of the distances to `wanted` weighted by `anchors`.
+fn fitted(
+    x: Vec<f64>,
+    terms: &[Term],
+    wanted: &[f64],
+    anchors: &[f64],
+    iterations: usize,
+    job: &Job,
+) -> Result<Vec<f64>> {
+    let multiply = |x: &Vec<f64>| {
+        let mut product: Vec<f64> = anchors.iter().zip(x).map(|(anchor, x)| anchor * x).collect();
+        terms.iter().for_each(|term| term.add_gradient(x, [0.0; 2], &mut product));
+        job.check().map(|()| product)
+    };
+    let mut gradient: Vec<f64> = (0..x.len()).map(|i| anchors[i] * (x[i] - wanted[i])).collect();
+    terms.iter().for_each(|term| term.add_gradient(&x, term.turning, &mut gradient));
+    let negligible = TOLERANCE * anchors[0].min(PLAIN_ANCHOR) * x.len() as f64;
+    let mut solve = ConjugateGradients::new(x, gradient.into_iter().map(|slope| -slope).collect());
+    for _ in 0..iterations {
+        // The triangles are even, so the diagonal is too, and needs no preconditioner.
+        let square = solve.residual.dot(&solve.residual);
+        if square < negligible || !solve.step(solve.residual.clone(), square, multiply)? {
+            break;
+        }
+    }
+    Ok(solve.solution)
+}
+
+impl Term {
+    /// Adds the gradient at `x` of half the term's squared misfit to `sum`, for a field with this `turning`.
+    #[inline]
+    fn add_gradient(&self, x: &[f64], turning: [f64; 2], sum: &mut [f64]) {
+        // The gradients of `p` and of `q`, less what they should be.
+        let mut p = [-turning[1], turning[0]];
+        let mut q = p;
+        for (&i, gradient) in self.unknowns.iter().zip(&self.gradients) {
+            for a in 0..2 {
+                p[a] += x[i] * gradient[a];
+                q[a] += x[i ^ 1] * gradient[a];
+            }
+        }
+        for (&i, gradient) in self.unknowns.iter().zip(&self.gradients) {
+            sum[i] += SQUARENESS * p[0] * gradient[0] + p[1] * gradient[1];
+            sum[i ^ 1] += q[0] * gradient[0] + SQUARENESS * q[1] * gradient[1];
+        }
+    }
 }
 
 /// Nothing for a triangle at a singularity or a corner, where the arms cannot be told apart, or for a sliver.
@@ -93,7 +129,7 @@ fn term(mesh: &Triangles, face: usize, sides: &[Bearing; 3]) -> Option<Term> {
     let gap = (edges[0] + edges[1] + edges[2]) * (1.0 / 3.0);
     let edges = edges.map(|edge| edge - gap);
     let area = edges[0].cross(edges[1])[2] / 2.0;
-    if area < 0.02 * edges.iter().map(|edge| edge.dot(*edge)).sum::<f64>() {
+    if area < SLIVER * edges.iter().map(|edge| edge.dot(*edge)).sum::<f64>() {
         return None;
     }
     let gradients = [1, 2, 0].map(|k| [-edges[k][1], edges[k][0]].map(|part| part / (2.0 * area.sqrt())));
