@@ -3,6 +3,7 @@
 mod blend;
 mod carry;
 mod coframe;
+mod combing;
 mod design;
 mod forms;
 mod frames;
@@ -15,6 +16,7 @@ mod tensor;
 
 pub(crate) use blend::Blend;
 pub use coframe::coframe_field;
+pub(crate) use combing::comb;
 pub(crate) use design::design;
 pub use design::{DesignOptions, design_field};
 pub use forms::{Field, Form, Location};

@@ -59,6 +59,12 @@ impl Vec3 {
         Self::AXES[if self[2].abs() < 0.9 { 2 } else { 0 }].cross(self).unit()
     }
 
+    /// The product of the parts in the plane, taken as complex numbers.
+    #[inline]
+    pub fn complex_product(self, other: Self) -> Self {
+        Self([self[0] * other[0] - self[1] * other[1], self[0] * other[1] + self[1] * other[0], 0.0])
+    }
+
     /// `z^2`, for a vector in the plane taken as a complex number. It is the same for both directions of a line.
     #[inline]
     pub fn squared(self) -> Self {

@@ -4,10 +4,8 @@
 //! the next. Otherwise the choice is made at one place in each piece, and carried outwards from there. Behind a
 //! singularity the two fronts then meet at a right angle, which no choice can avoid.
 
-use std::collections::VecDeque;
-
 use crate::error::Result;
-use crate::field::{Field, Form, Location, location};
+use crate::field::{Field, Form, Location, comb, location};
 use crate::geometry::{Frame, Vec3};
 use crate::mesh::{Complex, Corner, Mesh};
 use crate::runtime::Job;
@@ -28,7 +26,7 @@ pub(super) fn put_first(frames: &mut [Frame], axis: usize, field: &Field, mesh: 
             _ => mesh.vertex(mesh.fan_node(fan)),
         };
         let given = |a: usize| mesh.fan_frame(fan).coordinates(given_axis(field, row, a));
-        // On triangles one arm settles both, and it is the first: the only one that a field of directions has.
+        // On triangles one arm decides both, and it is the first: the only one that a field of directions has.
         let first =
             if d == 2 { (nearest_axis(frame, given(0), d) + axis) % 2 } else { nearest_axis(frame, given(axis), d) };
         frame.0.swap(0, first);
@@ -37,7 +35,13 @@ pub(super) fn put_first(frames: &mut [Frame], axis: usize, field: &Field, mesh: 
     let changes = links().filter(|&(from, to)| continuation(mesh, frames, from, to) != 0).count();
     let has_order = matches!(field.form(), Form::Axes | Form::Directions);
     if !has_order || changes as f64 > MOST_CHANGES * links().count() as f64 {
-        comb(mesh, frames, job)?;
+        // With equal ranks, the choice at the first fan of each piece spreads breadth first.
+        let mut reached = vec![false; mesh.fan_count()];
+        for first in 0..mesh.fan_count() {
+            if !reached[first] {
+                comb(mesh, &[first], &|_| 0.0, &mut reached, frames, job)?;
+            }
+        }
     }
     Ok(())
 }
@@ -67,23 +71,4 @@ fn neighbours(mesh: &Complex, fan: usize) -> impl Iterator<Item = (Corner, Corne
 fn continuation(mesh: &Complex, frames: &[Frame], from: Corner, to: Corner) -> usize {
     let carried = mesh.turn(to).inverse().apply(mesh.turn(from).apply(frames[mesh.fan(from)].0[0]));
     nearest_axis(&frames[mesh.fan(to)], carried, mesh.dimension)
-}
-
-/// Carries the choice at the first fan of each piece outwards, breadth first.
-fn comb(mesh: &Complex, frames: &mut [Frame], job: &Job) -> Result<()> {
-    let (mut reached, mut front) = (vec![false; mesh.fan_count()], VecDeque::new());
-    for start in 0..mesh.fan_count() {
-        front.extend((!std::mem::replace(&mut reached[start], true)).then_some(start));
-        while let Some(fan) = front.pop_front() {
-            job.check()?;
-            for (from, to) in neighbours(mesh, fan) {
-                if !std::mem::replace(&mut reached[mesh.fan(to)], true) {
-                    let first = continuation(mesh, frames, from, to);
-                    frames[mesh.fan(to)].0.swap(0, first);
-                    front.push_back(mesh.fan(to));
-                }
-            }
-        }
-    }
-    Ok(())
 }

@@ -1,8 +1,10 @@
 //! How large the quads should be: even, but smaller where the surface or a curve bends too tightly for them.
 
 use super::polygons::{Part, Triangles, direction};
+use super::triangle_edits::Wedges;
 use crate::geometry::Vec3;
 use crate::graph::Dijkstra;
+use crate::mesh::ShapeOperator;
 
 /// The most that the normal should turn from one quad to the next, in radians.
 const SURFACE_TURN: f64 = 1.0;
@@ -31,16 +33,18 @@ pub(crate) struct Spot {
 /// How many square quads cover `mesh` at the size that gives it `count` in all. That is fewer if a patch is narrower
 /// than they are, since it takes a whole row of them.
 pub(crate) fn count_by_area(mesh: &Triangles, count: f64) -> f64 {
-    let mut patches = vec![[0.0; 2]; mesh.faces.iter().map(|face| face.patch + 1).max().unwrap_or(0)];
+    let patches = mesh.faces.iter().map(|face| face.patch + 1).max().unwrap_or(0);
+    let (mut areas, mut outlines) = (vec![0.0; patches], vec![0.0; patches]);
     for face in mesh.live_faces() {
-        let [area, outline] = &mut patches[mesh.faces[face].patch];
-        *area += mesh.area_vector(face).norm();
-        *outline +=
-            mesh.sides(face).iter().filter_map(|&[a, b]| mesh.curve(a, b).map(|_| mesh.length(a, b))).sum::<f64>();
+        let on_curves = mesh.sides(face).into_iter().filter(|&[a, b]| mesh.curve(a, b).is_some());
+        outlines[mesh.faces[face].patch] += on_curves.map(|[a, b]| mesh.length(a, b)).sum::<f64>();
+        areas[mesh.faces[face].patch] += mesh.area_vector(face).norm();
     }
-    let quads =
-        |size: f64| patches.iter().map(|[area, outline]| (area / size).max(outline / 2.0 - size) / size).sum::<f64>();
-    let [area, outline] = [0, 1].map(|k| patches.iter().map(|patch| patch[k]).sum::<f64>());
+    // A patch takes its area's worth of quads, or else one row along half its outline.
+    let quads = |size: f64| -> f64 {
+        areas.iter().zip(&outlines).map(|(area, outline)| (area / size).max(outline / 2.0 - size) / size).sum()
+    };
+    let (area, outline) = (areas.iter().sum::<f64>(), outlines.iter().sum::<f64>());
     let even = (area / count).sqrt();
     area / bisect(even, even + outline / count, |size| quads(size) > count).powi(2)
 }
@@ -86,29 +90,12 @@ fn bisect(mut low: f64, mut high: f64, is_low: impl Fn(f64) -> bool) -> f64 {
     high
 }
 
-/// The largest size that follows the bends at each vertex. Curvatures are averaged with their signs, so noise cancels.
+/// The largest size that follows the bends at each vertex.
 fn bend_limits(mesh: &Triangles) -> Vec<f64> {
     let wedges = mesh.wedges();
-    // The integral of the normal's gradient, and the area that it is over.
-    let add = |sum: &mut ([Vec3; 3], f64), part: &([Vec3; 3], f64)| {
-        (0..3).for_each(|a| sum.0[a] += part.0[a]);
-        sum.1 += part.1;
-    };
-    let mut bends = vec![([Vec3::ZERO; 3], 0.0); wedges.vertex.len()];
-    for face in mesh.live_faces() {
-        let (points, area, own) = (mesh.points(face), mesh.area_vector(face), wedges.of_corner[face]);
-        let slopes = [0, 1, 2].map(|k| direction(area).cross(points[(k + 2) % 3] - points[(k + 1) % 3]) * 0.5);
-        let bend = [0, 1, 2].map(|a| (0..3).map(|k| slopes[k] * wedges.normals[own[k]][a]).sum());
-        own.iter().for_each(|&wedge| add(&mut bends[wedge], &(bend, area.norm())));
-    }
-    let mut wider = bends.clone();
-    for own in mesh.live_faces().map(|face| wedges.of_corner[face]) {
-        (0..3).for_each(|k| add(&mut wider[own[k]], &bends[own[(k + 1) % 3]]));
-    }
     let mut limits = vec![f64::INFINITY; mesh.vertices.len()];
-    let turn = SURFACE_TURN;
-    for (&v, (bend, area)) in wedges.vertex.iter().zip(wider) {
-        limits[v] = limits[v].min(turn * area / bend.iter().map(|row| row.dot(*row)).sum::<f64>().sqrt());
+    for (&v, bend) in wedges.vertex.iter().zip(surface_bends(mesh, &wedges)) {
+        limits[v] = limits[v].min(SURFACE_TURN * bend.area / bend.norm());
     }
     let on_curve = |v: &usize| matches!(mesh.vertices[*v].part, Part::Curve(_));
     for v in mesh.live_vertices().filter(on_curve) {
@@ -123,6 +110,49 @@ fn bend_limits(mesh: &Triangles) -> Vec<f64> {
         limits[v] = limits[v].min(CURVE_TURN * length / turn.norm());
     }
     limits
+}
+
+/// The integral of the shape operator, and the area that it is over.
+#[derive(Clone, Copy, Default)]
+struct Bend {
+    integral: [Vec3; 3],
+    area: f64,
+}
+
+impl Bend {
+    fn add(&mut self, other: Self) {
+        for a in 0..3 {
+            self.integral[a] += other.integral[a];
+        }
+        self.area += other.area;
+    }
+
+    /// The area times the root of `k1^2 + k2^2`.
+    fn norm(&self) -> f64 {
+        self.integral.iter().map(|row| row.dot(*row)).sum::<f64>().sqrt()
+    }
+}
+
+/// The bend of two rings of triangles around each wedge. Curvatures are summed with their signs, so noise cancels.
+fn surface_bends(mesh: &Triangles, wedges: &Wedges) -> Vec<Bend> {
+    let mut one_ring = vec![Bend::default(); wedges.vertex.len()];
+    for face in mesh.live_faces() {
+        let (points, area, corners) = (mesh.points(face), mesh.area_vector(face), wedges.of_corner[face]);
+        let gradients_by_area =
+            [0, 1, 2].map(|k| direction(area).cross(points[(k + 2) % 3] - points[(k + 1) % 3]) * 0.5);
+        let normals = corners.map(|wedge| wedges.normals[wedge]);
+        let integral = ShapeOperator { normals, gradients: gradients_by_area }.rows();
+        for wedge in corners {
+            one_ring[wedge].add(Bend { integral, area: area.norm() });
+        }
+    }
+    let mut two_rings = one_ring.clone();
+    for corners in mesh.live_faces().map(|face| wedges.of_corner[face]) {
+        for k in 0..3 {
+            two_rings[corners[k]].add(one_ring[corners[(k + 1) % 3]]);
+        }
+    }
+    two_rings
 }
 
 /// Lowers sizes until none exceeds a neighbour's by more than `GRADING` times their distance.

@@ -1,19 +1,19 @@
 //! Field design: the smoothest crosses or frames that keep to the boundary and to what else the caller asks.
 //!
 //! `alignment` and `volume` say what is held where, `dirichlet` holds the energy, and `mbo` minimises it in any dimension.
-//! On triangles, `angles` finishes the work. `comb` then puts the axes in order.
+//! On triangles, `angles` finishes the work. `first_axis` then puts the axes in order.
 
 mod alignment;
 mod angles;
-mod comb;
 mod conformal;
 mod corners;
 mod crosses;
-mod curvature;
 mod dirichlet;
 mod distances;
+mod first_axis;
 mod mbo;
 mod options;
+mod principal;
 mod volume;
 
 use rayon::prelude::*;
@@ -62,7 +62,7 @@ pub(crate) fn design(mesh: &Mesh, options: &DesignOptions, job: &Job) -> Result<
     } else {
         design_crosses(complex, &mut graph, options, job)?
     };
-    comb::comb(complex, &graph, options, &mut frames, job)?;
+    first_axis::order_axes(complex, &graph, options, &mut frames, job)?;
     let weights = options.conformal.then(|| conformal::conformal_weights(complex, &graph, &frames, job)).transpose()?;
     let weight =
         |(vertex, _)| weights.as_ref().zip(fan_of_vertex(complex, vertex)).map_or(1.0, |(weights, fan)| weights[fan]);
@@ -73,13 +73,13 @@ fn design_crosses(mesh: &Complex, graph: &mut Graph, options: &DesignOptions, jo
     let (field, mut corners) = alignment::aligned_crosses(mesh, options, &[], job)?;
     corners::drop_negative_links(graph, &corners);
     let pulled = mesh.kind == MeshKind::Surface && options.curvature > 0.0;
-    let pulls = if pulled { curvature::curvature_pulls(mesh, options.curvature, job)? } else { Vec::new() };
+    let pulls = if pulled { principal::curvature_pulls(mesh, options.curvature, job)? } else { Vec::new() };
     let smoothed = |mut field: Vec<Cross>, held_at_first: &[usize]| -> Result<Vec<Frame>> {
         mbo::smooth(graph, &mut field, &pulls, job)?;
         held_at_first.iter().for_each(|&fan| field[fan].fixed = false);
         angles::untwist(graph, &mut field, &pulls, job)?;
         if mesh.kind == MeshKind::Surface && !pulled {
-            curvature::turn_free_pieces(mesh, graph, &mut field, job)?;
+            principal::turn_free_pieces(mesh, graph, &mut field, job)?;
         }
         Ok(field.par_iter().map(|cross| cross_of_z4(cross.value())).collect())
     };

@@ -7,7 +7,7 @@ use super::dirichlet::Graph;
 use super::mbo::{Orientation, Pull};
 use crate::error::Result;
 use crate::geometry::{Turn, Vec3};
-use crate::mesh::{Complex, Corner};
+use crate::mesh::Complex;
 use crate::runtime::Job;
 
 /// Beyond this, smoothness is lost in rounding anyway, and sums could overflow.
@@ -17,8 +17,8 @@ const STRONGEST: f64 = 1e30;
 ///
 /// Like the Dirichlet energy this has no unit, and it fades where the surface is flat or round.
 pub(super) fn curvature_pulls(mesh: &Complex, strength: f64, job: &Job) -> Result<Vec<Pull>> {
-    let of_cells = (0..mesh.cell_count()).into_par_iter().map(|cell| job.check().map(|()| anisotropy(mesh, cell)));
-    let of_cells: Vec<Vec3> = of_cells.collect::<Result<_>>()?;
+    let anisotropy = |cell: usize| job.check().map(|()| mesh.shape_operator(cell).anisotropy());
+    let of_cells: Vec<Vec3> = (0..mesh.cell_count()).into_par_iter().map(anisotropy).collect::<Result<_>>()?;
     let pull = |fan: usize| {
         let (mut sum, mut area) = (Vec3::ZERO, 0.0);
         for corner in mesh.fan_corners(fan) {
@@ -78,19 +78,4 @@ pub(super) fn turn_free_pieces(mesh: &Complex, graph: &Graph, crosses: &mut [Cro
         }
     }
     Ok(())
-}
-
-/// `(k1 - k2) z^2` for the first principal direction `z` in the cell's frame, from the change of the normal across it.
-fn anisotropy(mesh: &Complex, cell: usize) -> Vec3 {
-    let (frame, gradients) = (mesh.cell_frame(cell), mesh.shape(cell).gradients);
-    let part = |k: usize| {
-        let (corner, gradient) = (Corner { cell, k }, gradients[k]);
-        let normal = frame.coordinates(mesh.fan_frame(mesh.fan(corner)).0[2]) * mesh.turn(corner).sign;
-        Vec3([
-            normal[0] * gradient[0] - normal[1] * gradient[1],
-            normal[0] * gradient[1] + normal[1] * gradient[0],
-            0.0,
-        ])
-    };
-    (0..3).map(part).sum()
 }

@@ -1,11 +1,7 @@
-//! Combing: which arm of each cross, or axis of each frame, comes first.
+//! Which arm of each designed cross, or axis of each frame, comes first.
 //!
-//! The order spreads from neighbour to neighbour, and comes last to the places nearest to singularities. The fronts
-//! therefore meet in the valleys of that distance, which are short cuts from one singularity to the next or to the
-//! boundary. It is the quality-guided flood fill of phase unwrapping.
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+//! Combing comes last to the fans nearest to singularities. Its fronts therefore meet in the valleys of that distance,
+//! which are short cuts from one singularity to the next or to the boundary.
 
 use rayon::prelude::*;
 
@@ -13,7 +9,7 @@ use super::DesignOptions;
 use super::dirichlet::Graph;
 use super::distances::{from_singularities, spread};
 use crate::error::Result;
-use crate::field::octahedral::matched;
+use crate::field::combing::comb;
 use crate::geometry::{Frame, Vec3};
 use crate::mesh::{Complex, Corner, MeshKind};
 use crate::runtime::Job;
@@ -26,7 +22,7 @@ const BOUNDARY: f64 = 0.05;
 const TIE: f64 = 1e-6;
 
 /// Orders the axes of the `frames` at the fans, and makes them right-handed.
-pub(super) fn comb(
+pub(super) fn order_axes(
     mesh: &Complex,
     graph: &Graph,
     options: &DesignOptions,
@@ -43,7 +39,7 @@ pub(super) fn comb(
         if reached[first] {
             continue;
         }
-        let piece = flood(mesh, &[first], &|fan| clearances[fan], &mut reached, frames, job)?;
+        let piece = comb(mesh, &[first], &|fan| clearances[fan], &mut reached, frames, job)?;
         let guided: Vec<usize> = piece.iter().copied().filter(is_guided).collect();
         let axis = match guided.first() {
             Some(&fan) => along(&frames[fan], guides[fan]),
@@ -63,7 +59,7 @@ pub(super) fn comb(
         let sources = seeds.iter().map(|&fan| (fan, mesh.points[mesh.fan_node(fan)]));
         let distances = spread(mesh, graph, sources, job)?;
         let rank = |fan: usize| clearances[fan] / (clearances[fan] + distances[fan]).max(f64::MIN_POSITIVE);
-        flood(mesh, &seeds, &rank, &mut vec![false; mesh.fan_count()], frames, job)?;
+        comb(mesh, &seeds, &rank, &mut vec![false; mesh.fan_count()], frames, job)?;
     }
     frames.par_iter_mut().for_each(|Frame([x, y, z])| match mesh.dimension {
         2 => *y = z.cross(*x),
@@ -78,37 +74,6 @@ fn along(frame: &Frame, direction: Vec3) -> usize {
     (1..3).fold(0, |best, axis| if cosines[axis] > cosines[best] { axis } else { best })
 }
 
-/// Carries the order at the `seeds` to all fans that are not yet `reached`, by falling `rank`. Returns those fans.
-fn flood(
-    mesh: &Complex,
-    seeds: &[usize],
-    rank: &dyn Fn(usize) -> f64,
-    reached: &mut [bool],
-    frames: &mut [Frame],
-    job: &Job,
-) -> Result<Vec<usize>> {
-    // Ranks are not negative, so their bits sort as they do. Among equals the front is breadth first.
-    let mut front: BinaryHeap<_> = (0..seeds.len()).map(|place| (u64::MAX, Reverse(place))).collect();
-    let mut fans = seeds.to_vec();
-    seeds.iter().for_each(|&fan| reached[fan] = true);
-    while let Some((_, Reverse(place))) = front.pop() {
-        job.check()?;
-        let fan = fans[place];
-        for from in mesh.fan_corners(fan) {
-            for to in (0..=mesh.dimension).map(|k| Corner { k, ..from }) {
-                let other = mesh.fan(to);
-                if !std::mem::replace(&mut reached[other], true) {
-                    let carried = frames[fan].0.map(|axis| mesh.turn(to).inverse().apply(mesh.turn(from).apply(axis)));
-                    frames[other] = matched(&frames[other], &Frame(carried));
-                    front.push((rank(other).to_bits(), Reverse(fans.len())));
-                    fans.push(other);
-                }
-            }
-        }
-    }
-    Ok(fans)
-}
-
 /// The axis along which a combed piece bends least, or else the one that crosses the least of its boundary.
 fn straightest_axis(mesh: &Complex, piece: &[usize], frames: &[Frame]) -> usize {
     let (mut bending, mut crossing, mut size, mut rim) = (Vec3::ZERO, Vec3::ZERO, 0.0, 0.0);
@@ -120,12 +85,9 @@ fn straightest_axis(mesh: &Complex, piece: &[usize], frames: &[Frame]) -> usize 
             rim += facet.norm();
         }
         for corner in mesh.fan_corners(fan).filter(|corner| corner.k == 0 && mesh.kind == MeshKind::Surface) {
-            let (gradients, area) = (mesh.shape(corner.cell).gradients, mesh.volumes[corner.cell]);
-            let normals =
-                [0, 1, 2].map(|k| Corner { k, ..corner }).map(|c| mesh.fan_frame(mesh.fan(c)).0[2] * mesh.turn(c).sign);
-            let curvature = |axis: Vec3| (0..3).map(|k| normals[k] * gradients[k].dot(axis)).sum::<Vec3>().norm();
+            let (operator, area) = (mesh.shape_operator(corner.cell), mesh.volumes[corner.cell]);
             // By the root, a cylinder's side outweighs the sharp rims of its caps.
-            bending += Vec3(axes(corner).0.map(|axis| area * curvature(axis).sqrt()));
+            bending += Vec3(axes(corner).0.map(|axis| area * operator.bending(axis).sqrt()));
             size += area;
         }
     }
