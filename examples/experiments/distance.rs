@@ -22,15 +22,15 @@ struct Descent {
 }
 
 fn descend(domain: &Domain, field: &Field, epsilon: f64, exponent: f64, modes: usize) -> Result<Descent> {
-    let (sites, axes) = (domain.sites(), domain.axes(field)?);
-    let source = sites.nearest(ndarray::aview1(&SOURCE));
+    let (picker, axes) = (domain.picker(), domain.axes(field)?);
+    let source = picker.nearest(ndarray::aview1(&SOURCE));
     let distance = domain.operator(field, Options::default().epsilon(epsilon))?.distance(source, modes, exponent)?;
-    let starts = domain.sites().only(|vertex| distance[vertex].is_finite()).scattered(PATHS);
+    let starts = domain.picker().only(|vertex| distance[vertex].is_finite()).scattered(PATHS);
     let paths = frameop::descent_paths(&domain.mesh, distance.view(), &starts, &Runtime::default())?;
     let mut alignment = Alignment::default();
     for ends in paths.iter().flat_map(|path| path.axis_windows(Axis(0), 2)) {
         let step = &ends.row(1) - &ends.row(0);
-        alignment.add(step.view(), axes.index_axis(Axis(0), sites.nearest(ends.row(0))), step.dot(&step).sqrt());
+        alignment.add(step.view(), axes.index_axis(Axis(0), picker.nearest(ends.row(0))), step.dot(&step).sqrt());
     }
     let isoline_alignment = gradient_alignments(domain, axes.view(), distance.view().insert_axis(Axis(1)))[0];
     Ok(Descent { source, distance, paths, path_alignment: alignment.score(), isoline_alignment })

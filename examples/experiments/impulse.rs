@@ -60,7 +60,7 @@ pub fn run(given: Option<&Domain>) -> Result<Report> {
         let mut row = vec![domain.field_panel(&scene, &field, &format!("{name} field"))?];
         let mut cells = vec![name.to_owned()];
         for ((responses, alignment), epsilon) in
-            responses(&domain, &field, &domain.sites().scattered(3), time)?.iter().zip(EPSILONS)
+            responses(&domain, &field, &domain.picker().scattered(3), time)?.iter().zip(EPSILONS)
         {
             let sum = responses.sum_axis(Axis(1));
             let scale = Scale::signed(scene.magnitude(sum.view(), 0.99));
@@ -78,7 +78,7 @@ pub fn run(given: Option<&Domain>) -> Result<Report> {
 fn responses_go_from_round_to_aligned_as_epsilon_falls() -> Result<()> {
     let disk = Domain::new(shapes::disk(50))?;
     for field in [disk.design(&DesignOptions::default())?, spirals(&disk)?] {
-        let responses = responses(&disk, &field, &disk.sites().scattered(3), TIME)?;
+        let responses = responses(&disk, &field, &disk.picker().scattered(3), TIME)?;
         let scores: Vec<f64> = responses.into_iter().map(|(_, score)| score).collect();
         assert!(scores[0].abs() < 0.05 && scores[3] > 0.4, "{scores:?}");
         assert!(scores.windows(2).all(|pair| pair[1] > pair[0] + 0.05), "{scores:?}");

@@ -181,9 +181,22 @@ impl Bvh<1, usize> {
         Self::new(points.into_iter().enumerate().map(|(data, point)| Item { corners: [point], data }).collect())
     }
 
-    /// The position, among the points that were given, of the nearest to `target`.
+    /// The position, among the points that were given, of the nearest to `target`. Of several it is the first.
     pub fn nearest_point(&self, target: Vec3) -> usize {
-        self.items[self.nearest(target).item].data
+        let square = |item: &Item<1, usize>| (item.corners[0] - target).dot(item.corners[0] - target);
+        let found = &self.items[self.nearest(target).item];
+        let (least, mut first) = (square(found), found.data);
+        let mut waiting = vec![0];
+        while let Some(index) = waiting.pop() {
+            let items = self.boxes[index].items.clone();
+            if items.is_empty() && self.boxes[index].squared_distance(target) <= least {
+                waiting.extend([items.start, items.start + 1]);
+            }
+            for tied in self.items[items].iter().filter(|item| square(item) == least) {
+                first = first.min(tied.data);
+            }
+        }
+        first
     }
 
     /// Gives `visit` the points within `margin` of a counter-clockwise `triangle` in the xy plane, and some others
@@ -239,6 +252,14 @@ mod tests {
         agrees_with_brute_force::<1>();
         agrees_with_brute_force::<2>();
         agrees_with_brute_force::<3>();
+    }
+
+    #[test]
+    fn of_points_that_are_equally_near_the_first_is_found() {
+        let bvh = Bvh::of_points((0..200).map(|i| Vec3([f64::from(i % 20), 0.0, 0.0])));
+        for i in 0..20 {
+            assert_eq!(bvh.nearest_point(Vec3([i as f64 + 0.5, 1.0, 0.0])), i);
+        }
     }
 
     #[test]

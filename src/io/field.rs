@@ -8,7 +8,7 @@ use std::path::Path;
 use ndarray::{Array2, ArrayView2, Axis, s};
 
 use super::scanner::Scanner;
-use super::source::{Place, Source, extension};
+use super::source::{FileOffset, Source, extension};
 use super::table::{Grid, separator_for, write_rows};
 use super::words::{is, is_among, lowercase};
 use super::write_atomically;
@@ -181,7 +181,7 @@ fn build_at_lines(grid: &Grid, form: Form, values: ArrayView2<f64>, weights: Opt
 }
 
 /// A refusal of the numbers, as a fault of the file. Rows are counted from 1, like its lines.
-fn at(source: &Source, place: Place, error: Error) -> Error {
+fn at(source: &Source, place: FileOffset, error: Error) -> Error {
     if error.kind() == ErrorKind::InvalidField { source.error_at(place, error.message(1)) } else { error }
 }
 

@@ -5,7 +5,7 @@
 use std::fmt::Display;
 use std::ops::Range;
 
-use super::source::{Place, Source};
+use super::source::{FileOffset, Source};
 use super::words::{find, is, is_number, parse_integer, parse_number, quoted, space_length, starts_comment};
 use crate::error::{Error, Result};
 
@@ -17,19 +17,24 @@ pub(super) struct Scanner<'a> {
     bytes: &'a [u8],
     next: usize,
     /// Where the thing last read starts: errors point there.
-    place: Place,
+    place: FileOffset,
     /// Whether `#` starts a comment.
     comments: bool,
 }
 
 impl<'a> Scanner<'a> {
     pub fn new(source: &'a Source<'a>) -> Self {
-        Self { source, bytes: &source.bytes, next: 0, place: Place::Text(0), comments: true }
+        Self { source, bytes: &source.bytes, next: 0, place: FileOffset::Text(0), comments: true }
     }
 
     /// A cursor over part of a file.
     pub fn within(source: &'a Source<'a>, part: Range<usize>) -> Self {
-        Self { bytes: &source.bytes[..part.end], next: part.start, place: Place::Text(part.start), ..Self::new(source) }
+        Self {
+            bytes: &source.bytes[..part.end],
+            next: part.start,
+            place: FileOffset::Text(part.start),
+            ..Self::new(source)
+        }
     }
 
     /// The next word if it is on the current line.
@@ -80,7 +85,7 @@ impl<'a> Scanner<'a> {
         std::iter::from_fn(move || ahead.line())
     }
 
-    pub fn place(&self) -> Place {
+    pub fn place(&self) -> FileOffset {
         self.place
     }
 
@@ -121,7 +126,7 @@ impl<'a> Scanner<'a> {
             return None;
         }
         let start = self.next;
-        self.place = Place::Text(start);
+        self.place = FileOffset::Text(start);
         self.next = self.line_end(start);
         Some(Self { bytes: &self.bytes[..self.next], next: start, ..*self })
     }
@@ -164,7 +169,7 @@ impl<'a> Scanner<'a> {
             }
             self.next += 1;
         }
-        self.place = Place::Text(start);
+        self.place = FileOffset::Text(start);
         Some(&self.bytes[start..self.next])
     }
 
@@ -235,7 +240,7 @@ impl<'a> Scanner<'a> {
     /// The next `count` bytes as they are.
     #[inline]
     pub fn take(&mut self, count: usize, what: &str) -> Result<&'a [u8]> {
-        self.place = Place::Binary(self.next);
+        self.place = FileOffset::Binary(self.next);
         let bytes = self.bytes[self.next..].get(..count).ok_or_else(|| self.cut_short(what))?;
         self.next += count;
         Ok(bytes)

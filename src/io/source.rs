@@ -132,8 +132,8 @@ impl<'a> Source<'a> {
 
     /// Now and then, reports that reading has come to `place`, with the item of this `index`.
     #[inline]
-    pub fn report(&self, index: usize, place: Place) -> Result<()> {
-        let (Place::Text(offset) | Place::Binary(offset)) = place;
+    pub fn report(&self, index: usize, place: FileOffset) -> Result<()> {
+        let (FileOffset::Text(offset) | FileOffset::Binary(offset)) = place;
         if !index.is_multiple_of(ITEMS_PER_REPORT) {
             return Ok(());
         }
@@ -153,7 +153,7 @@ impl<'a> Source<'a> {
 
     /// A fault at one place.
     #[cold]
-    pub fn error_at(&self, place: Place, cause: impl Display) -> Error {
+    pub fn error_at(&self, place: FileOffset, cause: impl Display) -> Error {
         Error::new(ErrorKind::Format, self.locate(place, cause))
     }
 
@@ -161,15 +161,15 @@ impl<'a> Source<'a> {
         Warning::new(kind, format!("{}: {text}", self.name))
     }
 
-    pub fn warning_at(&self, kind: WarningKind, place: Place, text: impl Display) -> Warning {
+    pub fn warning_at(&self, kind: WarningKind, place: FileOffset, text: impl Display) -> Warning {
         Warning::new(kind, self.locate(place, text))
     }
 
     /// Lines are counted only here, so reading a sound file never pays for it.
-    fn locate(&self, place: Place, text: impl Display) -> String {
+    fn locate(&self, place: FileOffset, text: impl Display) -> String {
         match place {
-            Place::Binary(offset) => format!("{}, byte {offset}: {text}", self.name),
-            Place::Text(offset) => {
+            FileOffset::Binary(offset) => format!("{}, byte {offset}: {text}", self.name),
+            FileOffset::Text(offset) => {
                 let ends_line = |&at: &usize| match self.bytes[at] {
                     b'\r' => self.bytes.get(at + 1) != Some(&b'\n'),
                     byte => byte == b'\n',
@@ -187,7 +187,7 @@ pub(super) fn map_bytes<K, V>(map: &HashMap<K, V>) -> usize {
 
 /// A byte offset in a file, shown as a line in text and as itself in binary data.
 #[derive(Clone, Copy)]
-pub(super) enum Place {
+pub(super) enum FileOffset {
     Text(usize),
     Binary(usize),
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::clean::clean;
-use super::facets::{BRANCHING, OPEN, SEAM, mark_seams, neighbours};
+use super::facets::{AGAINST_FLAT, BRANCHING, OPEN, mark_against_flat, neighbours};
 use super::fans::{Fans, polar_coordinates};
 use super::input::Input;
 use super::{MeshKind, defects, quad_arrays, twins};
@@ -81,7 +81,7 @@ impl Complex {
         if dimension == 3 {
             quad_arrays::check(&input, seams.as_deref(), &neighbours, warnings)?;
         }
-        mark_seams(&cells, &mut neighbours, cleaned.flat_tetrahedra);
+        mark_against_flat(&cells, &mut neighbours, cleaned.flat_tetrahedra);
         let mut mesh = Self {
             kind: input.kind,
             dimension,
@@ -248,7 +248,7 @@ impl Complex {
     /// The one cell across the facet opposite corner `k`.
     #[inline]
     pub fn neighbour(&self, cell: usize, k: usize) -> Option<usize> {
-        Some(self.neighbours[cell][k]).filter(|&across| across < SEAM).map(|across| across as usize)
+        Some(self.neighbours[cell][k]).filter(|&across| across < AGAINST_FLAT).map(|across| across as usize)
     }
 
     /// Whether the facet opposite corner `k` has one cell, or more than two.
@@ -265,8 +265,8 @@ impl Complex {
 
     /// Whether the facet opposite corner `k` lies against flat tetrahedra: inside the mesh, yet without a neighbour.
     #[inline]
-    pub fn is_seam(&self, cell: usize, k: usize) -> bool {
-        self.neighbours[cell][k] == SEAM
+    pub fn is_against_flat(&self, cell: usize, k: usize) -> bool {
+        self.neighbours[cell][k] == AGAINST_FLAT
     }
 
     #[inline]

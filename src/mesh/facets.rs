@@ -14,7 +14,7 @@ pub(super) const OPEN: u32 = NONE;
 /// The facet has more than two cells, and counts as boundary for each.
 pub(super) const BRANCHING: u32 = NONE - 1;
 /// The facet is inside the mesh, but against flat tetrahedra, so that no one cell matches it.
-pub(super) const SEAM: u32 = NONE - 2;
+pub(super) const AGAINST_FLAT: u32 = NONE - 2;
 
 /// The sorted nodes of the facet opposite corner `k`.
 fn facet(mut nodes: [u32; 4], k: usize, corners: usize) -> [u32; 4] {
@@ -53,8 +53,8 @@ pub(crate) fn neighbours(cells: &[[u32; 4]], corners: usize, nodes: usize, job: 
     Ok(neighbours)
 }
 
-/// Marks as seams the open facets that `flat` tetrahedra close off from the outside.
-pub(super) fn mark_seams(cells: &[[u32; 4]], neighbours: &mut [[u32; 4]], flat: Vec<[u32; 4]>) {
+/// Marks the open facets that `flat` tetrahedra close off from the outside.
+pub(super) fn mark_against_flat(cells: &[[u32; 4]], neighbours: &mut [[u32; 4]], flat: Vec<[u32; 4]>) {
     if flat.is_empty() {
         return;
     }
@@ -81,5 +81,5 @@ pub(super) fn mark_seams(cells: &[[u32; 4]], neighbours: &mut [[u32; 4]], flat: 
             }
         }
     }
-    open.into_iter().filter(|&id| uses[&key(id)] > 1).for_each(|id| neighbours[id / 4][id % 4] = SEAM);
+    open.into_iter().filter(|&id| uses[&key(id)] > 1).for_each(|id| neighbours[id / 4][id % 4] = AGAINST_FLAT);
 }

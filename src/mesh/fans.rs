@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 
-use super::facets::SEAM;
+use super::facets::AGAINST_FLAT;
 use super::{Complex, Corner};
 use crate::error::Result;
 use crate::geometry::{Frame, Turn, Vec3};
@@ -31,15 +31,15 @@ impl Fans {
         // With an inclusive range the compiler tests an unset bound here, which valgrind reports.
         let corners = (0..mesh.cell_count()).flat_map(|cell| (0..mesh.dimension + 1).map(move |k| Corner { cell, k }));
         let mut sets = UnionFind::new(4 * mesh.cell_count());
-        let mut on_seam = vec![false; mesh.node_count()];
+        let mut is_at_flat = vec![false; mesh.node_count()];
         for cell in 0..mesh.cell_count() {
             job.check()?;
             for facet in 0..=mesh.dimension {
                 let others = (0..=mesh.dimension).filter(|&k| k != facet).map(|k| Corner { cell, k });
                 if let Some(across) = mesh.neighbour(cell, facet).filter(|&across| across < cell) {
                     others.for_each(|corner| sets.join(corner.id(), mesh.corner_at(across, mesh.node(corner)).id()));
-                } else if mesh.neighbours[cell][facet] == SEAM {
-                    others.for_each(|corner| on_seam[mesh.node(corner)] = true);
+                } else if mesh.neighbours[cell][facet] == AGAINST_FLAT {
+                    others.for_each(|corner| is_at_flat[mesh.node(corner)] = true);
                 }
             }
         }
@@ -48,7 +48,7 @@ impl Fans {
         for (node, ids) in by_node.iter().enumerate() {
             job.check()?;
             for &id in ids {
-                let first = if on_seam[node] { ids[0] as usize } else { sets.find(id as usize) };
+                let first = if is_at_flat[node] { ids[0] as usize } else { sets.find(id as usize) };
                 if first == id as usize {
                     fans.of_corner[first] = fans.node.len() as u32;
                     fans.node.push(node as u32);

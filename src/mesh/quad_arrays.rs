@@ -6,7 +6,7 @@
 use ndarray::ArrayView2;
 
 use super::clean::sorted;
-use super::facets::SEAM;
+use super::facets::AGAINST_FLAT;
 use super::input::Input;
 use crate::error::{Result, Warning, WarningKind, fail};
 use crate::geometry::Vec3;
@@ -28,7 +28,7 @@ pub(super) fn check(
     neighbours: &[[u32; 4]],
     warnings: &mut Vec<Warning>,
 ) -> Result<()> {
-    let joined_faces = neighbours.as_flattened().iter().filter(|&&across| across < SEAM).count();
+    let joined_faces = neighbours.as_flattened().iter().filter(|&&across| across < AGAINST_FLAT).count();
     if 2 * joined_faces >= input.elements.len() {
         return Ok(());
     }

@@ -21,8 +21,6 @@ const EDGES_PER_WAVE: f64 = 6.0;
 const FEWEST_EDGES_PER_WAVE: f64 = 3.5;
 /// Such elements may cover this share of the mesh, with a warning.
 const MOST_COARSE: f64 = 0.05;
-/// How strongly a designed field follows a surface's curvature.
-const CURVATURE: f64 = 0.3;
 
 /// What a pattern looks like, in coordinates `x`, `y` (and `z`) along the field's axes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -93,7 +91,7 @@ pub fn pattern(
     let field = match field {
         Some(field) => field.clone(),
         None if mesh.kind() == MeshKind::Surface => {
-            design_field(mesh, &DesignOptions::default().curvature(CURVATURE), runtime)?
+            design_field(mesh, &DesignOptions::default().curvature(DesignOptions::GENTLE_CURVATURE), runtime)?
         }
         None => design_field(mesh, &DesignOptions::default(), runtime)?,
     };

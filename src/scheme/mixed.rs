@@ -74,7 +74,7 @@ fn weak_hessian(mesh: &Complex, fan: usize) -> (Vec<(u32, Symmetric)>, f64) {
         gradients.iter_mut().for_each(|gradient| *gradient = back.apply(*gradient));
         add(corner.cell, gradients[corner.k] * shape.volume, &gradients);
         volume += shape.volume;
-        for k in (0..=mesh.dimension).filter(|&k| k != corner.k && mesh.is_seam(corner.cell, k)) {
+        for k in (0..=mesh.dimension).filter(|&k| k != corner.k && mesh.is_against_flat(corner.cell, k)) {
             gap += gradients[k] * shape.volume;
         }
     }

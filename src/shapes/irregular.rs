@@ -5,7 +5,8 @@ use std::f64::consts::{PI, TAU};
 
 use ndarray::{Array2, s};
 
-use super::{Point, Random, Shape, box_grid, carve, cross, dot, minus};
+use super::{Point, Random, Shape, box_grid, carve};
+use crate::geometry::Vec3;
 
 /// Darts thrown for each vertex wanted: enough to leave no gap much wider than the spacing.
 const DARTS: usize = 25;
@@ -180,20 +181,21 @@ impl Cloud {
         let reach = REACH * self.spacing;
         let mut triangles = Vec::new();
         for (first, &origin) in self.points.iter().enumerate() {
-            let mut near: Vec<_> = self.within(origin, reach).map(|i| (i, minus(self.points[i], origin))).collect();
-            near.sort_by(|a, b| dot(a.1, a.1).total_cmp(&dot(b.1, b.1)));
+            let mut near: Vec<_> =
+                self.within(origin, reach).map(|i| (i, Vec3(self.points[i]) - Vec3(origin))).collect();
+            near.sort_by(|a, b| a.1.dot(a.1).total_cmp(&b.1.dot(b.1)));
             let later = || near.iter().filter(|(other, _)| *other > first);
             for (&(second, a), &(third, b)) in later().flat_map(|a| later().map(move |b| (a, b))) {
-                let normal = cross(a, b);
-                if dot(normal, up(origin)) <= 0.0 {
+                let normal = a.cross(b);
+                if normal.dot(Vec3(up(origin))) <= 0.0 {
                     continue;
                 }
-                let mix = [0, 1, 2].map(|i| dot(a, a) * b[i] - dot(b, b) * a[i]);
-                let centre = cross(mix, normal).map(|x| x / (2.0 * dot(normal, normal)));
-                let outside = |&(other, p): &(usize, Point)| {
-                    [first, second, third].contains(&other) || dot(p, p) > 2.0 * dot(p, centre)
+                let mix = b * a.dot(a) - a * b.dot(b);
+                let centre = Vec3(mix.cross(normal).0.map(|x| x / (2.0 * normal.dot(normal))));
+                let outside = |&(other, p): &(usize, Vec3)| {
+                    [first, second, third].contains(&other) || p.dot(p) > 2.0 * p.dot(centre)
                 };
-                if 4.0 * dot(centre, centre) < reach * reach && near.iter().all(outside) {
+                if 4.0 * centre.dot(centre) < reach * reach && near.iter().all(outside) {
                     triangles.push([first, second, third]);
                 }
             }
@@ -208,5 +210,6 @@ impl Cloud {
 }
 
 fn squared_distance(a: Point, b: Point) -> f64 {
-    dot(minus(a, b), minus(a, b))
+    let gap = Vec3(a) - Vec3(b);
+    gap.dot(gap)
 }

@@ -5,7 +5,8 @@ use std::f64::consts::{FRAC_PI_3, FRAC_PI_4, TAU};
 
 use ndarray::{Array2, ArrayViewMut1, s};
 
-use super::{Point, Shape, cross, dot, minus};
+use super::{Point, Shape};
+use crate::geometry::Vec3;
 
 /// `[0, size[0]] x [0, size[1]]`, each cell cut along the same diagonal. Vertex `(i, j)` is `i + j * (cells[0] + 1)`.
 pub fn rectangle_grid(cells: [usize; 2], size: [f64; 2]) -> Shape {
@@ -101,7 +102,7 @@ fn quads(cells: [usize; 2], vertex: impl Fn(usize, usize) -> usize) -> Array2<us
 /// Kuhn's tetrahedra. `radial` turns each cell's diagonal outwards, so that rounding the box flattens none of them.
 fn tetrahedra(cells: [usize; 3], size: [f64; 3], radial: bool) -> Shape {
     let vertices = lattice(cells, size);
-    let position = |vertex: usize| [0, 1, 2].map(|axis| vertices[[vertex, axis]]);
+    let position = |vertex: usize| Vec3::padded(vertices.row(vertex));
     let strides = [1, cells[0] + 1, (cells[0] + 1) * (cells[1] + 1)];
     let mut elements = Vec::new();
     for cell in 0..cells.iter().product() {
@@ -113,8 +114,8 @@ fn tetrahedra(cells: [usize; 3], size: [f64; 3], radial: bool) -> Shape {
             for (step, axis) in order.into_iter().enumerate() {
                 walk[step + 1] = if backwards[axis] { walk[step] - strides[axis] } else { walk[step] + strides[axis] };
             }
-            let [a, b, c] = [1, 2, 3].map(|corner| minus(position(walk[corner]), position(start)));
-            if dot(cross(a, b), c) < 0.0 {
+            let [a, b, c] = [1, 2, 3].map(|corner| position(walk[corner]) - position(start));
+            if a.cross(b).dot(c) < 0.0 {
                 walk.swap(2, 3);
             }
             elements.push(walk);

@@ -83,3 +83,11 @@ fn the_memory_limit_is_kept() {
     let error = design_field(&mesh_of(&disk(40)), &DesignOptions::default(), &Runtime::default().memory_limit(100_000));
     assert_eq!(error.unwrap_err().kind(), ErrorKind::OutOfMemory);
 }
+
+/// Blender's own process does not load the library, and so has to hold the number itself.
+#[test]
+fn blender_follows_the_curvature_as_gently_as_the_library() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/bindings/blender/extension/jobs/fields.py");
+    let line = format!("\nSHAPE_PULL = {}\n", DesignOptions::GENTLE_CURVATURE);
+    assert!(std::fs::read_to_string(path).unwrap().replace('\r', "").contains(&line), "{path} lacks {line}");
+}

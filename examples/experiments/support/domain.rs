@@ -7,11 +7,11 @@ use frameop::{DesignOptions, Field, Mesh, MeshKind, Operator, Options, Runtime};
 use ndarray::{Array2, ArrayView1, Axis, s};
 
 use super::Result;
+use super::picker::Picker;
 use super::picture::camera::View;
 use super::picture::scene::Scene;
 use super::picture::sheet::Panel;
 use super::shapes::{self, Shape};
-use super::sites::Sites;
 
 #[derive(Clone)]
 pub struct Domain {
@@ -63,8 +63,8 @@ impl Domain {
         self.vertices.nrows()
     }
 
-    pub fn sites(&self) -> Sites<'_> {
-        Sites::new(self.vertices.view(), &self.mesh)
+    pub fn picker(&self) -> Picker<'_> {
+        Picker::new(self.vertices.view(), &self.mesh)
     }
 
     pub fn design(&self, options: &DesignOptions) -> Result<Field> {

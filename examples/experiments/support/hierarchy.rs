@@ -30,8 +30,8 @@ pub fn subdivided(coarsest: &Domain, most: usize) -> Result<Vec<Level>> {
 /// Separate meshes of one shape, from coarse to fine.
 pub fn separate(shapes: impl IntoIterator<Item = Shape>) -> Result<Vec<Level>> {
     levels(shapes.into_iter().map(Domain::new).collect::<Result<_>>()?, |domain, finest| {
-        let sites = finest.sites();
-        domain.vertices.rows().into_iter().map(|vertex| sites.nearest(vertex)).collect()
+        let picker = finest.picker();
+        domain.vertices.rows().into_iter().map(|vertex| picker.nearest(vertex)).collect()
     })
 }
 

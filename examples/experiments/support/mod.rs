@@ -8,7 +8,7 @@ pub mod plot;
 pub mod solids;
 
 pub use domain::{Domain, pebble};
-use frameop::picture::sites;
+use frameop::picture::picker;
 pub use frameop::{picture, shapes};
 
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;

@@ -6,7 +6,7 @@ use ndarray::ArrayView1;
 
 use crate::failure::{Failure, Result};
 use crate::values;
-use frameop::picture::sites::Sites;
+use frameop::picture::picker::Picker;
 
 #[derive(Clone, Debug)]
 pub enum Place {
@@ -25,14 +25,14 @@ impl FromStr for Place {
 
 impl Place {
     /// The vertex that this stands for; `option` is where it was given.
-    pub fn find(&self, sites: &Sites, option: &str) -> Result<usize> {
-        let count = sites.vertices.nrows();
+    pub fn find(&self, picker: &Picker, option: &str) -> Result<usize> {
+        let count = picker.vertices.nrows();
         match self {
-            Self::Near(point) => Ok(sites.nearest(ArrayView1::from(point))),
-            Self::Vertex(vertex) if sites.used.binary_search(vertex).is_ok() => Ok(*vertex),
+            Self::Near(point) => Ok(picker.nearest(ArrayView1::from(point))),
+            Self::Vertex(vertex) if picker.used().binary_search(vertex).is_ok() => Ok(*vertex),
             Self::Vertex(vertex) if *vertex < count => {
                 let unused = || Failure::usage(format!("{option} {vertex}: that vertex belongs to no element"));
-                sites.twin(*vertex).ok_or_else(unused)
+                picker.twin(*vertex).ok_or_else(unused)
             }
             Self::Vertex(vertex) => {
                 Err(Failure::usage(format!("{option} {vertex}: the mesh has {count} vertices, counted from 0")))

@@ -32,6 +32,11 @@ impl Default for DesignOptions {
 }
 
 impl DesignOptions {
+    /// How firmly the fields of patterns and quads follow the [curvature](Self::curvature). More would let small bumps
+    /// turn them. It is public only for the command.
+    #[doc(hidden)]
+    pub const GENTLE_CURVATURE: f64 = 0.3;
+
     /// Whether an axis lies along the boundary's normal. It does by default.
     pub fn align_boundary(self, align_boundary: bool) -> Self {
         Self { align_boundary, ..self }

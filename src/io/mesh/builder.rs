@@ -5,7 +5,7 @@ use super::four_corners::{self, are_tetrahedra};
 use super::{MeshData, polygon};
 use crate::error::{ErrorKind, Result, Warning, WarningKind};
 use crate::io::scanner::Scanner;
-use crate::io::source::{Place, Source, into_rows};
+use crate::io::source::{FileOffset, Source, into_rows};
 
 /// A mesh being read. Its lists grow with the data, so a header's counts never decide an allocation.
 pub(super) struct Builder<'a> {
@@ -21,9 +21,9 @@ pub(super) struct Builder<'a> {
     tetrahedra: Vec<usize>,
     cell_count: usize,
     /// The highest vertex used, and where. It is checked last, because cells may come before their vertices.
-    highest: Option<(usize, Place)>,
+    highest: Option<(usize, FileOffset)>,
     /// The first face with fewer than three corners, and how many there are.
-    loose: Option<(Place, usize)>,
+    loose: Option<(FileOffset, usize)>,
     /// Whether a cell had more nodes than corners.
     pub curved: bool,
     pub warnings: Vec<Warning>,
@@ -34,7 +34,7 @@ pub(super) struct Builder<'a> {
 struct Polygon {
     start: usize,
     end: usize,
-    place: Place,
+    place: FileOffset,
 }
 
 impl<'a> Builder<'a> {

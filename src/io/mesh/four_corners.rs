@@ -4,6 +4,8 @@
 
 use std::collections::TryReserveError;
 
+use crate::geometry::Vec3;
+
 /// A corner this far from the plane of the other three, as a sine, is not there by rounding or by a gentle bend.
 const LEAST_RISE: f64 = 1e-2;
 
@@ -38,10 +40,8 @@ pub(super) fn are_tetrahedra(
     Ok(2 * solid.iter().filter(|&&solid| solid).count() > solid.len())
 }
 
-/// The sine of the angle at which `apex` rises from the plane of `side`, seen from its first corner. NaN without a plane.
+/// The sine of the angle at which `apex` rises from the plane of `side`, seen from its first corner. Zero without a plane.
 fn rise([origin, b, c]: [[f64; 3]; 3], apex: [f64; 3]) -> f64 {
-    let unit = |vector: [f64; 3]| vector.map(|x| x / vector[0].hypot(vector[1]).hypot(vector[2]));
-    let [u, v, w] = [b, c, apex].map(|point| unit([0, 1, 2].map(|axis| point[axis] - origin[axis])));
-    let normal = unit([(1, 2), (2, 0), (0, 1)].map(|(i, j)| u[i] * v[j] - u[j] * v[i]));
-    (0..3).map(|axis| normal[axis] * w[axis]).sum()
+    let [u, v, w] = [b, c, apex].map(|point| (Vec3(point) - Vec3(origin)).unit());
+    u.cross(v).unit().dot(w)
 }

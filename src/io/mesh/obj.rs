@@ -4,7 +4,7 @@ use super::MeshData;
 use super::builder::Builder;
 use crate::error::{ErrorKind, Result, WarningKind};
 use crate::io::scanner::Scanner;
-use crate::io::source::{Place, Source};
+use crate::io::source::{FileOffset, Source};
 use crate::io::words::{is, is_among, parse_integer, parse_number, quoted};
 
 /// The statements of the format that add no surface.
@@ -25,7 +25,7 @@ pub(super) fn read(source: &Source) -> Result<MeshData> {
 }
 
 /// Notes the first `call`, which explains any fault that follows.
-fn read_statements(source: &Source, call: &mut Option<Place>) -> Result<MeshData> {
+fn read_statements(source: &Source, call: &mut Option<FileOffset>) -> Result<MeshData> {
     let mut text = Scanner::new(source);
     let mut mesh = Builder::new(source, 1);
     let (mut corners, mut warned) = (Vec::new(), false);

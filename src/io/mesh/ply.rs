@@ -5,7 +5,7 @@ use super::builder::Builder;
 use super::encoding::{Encoding, Scalar, to_natural};
 use crate::error::{Result, WarningKind};
 use crate::io::scanner::Scanner;
-use crate::io::source::{Place, Source};
+use crate::io::source::{FileOffset, Source};
 use crate::io::words::{is, is_among, lowercase};
 
 /// The names that writers give to solid cells, which the format itself does not know.
@@ -17,7 +17,7 @@ const NO_SOLIDS: &str = "solid cells cannot be read from PLY; save a volume as M
 struct Element {
     kind: Kind,
     count: usize,
-    place: Place,
+    place: FileOffset,
     properties: Vec<Property>,
 }
 

@@ -231,38 +231,23 @@ fn quality([a, b, c]: [Point; 3]) -> f64 {
 
 /// The corners in the plane across the polygon's mean normal, scaled to about 1 and running counter-clockwise.
 fn flatten(vertices: &[usize], position: impl Fn(usize) -> [f64; 3]) -> impl Iterator<Item = Point> {
-    let origin = position(vertices[0]);
-    let offset = move |vertex: usize| -> [f64; 3] {
-        let point = position(vertex);
-        std::array::from_fn(|axis| point[axis] - origin[axis])
-    };
+    let origin = Vec3(position(vertices[0]));
+    let offset = move |vertex: usize| (Vec3(position(vertex)) - origin).0;
     let size = vertices.iter().flat_map(|&vertex| offset(vertex)).fold(f64::MIN_POSITIVE, |size, x| size.max(x.abs()));
-    let scaled = move |vertex: usize| offset(vertex).map(|x| x / size);
-    let normal = vertices.windows(2).fold([0.0; 3], |sum, side| {
-        let area = cross(scaled(side[0]), scaled(side[1]));
-        std::array::from_fn(|axis| sum[axis] + area[axis])
-    });
-    let normal = unit(normal);
-    let across = unit(cross(if normal[0].abs() < 0.6 { [1.0, 0.0, 0.0] } else { [0.0, 1.0, 0.0] }, normal));
-    let axes = [across, cross(normal, across)];
+    let scaled = move |vertex: usize| Vec3(offset(vertex).map(|x| x / size));
+    let normal = unit_or_z(vertices.windows(2).map(|side| scaled(side[0]).cross(scaled(side[1]))).sum());
+    let across = unit_or_z(Vec3::AXES[if normal[0].abs() < 0.6 { 0 } else { 1 }].cross(normal));
+    let axes = [across, normal.cross(across)];
     vertices.iter().map(move |&vertex| {
         let point = scaled(vertex);
-        axes.map(|axis| dot(axis, point))
+        axes.map(|axis| axis.dot(point))
     })
 }
 
-fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
-fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
 /// The direction of `vector`, or the z axis if it has none.
-fn unit(vector: [f64; 3]) -> [f64; 3] {
-    let length = dot(vector, vector).sqrt();
-    if length > 0.0 { vector.map(|x| x / length) } else { [0.0, 0.0, 1.0] }
+fn unit_or_z(vector: Vec3) -> Vec3 {
+    let length = vector.norm();
+    if length > 0.0 { Vec3(vector.0.map(|x| x / length)) } else { Vec3::AXES[2] }
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use super::cells::{self, Cell, SEMICOLON, Separator, TAB, cells};
 use super::header::{self, Name};
 use crate::error::{Error, Result};
 use crate::io::scanner::Scanner;
-use crate::io::source::{Place, Source, into_rows};
+use crate::io::source::{FileOffset, Source, into_rows};
 use crate::io::words::{parse_number, quoted};
 
 pub(in crate::io) struct Grid<'a> {
@@ -14,7 +14,7 @@ pub(in crate::io) struct Grid<'a> {
     /// Every column. A row's label that is no number is NaN.
     pub values: Array2<f64>,
     /// Where each row is.
-    pub places: Vec<Place>,
+    pub places: Vec<FileOffset>,
     pub(super) separator: Separator,
     /// None, or one for each column.
     names: Vec<Name<'a>>,

@@ -75,7 +75,9 @@ impl Program<'_> {
                     unsolved.extend(channels.pop().map(|largest| (largest.lane, setback)));
                 }
                 for Channel { lane, contacts, .. } in &channels {
-                    contacts.sites.iter().zip(&contacts.changes).for_each(|(site, &f)| load[site.unknown][*lane] = f);
+                    for (contact, &change) in contacts.list.iter().zip(&contacts.changes) {
+                        load[contact.unknown][*lane] = change;
+                    }
                 }
             } else if unchecked <= TRUSTED_STEP || channels.is_empty() {
                 channels.drain(..).for_each(|channel| channel.store(&y, x));
@@ -85,7 +87,7 @@ impl Program<'_> {
                 self.system.squares.add_product(&y, &mut load, self.job)?;
                 update(&mut load, |_, row| *row = row.scaled(-1.0));
                 for Channel { lane, contacts, .. } in &channels {
-                    contacts.sites.iter().for_each(|site| load[site.unknown][*lane] += site.force);
+                    contacts.list.iter().for_each(|contact| load[contact.unknown][*lane] += contact.force);
                 }
             } else {
                 break;
@@ -118,7 +120,7 @@ impl Program<'_> {
 
 impl Channel {
     fn is_settled(&self, y: &[Row]) -> bool {
-        let gaps = self.contacts.sites.iter().filter_map(|site| Some(site.bound? - y[site.unknown][self.lane]));
+        let gaps = self.contacts.list.iter().filter_map(|contact| Some(contact.bound? - y[contact.unknown][self.lane]));
         self.outside.is_empty() && gaps.map(f64::abs).all(|gap| gap <= SNAP)
     }
 
@@ -131,15 +133,15 @@ impl Channel {
             // The contacts may grow by half, which keeps them near their budget.
             chosen.truncate(4 * FEW + self.contacts.held_count() / 2);
         }
-        self.contacts.forget_idle_sites();
+        self.contacts.forget_idle_contacts();
         self.contacts.admit(chosen, factor, program.job)?;
         self.contacts.solve(|i| y[i][lane], program.job)
     }
 
     fn store(self, y: &[Row], x: &mut [Row]) {
         update(x, |i, row| row[self.lane] = y[i][self.lane]);
-        for site in &self.contacts.sites {
-            x[site.unknown][self.lane] = site.bound.unwrap_or(y[site.unknown][self.lane]);
+        for contact in &self.contacts.list {
+            x[contact.unknown][self.lane] = contact.bound.unwrap_or(y[contact.unknown][self.lane]);
         }
     }
 }

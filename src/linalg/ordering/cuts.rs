@@ -5,6 +5,7 @@
 //! dissection algorithm for irregular finite element problems" (1978). Each cut is one bit of a word for each node, so
 //! one pass over the cliques judges them all.
 
+use crate::geometry::Vec3;
 use crate::graph::Lists;
 
 /// Levels are set by a sample of about this many nodes, in a small part and in a large one.
@@ -51,10 +52,10 @@ impl Cuts {
         let (mut bit, mut heights, mut sampled) = (1, Vec::with_capacity(count), Vec::new());
         for direction in directions(&sample, centre).into_iter().map(Some).chain(large.then_some(None)) {
             heights.clear();
-            let offsets = points.iter().map(|p| [p[0] - centre[0], p[1] - centre[1], p[2] - centre[2]]);
+            let offsets = points.iter().map(|&p| Vec3(p) - Vec3(centre));
             match direction {
-                Some(direction) => heights.extend(offsets.map(|p| dot(p, direction))),
-                None => heights.extend(offsets.map(|p| dot(p, p))),
+                Some(direction) => heights.extend(offsets.map(|p| p.dot(Vec3(direction)))),
+                None => heights.extend(offsets.map(|p| p.dot(p))),
             }
             sampled.clear();
             sampled.extend(heights.iter().step_by(stride));
@@ -144,8 +145,8 @@ fn directions(sample: &[[f64; 3]], centre: [f64; 3]) -> Vec<[f64; 3]> {
     }
     let mut principal = [0.8, 0.5, 0.3];
     for _ in 0..6 {
-        principal = moments.map(|row| dot(row, principal));
-        let length = dot(principal, principal).sqrt().max(f64::MIN_POSITIVE);
+        principal = moments.map(|row| Vec3(row).dot(Vec3(principal)));
+        let length = Vec3(principal).norm().max(f64::MIN_POSITIVE);
         principal = principal.map(|x| x / length);
     }
     let mut directions = vec![principal, [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 1.0, 0.0], [1.0, -1.0, 0.0]];
@@ -154,10 +155,6 @@ fn directions(sample: &[[f64; 3]], centre: [f64; 3]) -> Vec<[f64; 3]> {
         directions.extend([[1.0, 1.0, 1.0], [1.0, 1.0, -1.0], [1.0, -1.0, 1.0], [-1.0, 1.0, 1.0]]);
     }
     directions
-}
-
-fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
 fn quantile(values: &mut [f64], share: f64) -> f64 {

@@ -11,8 +11,6 @@ use crate::mesh::{Corner, Mesh, MeshOptions};
 use crate::runtime::Job;
 use crate::surface::{Part, Reference, Triangles, Wedges, direction};
 
-/// How firmly a designed field follows the principal directions.
-const CURVATURE: f64 = 0.3;
 /// Within this many edges of a curve, a given field gives way to one that meets the curve squarely.
 const MARGIN: usize = 4;
 /// Where the mean of a triangle's crosses is shorter than this, they vanish or disagree, and the design fills in.
@@ -81,7 +79,7 @@ pub(super) fn bearings(
     let corners = Array2::from_shape_fn((mesh.faces.len(), 3), |(face, k)| wedges.of_corner[face][k]);
     let options = match given {
         Some((input, arms)) => constraints(mesh, &wedges, reference, input, arms),
-        None => DesignOptions::default().curvature(CURVATURE),
+        None => DesignOptions::default().curvature(DesignOptions::GENTLE_CURVATURE),
     };
     // Cut open along its creases, the mesh has them as boundary, to which the design aligns.
     let cut = || Mesh::within(points.view(), corners.view(), &MeshOptions::default(), job);

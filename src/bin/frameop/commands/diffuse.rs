@@ -12,7 +12,7 @@ use crate::place::Place;
 use crate::values;
 use frameop::picture::brief;
 use frameop::picture::colour::Scale;
-use frameop::picture::sites::Sites;
+use frameop::picture::picker::Picker;
 
 #[derive(clap::Args)]
 pub struct Diffuse {
@@ -47,9 +47,9 @@ impl Diffuse {
     pub fn run(&self, console: &Console) -> Result<()> {
         self.outputs.check(&self.operator.files(&self.mesh, self.initial.as_deref()))?;
         let model = self.mesh.read(console)?;
-        let sites = Sites::new(model.data.vertices.view(), &model.mesh);
-        let start = self.start(&model, &sites, console)?;
-        let time = self.time.unwrap_or_else(|| (self.spread * sites.diagonal()).powi(4));
+        let picker = Picker::new(model.data.vertices.view(), &model.mesh);
+        let start = self.start(&model, &picker, console)?;
+        let time = self.time.unwrap_or_else(|| (self.spread * picker.diagonal()).powi(4));
         let (result, field) =
             self.operator.solve(&model.mesh, console, |operator| operator.diffuse(start.view(), time, self.steps))?;
 
@@ -64,14 +64,14 @@ impl Diffuse {
         })
     }
 
-    fn start(&self, model: &Model, sites: &Sites, console: &Console) -> Result<Array2<f64>> {
+    fn start(&self, model: &Model, picker: &Picker, console: &Console) -> Result<Array2<f64>> {
         let count = model.mesh.vertex_count();
         if let Some(path) = &self.initial {
             return read_vertex_values(path, count, console);
         }
-        let given = self.impulse.iter().map(|place| place.find(sites, "--impulse")).collect::<Result<Vec<_>>>()?;
+        let given = self.impulse.iter().map(|place| place.find(picker, "--impulse")).collect::<Result<Vec<_>>>()?;
         let (mut start, mass) = (Array2::zeros((count, 1)), model.mesh.mass());
-        for vertex in if given.is_empty() { sites.scattered(self.impulse_count) } else { given } {
+        for vertex in if given.is_empty() { picker.scattered(self.impulse_count) } else { given } {
             start[[vertex, 0]] += 1.0 / mass[vertex];
         }
         Ok(start)

@@ -11,7 +11,7 @@ use crate::output::{Outputs, check_destination};
 use crate::place::Place;
 use crate::values;
 use frameop::picture::brief;
-use frameop::picture::sites::Sites;
+use frameop::picture::picker::Picker;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("paths").multiple(true))]
@@ -48,14 +48,14 @@ impl Distance {
         self.outputs.check(&inputs)?;
         self.save_paths.iter().try_for_each(|path| check_destination("--save-paths", path, &["obj"], &inputs))?;
         let model = self.mesh.read(console)?;
-        let sites = Sites::new(model.data.vertices.view(), &model.mesh);
-        let source = self.source.find(&sites, "--source")?;
+        let picker = Picker::new(model.data.vertices.view(), &model.mesh);
+        let source = self.source.find(&picker, "--source")?;
         let mut starts =
-            self.path_from.iter().map(|place| place.find(&sites, "--path-from")).collect::<Result<Vec<_>>>()?;
+            self.path_from.iter().map(|place| place.find(&picker, "--path-from")).collect::<Result<Vec<_>>>()?;
         let (distance, field) = self
             .operator
             .solve(&model.mesh, console, |operator| operator.distance(source, self.modes, self.exponent))?;
-        let reachable = sites.only(|vertex| distance[vertex].is_finite());
+        let reachable = picker.only(|vertex| distance[vertex].is_finite());
         starts.extend(reachable.far_apart(source, self.path_count.unwrap_or(0)));
         let paths = match starts.is_empty() {
             true => Vec::new(),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use frameop::picture::brief;
-use frameop::{MeshKind, PatternKind, PatternOptions, RefineOptions, Refinement};
+use frameop::{DesignOptions, MeshKind, PatternKind, PatternOptions, RefineOptions, Refinement};
 use ndarray::{Array2, ArrayView1, Axis};
 
 use crate::console::Console;
@@ -16,8 +16,6 @@ use crate::values;
 const EDGES_PER_WAVE: f64 = 6.0;
 /// By default, this many waves fit along the side of a square with the mesh's area, or of a cube with its volume.
 const WAVES: [f64; 2] = [14.0, 3.0];
-/// As in the field that the library designs for a pattern on a surface.
-const CURVATURE: f64 = 0.3;
 
 #[derive(clap::Args)]
 pub struct Pattern {
@@ -73,7 +71,7 @@ impl Pattern {
 
         let refined = refines.then(|| self.refined(&given, wavelengths.column(0), console)).transpose()?;
         let model = refined.as_ref().map_or(&given, |(_, model)| model);
-        let curvature = if model.mesh.kind() == MeshKind::Surface { CURVATURE } else { 0.0 };
+        let curvature = if model.mesh.kind() == MeshKind::Surface { DesignOptions::GENTLE_CURVATURE } else { 0.0 };
         let field = match &refined {
             Some((refinement, _)) if !self.field.is_designed() => {
                 refinement.carry_field(&self.field.field(&given.mesh, console)?)?

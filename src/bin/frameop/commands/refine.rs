@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use frameop::picture::brief;
-use frameop::picture::sites::Sites;
+use frameop::picture::picker::Picker;
 use frameop::{RefineOptions, io};
 
 use crate::console::Console;
@@ -61,7 +61,7 @@ impl Refine {
             Some(path) => RefineOptions::default().regions(&read_regions(path, console)?),
             None => RefineOptions::default(),
         };
-        let corners = || Sites { vertices, used: triangles.iter().copied().collect() };
+        let corners = || Picker::among(vertices, triangles.iter().copied().collect());
         let length = self.edge_length.unwrap_or_else(|| FRACTION * corners().diagonal());
         let refined = frameop::refine(vertices, triangles, length, &options, &console.runtime)?;
         let values = values.map(|values| refined.carry(values.view())).transpose()?;

@@ -1,24 +1,38 @@
 //! Choosing vertices by their positions: the nearest to a point, or several spread over the mesh.
 
-use crate::Mesh;
+use std::sync::OnceLock;
+
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
-/// The vertices that belong to an element.
-pub struct Sites<'a> {
+use crate::Mesh;
+use crate::geometry::{Bvh, Vec3};
+
+/// Picks among the vertices that belong to an element.
+pub struct Picker<'a> {
     pub vertices: ArrayView2<'a, f64>,
-    /// Ascending.
-    pub used: Vec<usize>,
+    used: Vec<usize>,
+    /// Of the used vertices by two coordinates, and by three. Each is built when it is first needed.
+    trees: [OnceLock<Bvh<1, usize>>; 2],
 }
 
-impl<'a> Sites<'a> {
+impl<'a> Picker<'a> {
     pub fn new(vertices: ArrayView2<'a, f64>, mesh: &Mesh) -> Self {
         let mass = mesh.mass();
-        Self { vertices, used: (0..mass.len()).collect() }.only(|vertex| mass[vertex] > 0.0)
+        Self::among(vertices, (0..mass.len()).filter(|&vertex| mass[vertex] > 0.0).collect())
+    }
+
+    pub fn among(vertices: ArrayView2<'a, f64>, used: Vec<usize>) -> Self {
+        Self { vertices, used, trees: Default::default() }
+    }
+
+    /// The vertices to pick from. Those of a mesh are ascending.
+    pub fn used(&self) -> &[usize] {
+        &self.used
     }
 
     pub fn only(mut self, keep: impl Fn(usize) -> bool) -> Self {
         self.used.retain(|&vertex| keep(vertex));
-        self
+        Self::among(self.vertices, self.used)
     }
 
     /// The length of the bounding box's diagonal.
@@ -61,14 +75,18 @@ impl<'a> Sites<'a> {
         vertices
     }
 
+    /// By the coordinates that both the point and the vertices have.
     pub fn nearest(&self, point: ArrayView1<f64>) -> usize {
-        least(self.used.iter().copied(), |vertex| self.squared_distance(vertex, point))
+        let columns = point.len().min(self.vertices.ncols());
+        let position = |row: ArrayView1<f64>| Vec3::padded(row.iter().take(columns));
+        let build = || Bvh::of_points(self.used.iter().map(|&vertex| position(self.vertices.row(vertex))));
+        self.used[self.trees[usize::from(columns == 3)].get_or_init(build).nearest_point(position(point))]
     }
 
-    /// The site in the same place as `vertex`, which stands for it if the two were welded.
+    /// The used vertex at the same point as `vertex`, which stands for it if the two were welded.
     pub fn twin(&self, vertex: usize) -> Option<usize> {
         let point = self.vertices.row(vertex);
-        Some(self.nearest(point)).filter(|&site| self.squared_distance(site, point).sqrt() <= 1e-9 * self.diagonal())
+        Some(self.nearest(point)).filter(|&twin| self.squared_distance(twin, point).sqrt() <= 1e-9 * self.diagonal())
     }
 
     /// Over the coordinates that both have.
