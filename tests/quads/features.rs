@@ -21,13 +21,18 @@ fn assert_rims_on_rims(shape: &Shape, mesh: &QuadMesh) {
 
 #[test]
 fn a_cube_a_can_a_plate_and_a_scan_come_out_square_and_near() {
-    let shapes = [(cuboid([1.0; 3]), 0.05), (can(32, 2.0), 0.15), (plate(0.4, 0.0), 0.15), (scan(5000, 3, 0), 0.8)];
-    for (k, (shape, furthest)) in shapes.into_iter().enumerate() {
+    let shapes = [
+        (cuboid([1.0; 3]), 0.1, 1e-9),
+        (can(32, 2.0), 3.2, 0.07),
+        (plate(0.4, 0.0), 1.9, 0.06),
+        (scan(5000, 3, 0), 7.2, 0.55),
+    ];
+    for (k, (shape, degrees, furthest)) in shapes.into_iter().enumerate() {
         let mesh = sound(&shape, None, &count(2000).crease_angle((k < 3).then_some(0.5)));
         assert_count(&mesh, 2000);
         assert_rims_on_rims(&shape, &mesh);
         let (quality, distance) = (quality(&mesh), distances(&shape, &mesh).0);
-        assert!(quality.angle_error < 10.0 && distance < furthest, "shape {k}: {quality:?}, {distance}");
+        assert!(quality.angle_error < degrees && distance < furthest, "shape {k}: {quality:?}, {distance}");
     }
 }
 
@@ -37,7 +42,7 @@ fn a_box_is_a_plain_grid_without_a_crease_angle_however_thin() {
         let shape = cuboid(size);
         let mesh = sound(&shape, None, &count(wanted));
         let quality = quality(&mesh);
-        assert!(quality.irregular == 8 && quality.angle_error < 1.0, "{quality:?}");
+        assert!(quality.irregular == 8 && quality.angle_error < 0.4, "{quality:?}");
         assert!(distances(&shape, &mesh).0 < 1e-9);
     }
 }
@@ -87,11 +92,11 @@ fn a_given_field_is_followed_and_a_rim_across_it_comes_out_clean() {
     let mut square = irregular_rectangle(300, [2.0, 2.0], 3);
     square.0 -= 1.0;
     let cases = [
-        (&square, 30.0, Location::Constant),
-        (&square, 45.0, Location::Elements),
-        (&disk(10), 20.0, Location::Vertices),
+        (&square, 30.0, Location::Constant, [3.5, 7.5, 1e-9]),
+        (&square, 45.0, Location::Elements, [5.5, 8.2, 1e-9]),
+        (&disk(10), 20.0, Location::Vertices, [1.2, 4.3, 0.045]),
     ];
-    for (shape, degrees, location) in cases {
+    for (shape, degrees, location, bounds) in cases {
         let arm = DVec3::X.rotate_z(f64::to_radians(degrees));
         let rows = match location {
             Location::Vertices => shape.0.nrows(),
@@ -101,7 +106,7 @@ fn a_given_field_is_followed_and_a_rim_across_it_comes_out_clean() {
         let field = Field::from_directions(Array2::from_shape_fn((rows, 2), |(_, axis)| arm[axis]).view()).unwrap();
         let mesh = sound(shape, Some(&field), &count(700));
         assert_rims_on_rims(shape, &mesh);
-        let found = (misalignment(&mesh, arm), quality(&mesh).angle_error, distances(shape, &mesh).0);
-        assert!(found.0 < 7.0 && found.1 < 10.0 && found.2 < 0.05, "{degrees} degrees: {found:?}");
+        let found = [misalignment(&mesh, arm), quality(&mesh).angle_error, distances(shape, &mesh).0];
+        assert!((0..3).all(|k| found[k] < bounds[k]), "{degrees} degrees: {found:?}");
     }
 }

@@ -1,4 +1,7 @@
 //! Quad meshes: their topology, shapes and distance from the input, and what is said of input that does not do.
+//!
+//! A quad mesh hangs on the last bits of its input, which differ between systems. So each bound on quality is a little
+//! above the worst that six seeds gave.
 
 mod calls;
 mod features;

@@ -13,6 +13,22 @@ fn volume((vertices, faces): &Shape) -> f64 {
     fans.map(|[a, b, c]| points[a].cross(points[b]).dot(points[c]) / 6.0).sum()
 }
 
+/// The largest angle error, in degrees, of each of the eight kinds of shape. They have only 150 to 500 quads.
+const ANGLE_ERRORS: [f64; 8] = [7.5, 10.5, 8.6, 0.2, 6.7, 5.2, 6.7, 12.8];
+
+/// The shares of a closed shape's volume that its quads may hold. They are chords, so they cut off what bulges.
+fn volume_shares(seed: u64) -> std::ops::Range<f64> {
+    match seed {
+        // These pretzels have several thin tubes to cover with 200 or 300 quads.
+        10 => 0.79..0.84,
+        18 => 0.82..0.86,
+        2 => 0.92..0.95,
+        _ if seed.is_multiple_of(8) => 0.95..1.0,
+        _ if seed % 8 == 3 => 1.0 - 1e-9..1.0 + 1e-9,
+        _ => 0.985..1.012,
+    }
+}
+
 #[test]
 fn any_shape_keeps_its_topology_and_side_and_meets_its_count() {
     for seed in 0..24 {
@@ -31,20 +47,22 @@ fn any_shape_keeps_its_topology_and_side_and_meets_its_count() {
         let wanted = 150 + random.below(350);
         let mesh = sound(&shape, None, &count(wanted).seed(seed));
         assert_count(&mesh, wanted);
-        let input = Surface::new(&shape.0, &shape.1, quality(&mesh).edge);
+        let quality = quality(&mesh);
+        assert!(quality.angle_error < ANGLE_ERRORS[seed as usize % 8], "seed {seed}: {quality:?}");
+        let input = Surface::new(&shape.0, &shape.1, quality.edge);
         assert!(points(&mesh.vertices).into_iter().all(|point| input.nearest(point).0 < 1e-12), "seed {seed}");
         if topology(&shape.1).1 == 0 {
             let share = volume(&(mesh.vertices, mesh.quads)) / volume(&shape);
-            assert!((0.7..1.1).contains(&share), "seed {seed}: {share}");
+            assert!(volume_shares(seed).contains(&share), "seed {seed}: {share}");
         }
     }
 }
 
 #[test]
 fn a_sphere_and_a_torus_get_no_more_irregular_vertices_than_they_must() {
-    for (shape, irregular) in [(irregular_sphere(2000, 1), 8), (torus([60, 30], [1.0, 0.3]), 0)] {
+    for (shape, irregular, degrees) in [(irregular_sphere(2000, 1), 8, 4.7), (torus([60, 30], [1.0, 0.3]), 0, 3.1)] {
         let quality = quality(&sound(&shape, None, &count(600)));
-        assert!(quality.irregular == irregular && quality.angle_error < 6.0, "{quality:?}");
+        assert!(quality.irregular == irregular && quality.angle_error < degrees, "{quality:?}");
     }
 }
 
@@ -53,7 +71,7 @@ fn limbs_thinner_than_the_quads_are_kept_to_their_tips() {
     let shape = creature(0.03, 64);
     let mesh = sound(&shape, None, &count(500));
     assert!(quality(&mesh).edge > 0.05);
-    assert!(distances(&shape, &mesh).0 < 0.6);
+    assert!(distances(&shape, &mesh).0 < 0.38);
 }
 
 #[test]

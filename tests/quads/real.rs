@@ -17,12 +17,12 @@ fn load(name: &str) -> Shape {
 /// QuadriFlow has an angle error of 13.1 degrees here, 52 irregular vertices and a mean distance of 0.090.
 #[test]
 #[ignore = "needs ../shared"]
-fn the_bunny_has_half_the_angle_error_of_quadriflow_and_no_more_irregular_vertices() {
+fn the_bunny_has_a_third_of_the_angle_error_of_quadriflow_and_fewer_irregular_vertices() {
     let shape = load("bunny.off");
     let mesh = sound(&shape, None, &count(3000));
     assert_count(&mesh, 3000);
     let (quality, distance) = (quality(&mesh), distances(&shape, &mesh).1);
-    assert!(quality.angle_error < 13.1 / 2.0 && quality.irregular <= 52 && distance < 0.09, "{quality:?}, {distance}");
+    assert!(quality.angle_error < 13.1 / 3.0 && quality.irregular <= 46 && distance < 0.08, "{quality:?}, {distance}");
 }
 
 #[test]
@@ -31,7 +31,7 @@ fn the_creases_of_the_fandisk_are_edges() {
     let shape = load("fandisk.off");
     let mesh = sound(&shape, None, &count(2000).crease_angle(Some(0.7)));
     let (old, new, quality) = (points(&shape.0), points(&mesh.vertices), quality(&mesh));
-    assert!(quality.angle_error < 10.0, "{quality:?}");
+    assert!(quality.angle_error < 5.0, "{quality:?}");
     let normals = shape.1.outer_iter().map(|t| (old[t[1]] - old[t[0]]).cross(old[t[2]] - old[t[0]]));
     let normals: HashMap<_, _> = sides(&shape.1).zip(normals.flat_map(|normal| [normal; 3])).collect();
     let creases: Vec<_> =
@@ -49,9 +49,11 @@ fn the_creases_of_the_fandisk_are_edges() {
 #[test]
 #[ignore = "needs ../shared"]
 fn open_and_planar_meshes_come_out_sound() {
-    for (name, wanted) in [("lion.off", 2000), ("horse.off", 500), ("elephant.off", 500), ("polyrect.obj", 500)] {
+    let cases =
+        [("lion.off", 2000, 6.7), ("horse.off", 500, 7.9), ("elephant.off", 500, 6.3), ("polyrect.obj", 500, 2.2)];
+    for (name, wanted, degrees) in cases {
         let mesh = sound(&load(name), None, &count(wanted));
         assert_count(&mesh, wanted);
-        assert!(quality(&mesh).angle_error < 10.0, "{name}: {:?}", quality(&mesh));
+        assert!(quality(&mesh).angle_error < degrees, "{name}: {:?}", quality(&mesh));
     }
 }
