@@ -5,9 +5,9 @@
 
 use rayon::prelude::*;
 
-use super::input::{Input, used_vertices};
+use super::input::{Cell, Input, MeshKind, used_vertices};
 use super::splits::{BYTES_PER_PART, split_sides};
-use super::{MeshKind, flats, junctions};
+use super::{flats, junctions};
 use crate::error::{Result, Warning, WarningKind, fail, list_indices};
 use crate::geometry::{Vec3, bounds, edges};
 use crate::graph::{NONE, UnionFind};
@@ -18,13 +18,6 @@ use crate::runtime::Job;
 pub(crate) const FLATNESS: f64 = 1e-7;
 /// The parts of a thin triangle may be flat in turn, and their gaps are closed in another round. Few meshes need three.
 const MOST_ROUNDS: usize = 16;
-
-/// A usable element, or part of one.
-#[derive(Clone, Copy)]
-pub(super) struct Cell {
-    pub nodes: [u32; 4],
-    pub element: u32,
-}
 
 /// The cells and their nodes, both numbered along a space-filling curve so that neighbours are near in memory.
 pub(super) struct Cleaned {

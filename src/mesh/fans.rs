@@ -7,24 +7,12 @@ use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 
+use super::complex::{Complex, Corner, Fans};
 use super::facets::AGAINST_FLAT;
-use super::{Complex, Corner};
 use crate::error::Result;
 use crate::geometry::{Frame, Turn, Vec3};
 use crate::graph::{Lists, NONE, UnionFind};
 use crate::runtime::Job;
-
-#[derive(Default)]
-pub(super) struct Fans {
-    /// Each node's fans are numbered from `starts[node]` to `starts[node + 1]`.
-    pub starts: Vec<u32>,
-    pub node: Vec<u32>,
-    pub of_corner: Vec<u32>,
-    pub corners: Lists,
-    /// On a curved surface only: for each corner the map from fan to cell coordinates, and each fan's frame.
-    pub turns: Vec<[Turn; 3]>,
-    pub frames: Vec<Frame>,
-}
 
 impl Fans {
     pub fn new(mesh: &Complex, job: &Job) -> Result<Self> {

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::clean::Cell;
+use super::input::Cell;
 use super::input::used_vertices;
 use super::splits::{BYTES_PER_PART, Split};
 use crate::error::Result;

@@ -2,7 +2,6 @@
 
 use ndarray::ArrayView2;
 
-use super::MeshKind;
 use crate::error::{Ix, Result, fail};
 use crate::geometry::{Vec3, bounds};
 
@@ -10,6 +9,18 @@ use crate::geometry::{Vec3, bounds};
 const SIZES: std::ops::RangeInclusive<f64> = 1e-35..=1e35;
 /// Indices of corners, and of entries in lists of stars, must fit 32 bits.
 pub(crate) const MOST_ITEMS: usize = 1 << 28;
+
+/// What a mesh covers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MeshKind {
+    /// Triangles with two coordinates, or with constant z.
+    Planar,
+    /// Triangles anywhere in space.
+    Surface,
+    /// Tetrahedra.
+    Volume,
+}
 
 /// The caller's mesh, checked, in the caller's numbering.
 pub(crate) struct Input {
@@ -19,6 +30,13 @@ pub(crate) struct Input {
     pub scale: f64,
     /// A triangle repeats its last vertex in the fourth place.
     pub elements: Vec<[u32; 4]>,
+}
+
+/// A usable element, or part of one.
+#[derive(Clone, Copy)]
+pub(super) struct Cell {
+    pub nodes: [u32; 4],
+    pub element: u32,
 }
 
 pub(crate) fn check_shapes(vertices: ArrayView2<'_, f64>, elements: ArrayView2<'_, usize>) -> Result<()> {

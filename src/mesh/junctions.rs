@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 
 use rayon::prelude::*;
 
-use super::clean::Cell;
 use super::facets::{OPEN, neighbours};
+use super::input::Cell;
 use super::rounding::{Rounding, SINGLE, largest};
 use super::splits::Split;
 use super::twins::{OF_EDGE, OF_EDGE_IN_DOUBT};

@@ -1,6 +1,7 @@
 //! Checked triangle and tetrahedral meshes, with their boundary and tangent frames.
 
 mod backs;
+mod build;
 mod clean;
 mod complex;
 mod creases;
@@ -32,6 +33,7 @@ pub(crate) use curvature::ShapeOperator;
 pub(crate) use edges::Edges;
 pub(crate) use facets::neighbours;
 pub(crate) use fans::turns_by_area;
+pub use input::MeshKind;
 pub(crate) use input::{Input, MOST_ITEMS, check_shapes};
 pub use paths::descent_paths;
 pub(crate) use quad_arrays::are_quads;
@@ -40,18 +42,6 @@ pub(crate) use twins::{Twins, twins};
 
 /// Building a mesh takes at most about this many bytes for each vertex and each element.
 const BYTES_PER_ITEM: usize = 300;
-
-/// What a mesh covers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum MeshKind {
-    /// Triangles with two coordinates, or with constant z.
-    Planar,
-    /// Triangles anywhere in space.
-    Surface,
-    /// Tetrahedra.
-    Volume,
-}
 
 /// How a [`Mesh`] is made from its arrays.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Splitting triangles at vertices that lie on their edges, which closes the gaps of T-junctions and of flat triangles.
 
-use super::clean::Cell;
+use super::input::Cell;
 use crate::error::Result;
 use crate::runtime::Job;
 

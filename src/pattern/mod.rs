@@ -4,6 +4,7 @@
 //! does the work.
 
 mod arms;
+mod kind;
 mod wave;
 
 use ndarray::{Array1, ArrayView1};
@@ -13,6 +14,7 @@ use crate::field::{DesignOptions, Field, TensorField, design_field, nearest_fram
 use crate::geometry::{bounds, edges};
 use crate::mesh::{Complex, Mesh, MeshKind};
 use crate::runtime::Runtime;
+pub use kind::PatternKind;
 use wave::Waves;
 
 /// The edges in a wavelength that a good pattern takes.
@@ -21,17 +23,6 @@ const EDGES_PER_WAVE: f64 = 6.0;
 const FEWEST_EDGES_PER_WAVE: f64 = 3.5;
 /// Such elements may cover this share of the mesh, with a warning.
 const MOST_COARSE: f64 = 0.05;
-
-/// What a pattern looks like, in coordinates `x`, `y` (and `z`) along the field's axes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum PatternKind {
-    /// `cos kx + cos ky`, and `+ cos kz` in a volume.
-    #[default]
-    Grid,
-    /// `cos ky`: stripes along one arm of the field, which in a volume are layers.
-    Stripes,
-}
 
 /// The settings of [`pattern`]. The default is a grid with seed 0.
 #[derive(Clone, Debug, Default)]

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::PatternKind;
+use super::kind::PatternKind;
 use crate::error::Result;
 use crate::field::TensorField;
 use crate::geometry::{Frame, Vec3, noise};

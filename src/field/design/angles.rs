@@ -5,10 +5,9 @@
 
 use rayon::prelude::*;
 
-use super::PHASE;
 use super::crosses::Cross;
 use super::dirichlet::{Graph, Grouping};
-use super::mbo::{Orientation, Pull};
+use super::mbo::{Orientation, PHASE, Pull};
 use crate::error::Result;
 use crate::geometry::{Turn, Vec3};
 use crate::graph::NONE;

@@ -8,13 +8,14 @@ use std::array::from_fn;
 
 use rayon::prelude::*;
 
-use super::PHASE;
 use super::dirichlet::{Graph, Grouping};
 use crate::error::Result;
 use crate::geometry::{Turn, Vec3};
 use crate::graph::NONE;
 use crate::runtime::Job;
 
+/// What progress is reported as.
+pub(super) const PHASE: &str = "designing the field";
 const NODES_PER_TASK: usize = 1024;
 /// Momentum is stable for steps up to 4/3 of the inverse of the largest eigenvalue.
 const STEP: f64 = 1.25;

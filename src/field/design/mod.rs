@@ -28,10 +28,9 @@ use crate::mesh::{Complex, Mesh, MeshKind};
 use crate::runtime::{Job, Runtime};
 use crosses::Cross;
 use dirichlet::Graph;
-use mbo::Orientation;
+use mbo::{Orientation, PHASE};
 pub use options::DesignOptions;
 
-const PHASE: &str = "designing the field";
 /// Design takes at most about this many bytes for each fan and for each cell, with all of its coarser graphs.
 const BYTES_PER_FAN: usize = 600;
 const BYTES_PER_CELL: usize = 200;

@@ -19,7 +19,7 @@ impl Bisection<'_> {
         // The facets that lie against flat tetrahedra, and for each of their edges the facets' third nodes.
         let (mut facets, mut tips) = (BTreeSet::new(), BTreeMap::<Edge, Vec<u32>>::new());
         for (cell, k) in (0..old.cell_count()).flat_map(|cell| (0..self.corners).map(move |k| (cell, k))) {
-            if old.is_seam(cell, k) {
+            if old.is_against_flat(cell, k) {
                 let [a, b, c] = facet([1, 2, 3].map(|step| old.cell(cell)[(k + step) % 4]));
                 facets.insert([a, b, c]);
                 for (edge, tip) in [([a, b], c), ([a, c], b), ([b, c], a)] {

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
+use super::reader::{INT, Reader, Version};
 use super::types::ElementType;
-use super::{INT, Reader, Version};
 use crate::error::Result;
 use crate::io::mesh::builder::{Builder, Shape};
 use crate::io::mesh::encoding::Encoding;
