@@ -23,6 +23,15 @@ impl Refinement {
     /// or frames, whatever the order and signs of their arms, and weights and tensors linearly.
     pub fn carry_field(&self, field: &Field) -> Result<Field> {
         let location = location_among(field, self.old_counts.0, self.old_counts.1)?;
+        // The values, with the weights and a copy of their first column.
+        let (rows, columns) = match location {
+            Location::Constant => (0, 0),
+            Location::Elements => {
+                (self.parents().len(), field.values().ncols() + field.weights().map_or(0, |w| w.ncols()))
+            }
+            _ => (self.vertices().nrows(), field.values().ncols() + field.axes().map_or(0, |axes| axes.dim().1 + 1)),
+        };
+        self.check_room(&format!("a field of {rows} rows"), rows * columns)?;
         let (values, weights) = match (location, field.form()) {
             (Location::Constant, _) => return Ok(field.clone().at(location)),
             (Location::Elements, _) => {

@@ -21,7 +21,7 @@ const COLLAPSE: f64 = 1e-12;
 pub fn coframe_field(mesh: &Mesh, mapped: ArrayView2<'_, f64>, runtime: &Runtime) -> Result<Field> {
     let complex = mesh.complex();
     check(complex, mapped)?;
-    runtime.run(mesh.element_count(), |job| {
+    mesh.run(runtime, |job| {
         let indices: Vec<_> = sorted_indices(if mesh.kind() == MeshKind::Planar { 2 } else { 3 }).collect();
         job.report("pulling back the axes", 0.0)?;
         job.check_memory("the coframe field", 0, 16 * indices.len() * mesh.element_count())?;

@@ -53,6 +53,10 @@ pub struct Field {
 }
 
 impl Field {
+    pub(crate) fn bytes(&self) -> usize {
+        size_of::<f64>() * (self.values().len() + self.weights().map_or(0, |weights| weights.len()))
+    }
+
     /// From orthogonal `axes` (rows x 2 or 3 axes x 2 or 3 coordinates), and `weights` (rows or 1 x axes or 1) that
     /// default to 1.
     ///

@@ -19,8 +19,9 @@ impl Field {
     /// those with the largest sum of `T(axis, axis, axis, axis)`, and the terms of that sum are the weights. An
     /// unreferenced vertex gets the coordinate axes and no weight.
     pub fn frames(&self, mesh: &Mesh, runtime: &Runtime) -> Result<Field> {
-        runtime.run(mesh.element_count(), |job| {
+        mesh.run(runtime, |job| {
             let tensors = TensorField::new(self, mesh, job)?;
+            job.count_bytes(tensors.bytes());
             let frames = nearest_frames(&tensors, mesh.complex(), job)?;
             let weight = |fan: usize, a: usize| {
                 let square = symmetric_product(frames[fan].0[a], frames[fan].0[a]);

@@ -31,6 +31,10 @@ pub(crate) struct TensorField {
 }
 
 impl TensorField {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.numbers[..])
+    }
+
     pub fn new(field: &Field, mesh: &Mesh, job: &Job) -> Result<Self> {
         job.report("reading the field", 0.0)?;
         check_form(field, mesh)?;

@@ -27,7 +27,7 @@ pub struct Singularity {
 
 /// The singular elements of `field` on `mesh`, ascending. Along each edge the axes are taken to turn the shortest way.
 pub fn singularities(mesh: &Mesh, field: &Field, runtime: &Runtime) -> Result<Vec<Singularity>> {
-    runtime.run(mesh.element_count(), |job| {
+    mesh.run(runtime, |job| {
         let frames = nearest_frames(&TensorField::new(field, mesh, job)?, mesh.complex(), job)?;
         let singularity = |(cell, index)| Singularity { element: mesh.complex().element(cell), index };
         let mut found: Vec<_> = singular_cells(mesh.complex(), &frames, job)?.into_iter().map(singularity).collect();

@@ -169,7 +169,9 @@ impl Squares {
             let start = matrix.indices.len();
             if matrix.values.capacity() - start < size {
                 let room = 2 * start + size;
-                job.check_memory("the exported matrix", self.bytes(), 16 * room)?;
+                // While the second list moves, its old block is there too.
+                let old = size_of::<f64>() * matrix.values.capacity();
+                job.check_memory("the exported matrix", self.bytes() + old, 16 * room)?;
                 matrix.indices.reserve_exact(room - start);
                 matrix.values.reserve_exact(room - start);
             }

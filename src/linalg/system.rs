@@ -39,6 +39,11 @@ pub(crate) struct System {
 }
 
 impl System {
+    /// The memory of the lists with an entry for each unknown.
+    pub fn vector_bytes(&self) -> usize {
+        size_of_val(&self.mass[..]) + size_of_val(&self.piece[..]) + size_of_val(&self.stiffness[..]) + self.held.len()
+    }
+
     /// `values` gives the unknown, the mass and the piece of each value.
     pub fn new(analysis: Arc<Analysis>, squares: Squares, values: impl Iterator<Item = (usize, f64, u32)>) -> Self {
         let (mut mass, mut piece, mut piece_mass) =

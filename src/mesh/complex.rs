@@ -10,6 +10,7 @@ use super::facets::{AGAINST_FLAT, BRANCHING, OPEN};
 use super::input::MeshKind;
 use crate::geometry::{Frame, Turn, Vec3};
 use crate::graph::{Lists, NONE};
+use crate::runtime::bytes_of;
 
 pub(crate) struct Complex {
     pub kind: MeshKind,
@@ -74,6 +75,19 @@ pub(crate) struct Shape {
 }
 
 impl Complex {
+    pub fn bytes(&self) -> usize {
+        let Fans { starts, node, of_corner, corners, turns, frames } = &self.fans;
+        let indices = [&self.piece_of_node, &self.element_of_cell, &self.node_of_vertex, &self.vertex_of_node];
+        indices.into_iter().chain([starts, node, of_corner]).map(bytes_of).sum::<usize>()
+            + [&self.volumes, &self.lumped_mass, &self.shares].map(bytes_of).iter().sum::<usize>()
+            + [&self.cells, &self.corner_vertices, &self.neighbours].map(bytes_of).iter().sum::<usize>()
+            + bytes_of(&self.points)
+            + bytes_of(turns)
+            + bytes_of(frames)
+            + size_of::<usize>() * corners.len()
+            + size_of::<u32>() * corners.total()
+    }
+
     pub fn node_count(&self) -> usize {
         self.points.len()
     }

@@ -178,6 +178,18 @@ impl Mesh {
         &self.options
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        self.complex.bytes() + size_of::<f64>() * self.vertices.len()
+    }
+
+    /// Runs `work` on this mesh, whose memory counts towards the limit.
+    pub(crate) fn run<T: Send>(&self, runtime: &Runtime, work: impl FnOnce(&Job) -> Result<T> + Send) -> Result<T> {
+        runtime.run(self.element_count, |job| {
+            job.count_bytes(self.bytes());
+            work(job)
+        })
+    }
+
     pub(crate) fn complex(&self) -> &Complex {
         &self.complex
     }

@@ -37,7 +37,7 @@ pub fn descent_paths(
     for (row, &start) in starts.iter().enumerate() {
         mesh.check_vertex(&format!("start {}", Ix(row)), start)?;
     }
-    runtime.run(mesh.element_count(), |job| {
+    mesh.run(runtime, |job| {
         const PHASE: &str = "tracing paths";
         /// Memory is asked for again after paths of this many bytes.
         const BATCH_BYTES: usize = 64 << 20;

@@ -113,7 +113,10 @@ impl Operator {
             );
         }
         let elements = self.mesh.element_count().max(limit);
-        let (adapted, obstacle) = self.runtime().run(elements, |job| self.refine_until(count, options, limit, job))?;
+        let (adapted, obstacle) = self.runtime().run(elements, |job| {
+            job.count_bytes(self.mesh.bytes() + self.field.bytes() + self.tensors.bytes());
+            self.refine_until(count, options, limit, job)
+        })?;
         self.warnings.extend(obstacle.map(|obstacle| {
             Warning::new(
                 WarningKind::Inaccurate,

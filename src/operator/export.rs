@@ -21,11 +21,9 @@ impl Operator {
         self.run_assembled(false, |session| {
             let (mesh, system) = (session.energy.mesh, session.system);
             let unit = session.force_unit().sqrt();
-            session.job.check_memory(
-                "the exported matrix",
-                system.squares.bytes(),
-                64 * system.size() + system.squares.bytes() / 4,
-            )?;
+            let working = 64 * system.size() + system.squares.bytes() / 4;
+            session.job.check_memory("the exported matrix", system.squares.bytes(), working)?;
+            session.job.count_bytes(working);
             let (mut places, mut size) = (vec![(0, 0.0); system.size()], mesh.vertex_count());
             for vertex in 0..mesh.vertex_count() {
                 let Some(node) = mesh.node_of_vertex(vertex).filter(|&node| mesh.vertex(node) == vertex) else {

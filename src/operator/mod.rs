@@ -33,7 +33,7 @@ use crate::error::{ErrorKind, Result, Warning};
 use crate::field::{DesignOptions, Field, TensorField, design_field};
 use crate::linalg::Analysis;
 use crate::mesh::Mesh;
-use crate::runtime::{Job, Runtime};
+use crate::runtime::{Job, Runtime, packing_bytes};
 use crate::scheme::{Assembly, Conditions, Energy, Scheme, default_scheme_warning};
 pub use accuracy::{ErrorEstimate, ErrorOptions};
 pub use adapt::{AdaptOptions, Adapted};
@@ -75,7 +75,7 @@ impl Operator {
             Some(field) => field.clone(),
             None => design_field(mesh, &DesignOptions::default(), &options.runtime)?,
         };
-        let tensors = options.runtime.run(mesh.element_count(), |job| TensorField::new(&field, mesh, job))?;
+        let tensors = mesh.run(&options.runtime, |job| TensorField::new(&field, mesh, job))?;
         Ok(Self::from_parts(mesh.clone(), field, tensors, options))
     }
 
@@ -130,8 +130,7 @@ impl Operator {
     /// Changes the field. The ordering is kept.
     pub fn set_field(&mut self, field: &Field) -> Result<()> {
         if *field != self.field {
-            self.tensors =
-                self.runtime().run(self.mesh.element_count(), |job| TensorField::new(field, &self.mesh, job))?;
+            self.tensors = self.mesh.run(self.runtime(), |job| TensorField::new(field, &self.mesh, job))?;
             self.warnings.extend_from_slice(&self.tensors.warnings);
             self.field = field.clone();
             self.forget_energy();
@@ -188,16 +187,16 @@ impl Operator {
         will_factor: bool,
         work: impl Fn(&mut Session<'_>) -> Result<T> + Send,
     ) -> Result<T> {
-        self.runtime().clone().run(self.mesh.element_count(), |job| self.within(job, will_factor, work))
+        self.mesh.clone().run(&self.runtime().clone(), |job| self.within(job, will_factor, work))
     }
 
     /// The same within a running call. If memory runs short, what was kept for other calls gives way.
     fn within<T>(&mut self, job: &Job, will_factor: bool, work: impl Fn(&mut Session<'_>) -> Result<T>) -> Result<T> {
-        match self.in_session(job, will_factor, &work) {
+        match job.scoped(|| self.in_session(job, will_factor, &work)) {
             Err(error) if error.kind() == ErrorKind::OutOfMemory && job.spare_bytes() > 0 => {
                 self.assembled.iter_mut().for_each(|(_, kept)| *kept = Kept::default());
                 self.lender = None;
-                self.in_session(job, will_factor, &work)
+                job.scoped(|| self.in_session(job, will_factor, &work))
             }
             outcome => outcome,
         }
@@ -214,7 +213,9 @@ impl Operator {
         let energy =
             Energy { mesh, field: &self.tensors, epsilon, boundary: &self.conditions, is_adapted: self.is_adapted };
         job.set_spare_bytes(lent_bytes);
+        job.count_bytes(self.field.bytes() + self.tensors.bytes() + if will_factor { packing_bytes() } else { 0 });
         let analysis = get_or_try(&mut self.analysis, || scheme.analyse(mesh, job).map(Arc::new))?;
+        job.count_bytes(analysis.bytes());
         let assemble = || {
             if will_factor {
                 scheme.check_room(mesh, analysis, job)?;
@@ -222,6 +223,7 @@ impl Operator {
             Ok((scheme.assemble(energy, &mesh.lumped_mass, analysis, job)?, Kept::default()))
         };
         let (Assembly { system, basis }, kept) = get_or_try(&mut self.assembled, assemble)?;
+        job.count_bytes(system.vector_bytes() + basis.as_ref().map_or(0, |basis| basis.bytes()));
         kept.solvers.begin_call(kept.result_bytes() + lent_bytes, job);
 
         let mut warnings = Vec::new();

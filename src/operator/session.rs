@@ -72,12 +72,14 @@ impl Session<'_> {
     /// An array of zeros with a row for each vertex.
     pub fn output(&self, columns: usize) -> Result<Array2<f64>> {
         let rows = self.energy.mesh.vertex_count();
-        let bytes = columns.saturating_mul(8 * rows).saturating_add(4 * size_of::<Row>() * self.system.size());
+        let result = columns.saturating_mul(8 * rows);
+        let bytes = result.saturating_add(4 * size_of::<Row>() * self.system.size());
         self.job.check_memory(
             &format!("a result of {rows} x {columns} numbers"),
             self.system.squares.bytes(),
             bytes,
         )?;
+        self.job.count_bytes(result);
         Ok(Array2::from_shape_vec((rows, columns), large_zeroed(rows * columns)).expect("the length fits the shape"))
     }
 

@@ -86,9 +86,10 @@ pub fn pattern(
         }
         None => design_field(mesh, &DesignOptions::default(), runtime)?,
     };
-    let wave = runtime.run(mesh.element_count(), |job| {
+    let wave = mesh.run(runtime, |job| {
         let tensors = TensorField::new(&field, mesh, job)?;
         let mut frames = nearest_frames(&tensors, complex, job)?;
+        job.count_bytes(field.bytes() + tensors.bytes() + size_of_val(&frames[..]) + size_of_val(&wavelengths[..]));
         warnings.extend(tensors.warnings);
         if options.kind == PatternKind::Stripes {
             arms::put_first(&mut frames, (options.arm + 1) % mesh.dimension(), &field, mesh, job)?;

@@ -17,7 +17,7 @@ use crate::field::TensorField;
 use crate::geometry::{Frame, Vec3, noise};
 use crate::linalg::{Problem, SolverCache, System};
 use crate::mesh::Complex;
-use crate::runtime::Job;
+use crate::runtime::{Job, packing_bytes};
 use crate::scheme::{Energy, Scheme};
 
 /// Small enough to hold waves to the axes, and large enough for the Hermite scheme at six edges a wavelength.
@@ -54,6 +54,7 @@ impl<'a> Waves<'a> {
     /// the nodes, in the complex's units.
     pub fn new(mesh: &'a Complex, frames: &[Frame], wavelengths: &[f64], kind: PatternKind, job: &Job) -> Result<Self> {
         let analysis = Arc::new(SCHEME.analyse(mesh, job)?);
+        job.count_bytes(analysis.bytes() + packing_bytes());
         SCHEME.check_room(mesh, &analysis, job)?;
         let weights = if kind == PatternKind::Grid { [1.0; 3] } else { [1.0, 0.0, 0.0] };
         let field = TensorField::from_frames(frames, weights, mesh.dimension);
@@ -67,7 +68,8 @@ impl<'a> Waves<'a> {
             let k = nodes.iter().map(|&node| number(node as usize)).sum::<f64>() / nodes.len() as f64;
             (mesh.shape(cell).gradients, mesh.volumes[cell] * k * k, k)
         };
-        let cells = (0..mesh.cell_count()).into_par_iter().map(cell).collect();
+        let cells: Vec<_> = (0..mesh.cell_count()).into_par_iter().map(cell).collect();
+        job.count_bytes(system.vector_bytes() + size_of_val(&cells[..]));
         Ok(Self { mesh, kind, system, solvers: SolverCache::default(), cells })
     }
 

@@ -3,7 +3,7 @@
 use ndarray::{Array2, ArrayView2};
 
 use crate::error::{Result, Warning, fail};
-use crate::runtime::Job;
+use crate::runtime::Runtime;
 
 /// A refined mesh, and where its vertices and elements lie on the old one.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,6 +16,8 @@ pub struct Refinement {
     /// The numbers of old vertices and elements.
     pub(crate) old_counts: (usize, usize),
     pub(super) warnings: Vec<Warning>,
+    /// That of the call which made it, or 0.
+    pub(super) memory_limit: u64,
 }
 
 impl Refinement {
@@ -52,6 +54,8 @@ impl Refinement {
     }
 
     /// Interpolates `values` (a row for each old vertex, any number of columns) linearly to all vertices.
+    ///
+    /// The result must fit the memory limit that the refinement was made with.
     pub fn carry(&self, values: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
         if values.nrows() != self.old_counts.0 {
             fail!(
@@ -78,6 +82,13 @@ impl Refinement {
             .filter(|term| term.1 > 0.0)
     }
 
+    /// Fails unless so many `numbers` fit beside this refinement, within the memory limit that it was made with.
+    pub(crate) fn check_room(&self, what: &str, numbers: usize) -> Result<()> {
+        let own = self.vertices.len() + self.elements.len() + self.parents.len() + 2 * self.sources.len();
+        let runtime = Runtime::default().memory_limit(self.memory_limit);
+        runtime.run_serially(|job| job.check_memory(what, 8 * own, numbers.saturating_mul(8)))
+    }
+
     /// An array whose rows `write` fills, if there is memory for it.
     pub(crate) fn rows(
         &self,
@@ -86,7 +97,7 @@ impl Refinement {
         mut write: impl FnMut(usize, &mut [f64]),
     ) -> Result<Array2<f64>> {
         let what = format!("a result of {count} x {columns} numbers");
-        Job::default().check_memory(&what, 0, columns.saturating_mul(8 * count))?;
+        self.check_room(&what, columns.saturating_mul(count))?;
         let mut numbers = vec![0.0; count * columns];
         numbers.chunks_mut(columns.max(1)).enumerate().for_each(|(row, numbers)| write(row, numbers));
         Ok(Array2::from_shape_vec((count, columns), numbers).expect("the length fits the shape"))

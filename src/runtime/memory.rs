@@ -31,10 +31,14 @@ pub(super) fn room_for_threads(wanted: usize) -> Result<usize> {
     }
 }
 
-pub(super) fn check_room(what: &str, held: usize, more: usize, limit: u64) -> Result<()> {
+/// What the matrix products of this call's threads keep.
+pub(crate) fn packing_bytes() -> usize {
     // Outside a pool, asking for the number of threads would start rayon's global one.
-    let threads = rayon::current_thread_index().map_or(1, |_| rayon::current_num_threads());
-    let packing = threads * PACKING_BYTES;
+    PACKING_BYTES * rayon::current_thread_index().map_or(1, |_| rayon::current_num_threads())
+}
+
+pub(super) fn check_room(what: &str, held: usize, more: usize, limit: u64) -> Result<()> {
+    let packing = packing_bytes();
     let total = (held as u64).saturating_add(more as u64);
     let need = format!("{what} needs about {} of memory", readable(total));
     if limit > 0 && total > limit {
@@ -80,6 +84,11 @@ fn readable(bytes: u64) -> String {
         bytes if bytes >= 1e6 => format!("{:.0} MB", bytes / 1e6),
         bytes => format!("{:.0} kB", (bytes / 1e3).ceil()),
     }
+}
+
+/// The memory of a list, with its spare room.
+pub(crate) fn bytes_of<T>(list: &Vec<T>) -> usize {
+    list.capacity() * size_of::<T>()
 }
 
 /// A zeroed vector on huge pages where the system has them, since faulting in small ones is slow.

@@ -16,7 +16,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::error::{Result, fail};
-pub(crate) use memory::{large_empty, large_zeroed};
+pub(crate) use memory::{bytes_of, large_empty, large_zeroed, packing_bytes};
 
 /// The name of every thread that the library starts.
 pub(crate) const WORKER_NAME: &str = "frameop-worker";
@@ -188,6 +188,11 @@ impl Job {
     /// Fails unless `more` bytes can be allocated for `what` beside the `held` bytes that the problem has already.
     pub fn check_memory(&self, what: &str, held: usize, more: usize) -> Result<()> {
         memory::check_room(what, held.saturating_add(self.total() + self.spare_bytes()), more, self.memory_limit)
+    }
+
+    /// In bytes, or 0 if there is none.
+    pub fn memory_limit(&self) -> u64 {
+        self.memory_limit
     }
 
     /// Has every later check count so many bytes as held, which the work itself does not know of.

@@ -19,8 +19,21 @@ impl Job {
         if is_over || bytes > SMALL_BYTES {
             self.check_memory(&what(), 0, bytes)?;
         }
-        self.total.fetch_add(bytes, Ordering::Relaxed);
+        self.count_bytes(bytes);
         Ok(())
+    }
+
+    /// Adds `bytes` that are allocated already.
+    pub fn count_bytes(&self, bytes: usize) {
+        self.total.fetch_add(bytes, Ordering::Relaxed);
+    }
+
+    /// Runs `work`, and then takes off the total all that it has added.
+    pub fn scoped<T>(&self, work: impl FnOnce() -> T) -> T {
+        let before = self.total();
+        let result = work();
+        self.total.store(before, Ordering::Relaxed);
+        result
     }
 
     /// Takes `bytes` off the total, once they are freed.

@@ -195,7 +195,7 @@ fn flaps_that_meet_at_one_vertex_solve_and_export() {
 
         // One dense block for the gradients at the hub would need more than this.
         let mut op = turning(&flaps(3000), 0.1, (scheme, Boundary::Neumann));
-        op.set_runtime(frameop::Runtime::default().memory_limit(60 << 20));
+        op.set_runtime(frameop::Runtime::default().threads(2).memory_limit(60 << 20));
         let (mass, data) = (op.mass(), noise(6001, 1, 1) + 0.5);
         assert_close(&mass.dot(&op.diffuse(data.view(), 0.1, 1).unwrap()), &mass.dot(&data), 1e-10);
     }

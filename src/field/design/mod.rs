@@ -41,7 +41,7 @@ const BYTES_PER_CELL: usize = 200;
 /// Its first axis is as continuous as the singularities allow. That axis follows the constraints, or else is the one
 /// along which the surface bends least or the boundary runs longest. The field is the same on every run and for any number of threads.
 pub fn design_field(mesh: &Mesh, options: &DesignOptions, runtime: &Runtime) -> Result<Field> {
-    runtime.run(mesh.element_count(), |job| design(mesh, options, job))
+    mesh.run(runtime, |job| design(mesh, options, job))
 }
 
 pub(crate) fn design(mesh: &Mesh, options: &DesignOptions, job: &Job) -> Result<Field> {

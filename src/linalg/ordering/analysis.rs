@@ -10,7 +10,7 @@ use super::tree::Tree;
 use crate::error::{Result, fail};
 use crate::graph::{Lists, NONE};
 use crate::linalg::kernel::{LANES, Row};
-use crate::runtime::Job;
+use crate::runtime::{Job, bytes_of};
 
 /// Subtrees with more rows of the factor than this are worth a task of their own.
 const PARALLEL_ROWS: usize = 1 << 14;
@@ -93,6 +93,12 @@ pub(in crate::linalg) fn triangle_rows(strips: usize) -> usize {
 }
 
 impl Analysis {
+    pub fn bytes(&self) -> usize {
+        let own = |node: &Supernode| bytes_of(&node.boundary) + bytes_of(&node.parent_slots) + bytes_of(&node.children);
+        let lists = bytes_of(&self.first_unknown) + bytes_of(&self.supernodes) + bytes_of(&self.supernode_of);
+        lists + self.supernodes.iter().map(own).sum::<usize>()
+    }
+
     /// Analyses matrices with `width(node)` unknowns on each node, that couple only nodes which share one of `cliques`.
     ///
     /// The first nodes lie at `points`, and are dissected. The cliques may name further nodes, such as those on the

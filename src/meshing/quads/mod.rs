@@ -108,6 +108,7 @@ pub fn quad_mesh(
         );
     }
     runtime.run(triangles.nrows() + TRIANGLES_PER_QUAD * count as usize, |job| {
+        job.count_bytes(mesh.bytes());
         job.report(PHASE, 0.0)?;
         let bytes =
             BYTES_PER_TRIANGLE.saturating_mul(triangles.nrows()).saturating_add((BYTES_PER_QUAD * count) as usize);

@@ -32,7 +32,16 @@ impl Bisection<'_> {
             Array2::from_shape_fn((self.elements.len(), corners), |(e, k)| self.elements[e].vertices[k] as usize);
         let parents = self.elements.iter().map(|element| self.roots[element.root as usize].parent as usize).collect();
         let old_counts = (old, self.mesh.element_count());
-        Ok(Refinement { vertices, elements, parents, sources, weights, old_counts, warnings: Vec::new() })
+        Ok(Refinement {
+            vertices,
+            elements,
+            parents,
+            sources,
+            weights,
+            old_counts,
+            warnings: Vec::new(),
+            memory_limit: job.memory_limit(),
+        })
     }
 
     /// Where each element lies on the old mesh.

@@ -19,6 +19,7 @@ pub(super) fn assemble(
     kept: impl Iterator<Item = u32>,
     pieces: Vec<Piece>,
     repeats: impl Iterator<Item = (u32, u32)>,
+    memory_limit: u64,
 ) -> Refinement {
     let input = &old.input;
     let as_given = |triangle: u32| [0, 1, 2].map(|k| old.given[triangle as usize][k]);
@@ -67,6 +68,7 @@ pub(super) fn assemble(
         }),
         weights: Array2::from_shape_fn((count, 3), |(v, k)| source(v).map_or([1.0, 0.0, 0.0], |s| s.weights)[k]),
         old_counts: (old, input.elements.len()),
+        memory_limit,
         warnings: Vec::new(),
     }
 }

@@ -83,7 +83,7 @@ pub(super) fn refine(
         }
     }
     job.report(PHASE, 0.9)?;
-    Ok(assemble(vertices, &old, cuts, kept, pieces, repeats))
+    Ok(assemble(vertices, &old, cuts, kept, pieces, repeats, job.memory_limit()))
 }
 
 /// The mesh that is being refined. Side `3 t + k` runs from corner `k` of triangle `t` to its next corner.

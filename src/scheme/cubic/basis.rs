@@ -40,6 +40,13 @@ pub(crate) struct Basis {
 }
 
 impl Basis {
+    /// About its memory.
+    pub fn bytes(&self) -> usize {
+        /// The measure, the curl's weight, the edges' numbers, and a share of the holds.
+        const PER_CELL: usize = 64;
+        PER_CELL * self.measures.len()
+    }
+
     pub(super) fn new(energy: Energy<'_>, has_midpoints: bool, analysis: &Analysis, job: &Job) -> Result<Self> {
         let knots = Knots::new(energy.mesh, has_midpoints, analysis, job)?;
         let (holds, measures) = rayon::join(|| Holds::new(energy, &knots, job), || measures(energy.mesh));
