@@ -35,6 +35,11 @@ impl Scene {
         self.paint(|hit| scale.colour(hit.value(values)))
     }
 
+    /// `values` has one for each element.
+    pub fn on_elements(&self, values: ArrayView1<f64>, scale: &Scale) -> Figure<'_> {
+        self.paint(|hit| scale.colour(values[hit.face.element]))
+    }
+
     /// A function that swings about zero, on a scale that a few peaks cannot wash out.
     pub fn mode(&self, values: ArrayView1<f64>) -> Figure<'_> {
         self.scalar(values, &Scale::signed(1.05 * self.magnitude(values, 0.99)))
@@ -109,6 +114,19 @@ impl Figure<'_> {
         let (pen, heights) = (self.scene.pen(), &self.scene.heights);
         let opacity = |index: usize, height: f32| if height + 3.0 * pen > heights[index] { 0.8 } else { 0.0 };
         self.canvas.stroke(&lines, 0.7 * pen, INK, opacity);
+        self
+    }
+
+    /// The borders between elements, which in a volume also show on the walls of the cut.
+    pub fn borders(mut self) -> Self {
+        const OPACITY: f32 = 0.75;
+        let element = |index: usize| self.scene.face(index).map(|face| face.element);
+        let width = self.canvas.width;
+        for (index, _) in self.scene.outlines.window(Vec2::ONE, Vec2::MAX) {
+            if element(index) != element(index - 1) || element(index) != element(index - width) {
+                self.canvas.blend(index, INK, OPACITY);
+            }
+        }
         self
     }
 

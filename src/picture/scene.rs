@@ -81,7 +81,7 @@ impl Scene {
         samples.filter_map(|(index, centre)| Some((index, Hit::new(self.face(index)?, centre))))
     }
 
-    fn face(&self, index: usize) -> Option<&Face> {
+    pub(super) fn face(&self, index: usize) -> Option<&Face> {
         self.faces.get(self.shown[index] as usize)
     }
 

@@ -24,6 +24,8 @@ pub struct Face {
     pub normal: Vec3,
     /// The cutting plane in which this face lies.
     pub section: Option<usize>,
+    /// The element that it is a part of.
+    pub element: usize,
 }
 
 /// The region taken out of a volume: what lies in front of all the planes through `apex`.
@@ -47,39 +49,47 @@ impl Notch {
 
 /// `points` are the vertices in the picture's coordinates.
 pub fn faces(points: &[Vec3], elements: ArrayView2<usize>, notch: &Notch) -> Vec<Face> {
-    let elements = || elements.rows().into_iter().map(|row| row.to_vec());
-    let mut triangles: Vec<[usize; 3]> = elements().filter_map(|element| element.try_into().ok()).collect();
-    let mut tetrahedra: Vec<[usize; 4]> = elements().filter_map(|element| element.try_into().ok()).collect();
-    tetrahedra.iter_mut().for_each(|tetrahedron| tetrahedron.sort_unstable());
+    let (mut triangles, mut tetrahedra) = (numbered::<3>(elements), numbered::<4>(elements));
+    tetrahedra.iter_mut().for_each(|(corners, _)| corners.sort_unstable());
     tetrahedra.sort_unstable();
-    tetrahedra.dedup();
-    let mut facets: Vec<_> =
-        tetrahedra.iter().flat_map(|&[a, b, c, d]| [[a, b, c], [a, b, d], [a, c, d], [b, c, d]]).collect();
+    tetrahedra.dedup_by_key(|(corners, _)| *corners);
+    let mut facets = Vec::new();
+    for &([a, b, c, d], element) in &tetrahedra {
+        facets.extend([[a, b, c], [a, b, d], [a, c, d], [b, c, d]].map(|facet| (facet, element)));
+    }
     facets.sort_unstable();
-    triangles.extend(facets.chunk_by(|a, b| a == b).filter(|same| same.len() != 2).map(|same| same[0]));
+    triangles.extend(facets.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() != 2).map(|same| same[0]));
 
-    let whole = |triangle: [usize; 3]| face(points, triangle.map(|vertex| ([vertex; 2], 0.0)), None);
+    let whole =
+        |(corners, element): ([usize; 3], usize)| face(points, corners.map(|vertex| ([vertex; 2], 0.0)), None, element);
     let mut faces: Vec<Face> = triangles.into_iter().filter_map(whole).collect();
     smooth_normals(&mut faces);
     for (plane, normal) in notch.normals.iter().enumerate() {
         let heights: Vec<f32> = points.iter().map(|&point| normal.dot(point - notch.apex)).collect();
-        for tetrahedron in &tetrahedra {
+        for &(tetrahedron, element) in &tetrahedra {
             // In this order the crossed edges are a triangle, or a strip of two.
             let pairs = tetrahedron.iter().flat_map(|&a| tetrahedron.map(|b| [a, b]));
             let crossed = pairs.filter(|&[a, b]| heights[a] > 0.0 && heights[b] <= 0.0);
             let strip: Vec<_> = crossed.map(|[a, b]| ([a, b], heights[a] / (heights[a] - heights[b]))).collect();
-            faces.extend(strip.windows(3).filter_map(|part| face(points, [part[0], part[1], part[2]], Some(plane))));
+            let parts = strip.windows(3).map(|part| [part[0], part[1], part[2]]);
+            faces.extend(parts.filter_map(|part| face(points, part, Some(plane), element)));
         }
     }
     faces
 }
 
-fn face(points: &[Vec3], corners: [([usize; 2], f32); 3], section: Option<usize>) -> Option<Face> {
+/// The corners and the number of each element, if the elements have `N` corners.
+fn numbered<const N: usize>(elements: ArrayView2<usize>) -> Vec<([usize; N], usize)> {
+    let rows = elements.rows().into_iter().zip(0..);
+    rows.filter_map(|(row, element)| Some((row.to_vec().try_into().ok()?, element))).collect()
+}
+
+fn face(points: &[Vec3], corners: [([usize; 2], f32); 3], section: Option<usize>, element: usize) -> Option<Face> {
     let [a, b, c] = corners.map(|([from, to], along)| points[from].lerp(points[to], along));
     let normal = (b - a).cross(c - a).try_normalize()?;
     let normal = normal * normal.z.signum();
     let corner = |i: usize| Corner { ends: corners[i].0, along: corners[i].1, position: [a, b, c][i], normal };
-    Some(Face { corners: [0, 1, 2].map(corner), normal, section })
+    Some(Face { corners: [0, 1, 2].map(corner), normal, section, element })
 }
 
 /// Averages normals around each vertex, but not across creases. The winding of the faces does not matter.

@@ -7,6 +7,7 @@ mod generated;
 mod manual;
 mod meshes;
 mod pictures;
+mod problems;
 mod results;
 #[path = "../support/time_limit.rs"]
 mod time_limit;

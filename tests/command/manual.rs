@@ -17,7 +17,8 @@ fn run_examples(folder: &Folder, page: &str, least_files: usize) {
     let inherited = std::env::var_os("PATH").unwrap();
     let path = std::env::join_paths([binaries].into_iter().chain(std::env::split_paths(&inherited))).unwrap();
     let output = time_limit::output(Command::new("sh").args(["-ec", &script]).env("PATH", path).current_dir(&folder.0));
-    assert!(output.status.success() && output.stderr.is_empty(), "{}", String::from_utf8_lossy(&output.stderr));
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && said.lines().all(|line| line.starts_with("note: ")), "{said}");
 
     let words: Vec<&str> = script.split_whitespace().collect();
     let promised: Vec<&str> = words.windows(2).filter(|pair| pair[0] == "-o").map(|pair| pair[1]).collect();
@@ -43,9 +44,8 @@ fn the_tutorial_runs_on_a_mesh_of_ones_own() {
 #[test]
 fn every_option_is_in_the_manual() {
     let folder = Folder::new("help");
-    for command in
-        ["demo", "eigs", "diffuse", "interpolate", "distance", "pattern", "quads", "field", "refine", "boundary"]
-    {
+    let commands = "demo eigs diffuse interpolate solve gradient hessian distance pattern quads field refine boundary";
+    for command in commands.split(' ') {
         let help = String::from_utf8(folder.run(&format!("{command} -h")).stdout).unwrap();
         let options = help.split(|letter: char| !letter.is_ascii_lowercase() && letter != '-');
         for option in options.filter(|word| word.starts_with("--") && *word != "--help") {

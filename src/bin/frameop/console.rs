@@ -1,7 +1,7 @@
 //! The two output streams: results on standard output; progress, notes, warnings and errors on standard error.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::ops::ControlFlow;
 
 use frameop::{Runtime, Warning, WarningKind};
@@ -10,6 +10,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use crate::failure::{Failure, Result};
 
 const BAR_STEPS: u64 = 1000;
+/// Names in the library's messages, and what they are called here.
+const OWN_NAMES: [(&str, &str); 2] = [("`adapt`", "`eigs --accuracy`"), ("`max_vertices`", "`--max-vertices`")];
 
 pub struct Console {
     /// Reports to the progress bar.
@@ -54,6 +56,11 @@ impl Console {
         self.say(format_args!("error: {text}"));
     }
 
+    /// Whether results go to a terminal, where no script parses them.
+    pub fn prints_to_terminal(&self) -> bool {
+        io::stdout().is_terminal()
+    }
+
     /// Prints results. A reader that has seen enough, such as `head`, is no failure.
     pub fn print(&self, lines: impl IntoIterator<Item = String>) -> Result<()> {
         self.clear();
@@ -68,6 +75,7 @@ impl Console {
 
     fn say(&self, text: impl Display) {
         self.clear();
+        let text = OWN_NAMES.iter().fold(text.to_string(), |text, (name, own)| text.replace(name, own));
         // With standard error gone there is nowhere left to complain.
         let _ = writeln!(io::stderr(), "{text}");
     }

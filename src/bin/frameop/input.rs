@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use frameop::io::{self, MeshData};
-use frameop::{Boundary, DesignOptions, Field, Location, Mesh, MeshOptions, Operator, Options, Scheme};
+use frameop::{DesignOptions, Field, Location, Mesh, MeshOptions, Operator, Options, Refinement, Scheme};
 use ndarray::Array2;
 
+use crate::conditions::BoundaryOptions;
 use crate::console::Console;
 use crate::failure::{Failure, Result};
 use crate::values;
@@ -28,6 +29,13 @@ pub struct MeshFile {
 pub struct Model {
     pub data: MeshData,
     pub mesh: Mesh,
+}
+
+/// The `given` file's data, with the vertices and elements of a refinement of its mesh.
+pub fn refined_data(given: &MeshData, refinement: &Refinement) -> MeshData {
+    let mut data = given.clone();
+    (data.vertices, data.elements) = (refinement.vertices().to_owned(), refinement.elements().to_owned());
+    data
 }
 
 impl MeshFile {
@@ -157,22 +165,13 @@ pub struct OperatorOptions {
     /// From 1, which ignores the field, down towards 0, which follows it ever more closely
     #[arg(short, long, default_value = "0.01", value_parser = values::epsilon)]
     epsilon: f64,
-    /// The boundary condition
-    #[arg(long, default_value = "neumann")]
-    boundary: BoundaryName,
+    #[command(flatten)]
+    boundary: BoundaryOptions,
     /// The discretisation [default: mixed, with a warning if it does not converge on the mesh]
     #[arg(long)]
     scheme: Option<SchemeName>,
     #[command(flatten)]
     field: FieldOptions,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum BoundaryName {
-    /// No slope across the boundary
-    Neumann,
-    /// No condition: affine functions cost nothing
-    Natural,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -188,7 +187,16 @@ enum SchemeName {
 impl OperatorOptions {
     /// The files that are read for the operator, and the command's `own`.
     pub fn files<'a>(&'a self, mesh: &'a MeshFile, own: Option<&'a Path>) -> Vec<&'a Path> {
-        self.field.files(mesh).into_iter().chain(own).collect()
+        self.field.files(mesh).into_iter().chain(self.boundary.files()).chain(own).collect()
+    }
+
+    /// The scheme, if the command line chooses one.
+    pub fn scheme(&self) -> Option<Scheme> {
+        self.scheme.map(|name| match name {
+            SchemeName::Mixed => Scheme::Mixed,
+            SchemeName::Hermite => Scheme::Hermite,
+            SchemeName::Cubic => Scheme::Cubic,
+        })
     }
 
     /// Builds the operator, gives it to `work` and shows its warnings, also when `work` fails: they may say why.
@@ -199,20 +207,10 @@ impl OperatorOptions {
         console: &Console,
         work: impl FnOnce(&mut Operator) -> frameop::Result<T>,
     ) -> Result<(T, Field)> {
-        let boundary = match self.boundary {
-            BoundaryName::Neumann => Boundary::Neumann,
-            BoundaryName::Natural => Boundary::Natural,
-        };
-        let scheme = self.scheme.map(|name| match name {
-            SchemeName::Mixed => Scheme::Mixed,
-            SchemeName::Hermite => Scheme::Hermite,
-            SchemeName::Cubic => Scheme::Cubic,
-        });
-        let options = scheme.into_iter().fold(Options::default(), Options::scheme);
-        let options = options.epsilon(self.epsilon).boundary(boundary);
+        let options = self.scheme().into_iter().fold(Options::default(), Options::scheme).epsilon(self.epsilon);
         let field = self.field.field(mesh, console)?;
         let mut operator = Operator::new(mesh, Some(&field), options.runtime(console.runtime.clone()))?;
-        let outcome = work(&mut operator);
+        let outcome = self.boundary.impose(&mut operator, console).and_then(|()| Ok(work(&mut operator)?));
         let mut warnings = operator.take_warnings();
         warnings.retain(|warning| !mesh.warnings().contains(warning));
         console.warn(&warnings);
@@ -221,10 +219,12 @@ impl OperatorOptions {
 
     /// The settings in a few words, for titles.
     pub fn summary(&self) -> String {
-        fn name(value: impl ValueEnum) -> String {
-            value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
-        }
-        format!("ε = {}, {}, {}", self.epsilon, name(self.boundary), name(self.scheme.unwrap_or(SchemeName::Mixed)))
+        self.summary_with(&values::name(self.scheme.unwrap_or(SchemeName::Mixed)))
+    }
+
+    /// The same, with other words for the scheme.
+    pub fn summary_with(&self, scheme: &str) -> String {
+        format!("ε = {}, {}, {scheme}", self.epsilon, self.boundary.summary())
     }
 }
 
@@ -243,6 +243,15 @@ pub fn read_vertex_values(path: &Path, count: usize, console: &Console) -> Resul
     let table = io::read_values_with(path, count, &console.runtime)?;
     console.warn(&table.warnings);
     Ok(table.values)
+}
+
+/// Reads a table with one length for each of `count` vertices.
+pub fn read_vertex_lengths(path: &Path, count: usize, console: &Console) -> Result<Array2<f64>> {
+    let table = read_vertex_values(path, count, console)?;
+    if table.ncols() != 1 || !table.iter().all(|&length| length > 0.0 && length.is_finite()) {
+        return Err(Failure::input(format!("{}: each row must hold one length above 0", path.display())));
+    }
+    Ok(table)
 }
 
 /// Reads a table whose rows each hold a vertex and then its numbers.

@@ -1,6 +1,7 @@
 //! The `frameop` command: the library's operations on mesh files, with results as tables, VTK files and pictures.
 
 mod commands;
+mod conditions;
 mod console;
 mod failure;
 mod input;

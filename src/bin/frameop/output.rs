@@ -12,7 +12,9 @@ use crate::console::Console;
 use crate::failure::{Failure, Result};
 use crate::input::Model;
 use crate::values;
+use frameop::picture::brief;
 use frameop::picture::camera::{Cut, View};
+use frameop::picture::colour::Scale;
 use frameop::picture::figure::Figure;
 use frameop::picture::scene::Scene;
 use frameop::picture::sheet::{self, Panel};
@@ -23,7 +25,10 @@ const SHEET_SIDE: f64 = 1300.0;
 /// More figures than this make a sheet that nobody can read.
 const MOST_FIGURES: usize = 256;
 
-#[derive(Args)]
+/// A mesh's vertices and cells.
+type Arrays<'a, 'b> = (ArrayView2<'a, f64>, ArrayView2<'b, usize>);
+
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Output")]
 pub struct Outputs {
     /// Write a picture (.png), a file for ParaView (.vtk, .vtu) or a table (.txt, .csv); may be repeated
@@ -37,6 +42,9 @@ pub struct Outputs {
     /// Draw the field's lines faintly over each figure
     #[arg(long)]
     streamlines: bool,
+    /// Draw the mesh's edges over each figure
+    #[arg(long)]
+    edges: bool,
 }
 
 /// Where a mesh that the command has made goes.
@@ -50,7 +58,7 @@ pub struct MeshOutputs {
     framing: Framing,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 struct Framing {
     /// The longer side of each figure in a picture [default: to suit their number]
     #[arg(long, value_name = "PIXELS", value_parser = clap::value_parser!(u16).range(32..=4096))]
@@ -112,16 +120,49 @@ fn check_outputs(outputs: &[PathBuf], kinds: &[Kind], inputs: &[&Path]) -> Resul
     outputs.iter().try_for_each(|path| check_destination("--output", path, &endings, inputs))
 }
 
+/// Refuses a file for surfaces, in which tetrahedra would pass for quads.
+fn check_volume_outputs(outputs: &[PathBuf]) -> Result<()> {
+    match outputs.iter().find(|path| ends_in(path, Kind::Mesh.endings())) {
+        Some(path) => Err(Failure::usage(format!(
+            "--output {}: that kind of file is for triangles, but the mesh has tetrahedra; write a .vtu or a .vtk",
+            path.display()
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// What the rows of a mesh that the command has made are.
+#[derive(Clone, Copy, PartialEq)]
+enum Cells {
+    Faces,
+    Tetrahedra,
+}
+
 impl MeshOutputs {
     /// Call this before the work starts, with the files that it will read.
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {
         check_outputs(&self.outputs, &[Kind::Mesh, Kind::Vtk, Kind::Picture], inputs)
     }
 
+    /// Call this too, once the mesh is known to have tetrahedra.
+    pub fn check_volume(&self) -> Result<()> {
+        check_volume_outputs(&self.outputs)
+    }
+
     /// Writes triangles or quads, and prints `summary`, which is also a picture's caption.
-    pub fn write(
+    pub fn write(&self, mesh: Arrays, title: &str, summary: String, console: &Console) -> Result<()> {
+        self.write_cells(mesh, Cells::Faces, title, summary, console)
+    }
+
+    /// The same for tetrahedra.
+    pub fn write_volume(&self, mesh: Arrays, title: &str, summary: String, console: &Console) -> Result<()> {
+        self.write_cells(mesh, Cells::Tetrahedra, title, summary, console)
+    }
+
+    fn write_cells(
         &self,
-        (vertices, faces): (ArrayView2<f64>, ArrayView2<usize>),
+        (vertices, faces): Arrays,
+        cells: Cells,
         title: &str,
         summary: String,
         console: &Console,
@@ -138,8 +179,13 @@ impl MeshOutputs {
         if !pictures.is_empty() {
             console.progress("drawing", 0.0);
             let Framing { size, view: from, up } = self.framing;
-            let view = View { from, up, cut: Cut::None };
-            let figure = wireframe::draw(vertices, faces, view, size.map_or(SHEET_SIDE as usize, usize::from));
+            let size = size.map_or(SHEET_SIDE as usize, usize::from);
+            let figure = match cells {
+                Cells::Faces => wireframe::draw(vertices, faces, View { from, up, cut: Cut::None }, size),
+                Cells::Tetrahedra => {
+                    Scene::new(vertices, faces, View { from, up, cut: Cut::Corner }, size).blank().borders().finish()
+                }
+            };
             let picture = sheet::grid(title, &[(figure, summary.clone())]);
             pictures.into_iter().try_for_each(|path| picture.save(path))?;
         }
@@ -155,6 +201,16 @@ impl Outputs {
 
     pub fn check_kinds(&self, kinds: &[Kind], inputs: &[&Path]) -> Result<()> {
         check_outputs(&self.outputs, kinds, inputs)
+    }
+
+    /// Call this too, once the mesh is known to have tetrahedra.
+    pub fn check_volume(&self) -> Result<()> {
+        check_volume_outputs(&self.outputs)
+    }
+
+    /// The same style of picture, for other files.
+    pub fn redirected(&self, outputs: &[PathBuf]) -> Self {
+        Self { outputs: outputs.to_vec(), ..self.clone() }
     }
 
     pub fn files(&self, kind: Kind) -> impl Iterator<Item = &PathBuf> {
@@ -183,6 +239,31 @@ impl Outputs {
             .map(|(k, column)| (label(k), Location::Vertices, column))
             .collect();
         self.write_vtk(data, &arrays)
+    }
+
+    /// Writes the files that take a mesh of triangles alone.
+    pub fn write_meshes(&self, data: &MeshData) -> Result<()> {
+        self.files(Kind::Mesh)
+            .try_for_each(|path| Ok(io::write_mesh(path, data.vertices.view(), data.elements.view())?))
+    }
+
+    /// Prints `values` unless a file takes them, and writes them to every file, with a figure for each column.
+    pub fn write_signed(
+        &self,
+        (model, field): (&Model, &Field),
+        (name, title): (&str, &str),
+        values: ArrayView2<f64>,
+        console: &Console,
+        label: impl Fn(usize) -> String,
+    ) -> Result<()> {
+        self.print_unless_written(values, console)?;
+        self.write_columns(&model.data, name, values)?;
+        self.write_pictures((model, field), title, values.ncols(), console, |scene, column| {
+            // A few peaks would otherwise hide the rest.
+            let limit = scene.magnitude(values.column(column), 0.99);
+            let caption = format!("{}blue to red: ±{}", label(column), brief(limit));
+            (scene.scalar(values.column(column), &Scale::signed(limit)), caption)
+        })
     }
 
     pub fn write_vtk(&self, data: &MeshData, arrays: &[(String, Location, ArrayView2<f64>)]) -> Result<()> {
@@ -222,6 +303,7 @@ impl Outputs {
         let panel = |index: usize| {
             console.progress("drawing", index as f64 / count as f64);
             let (figure, caption) = draw(&scene, index);
+            let figure = if self.edges { figure.borders() } else { figure };
             (lines.iter().fold(figure, |figure, lines| figure.streamlines(lines, 0.25)).finish(), caption)
         };
         let picture = sheet::grid(title, &(0..count).map(panel).collect::<Vec<Panel>>());

@@ -65,6 +65,11 @@ pub fn bytes(text: &str) -> Parsed<u64> {
     Ok((amount * 1024f64.powi(power)).ceil() as u64)
 }
 
+/// A choice as the command line spells it.
+pub fn name(choice: impl clap::ValueEnum) -> String {
+    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
 /// Numbers with spaces between them, in the fewest digits that read back exactly.
 pub fn row<'a>(numbers: impl IntoIterator<Item = &'a f64>) -> String {
     numbers.into_iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(" ")

@@ -11,7 +11,6 @@ use crate::output::Outputs;
 use crate::place::Place;
 use crate::values;
 use frameop::picture::brief;
-use frameop::picture::colour::Scale;
 use frameop::picture::picker::Picker;
 
 #[derive(clap::Args)]
@@ -53,15 +52,8 @@ impl Diffuse {
         let (result, field) =
             self.operator.solve(&model.mesh, console, |operator| operator.diffuse(start.view(), time, self.steps))?;
 
-        self.outputs.print_unless_written(result.view(), console)?;
-        self.outputs.write_columns(&model.data, "diffused", result.view())?;
         let title = format!("Diffusion on {}: time {}, {}", self.mesh.name(), brief(time), self.operator.summary());
-        self.outputs.write_pictures((&model, &field), &title, result.ncols(), console, |scene, channel| {
-            let values = result.column(channel);
-            // The peaks of impulses would otherwise hide their arms.
-            let limit = scene.magnitude(values, 0.99);
-            (scene.scalar(values, &Scale::signed(limit)), format!("blue to red: ±{}", brief(limit)))
-        })
+        self.outputs.write_signed((&model, &field), ("diffused", &title), result.view(), console, |_| String::new())
     }
 
     fn start(&self, model: &Model, picker: &Picker, console: &Console) -> Result<Array2<f64>> {

@@ -2,6 +2,7 @@
 
 mod boundary;
 mod demo;
+mod derivatives;
 mod diffuse;
 mod distance;
 mod eigs;
@@ -10,6 +11,7 @@ mod interpolate;
 mod pattern;
 mod quads;
 mod refine;
+mod solve;
 
 use crate::console::Console;
 use crate::failure::Result;
@@ -18,12 +20,18 @@ use crate::failure::Result;
 pub enum Command {
     /// Draw a field and its eigenfunctions on a built-in shape
     Demo(demo::Demo),
-    /// Compute eigenpairs; print `index eigenvalue` for each
+    /// Compute eigenpairs; print `index eigenvalue` for each, and its estimated error on a terminal or with --errors
     Eigs(eigs::Eigs),
     /// Diffuse impulses or given values; print a row for each vertex unless there is an --output
     Diffuse(diffuse::Diffuse),
     /// Extend values from some vertices to all; print a row for each vertex unless there is an --output
     Interpolate(interpolate::Interpolate),
+    /// Solve for a load, with weights and fixed values; print a row for each vertex unless there is an --output
+    Solve(solve::Solve),
+    /// Find the gradient of given values; print a row for each vertex unless there is an --output
+    Gradient(derivatives::Derivatives),
+    /// Find the Hessian of given values; print a row for each vertex unless there is an --output
+    Hessian(derivatives::Derivatives),
     /// Measure the spectral distance from a vertex; print a row for each vertex unless there is an --output
     Distance(distance::Distance),
     /// Make an even wave that follows the field; print a row for each vertex unless there is an --output
@@ -35,7 +43,7 @@ pub enum Command {
     /// An --output that ends in .field keeps any field whole. One that ends in .txt or .csv has the axes of a vertex in
     /// each row, which in a volume is ARFF's form. --field reads them all.
     Field(field::Field),
-    /// Cut triangles until no edge is longer than a given length, keeping the shape
+    /// Cut triangles or tetrahedra until no edge is longer than a given length
     Refine(refine::Refine),
     /// Print `vertex x y [z]` for each vertex on the boundary
     Boundary(boundary::Boundary),
@@ -48,6 +56,9 @@ impl Command {
             Self::Eigs(command) => command.run(console),
             Self::Diffuse(command) => command.run(console),
             Self::Interpolate(command) => command.run(console),
+            Self::Solve(command) => command.run(console),
+            Self::Gradient(command) => command.gradient(console),
+            Self::Hessian(command) => command.hessian(console),
             Self::Distance(command) => command.run(console),
             Self::Pattern(command) => command.run(console),
             Self::Quads(command) => command.run(console),

@@ -7,8 +7,8 @@ use frameop::{DesignOptions, MeshKind, PatternKind, PatternOptions, RefineOption
 use ndarray::{Array2, ArrayView1, Axis};
 
 use crate::console::Console;
-use crate::failure::{Failure, Result};
-use crate::input::{FieldOptions, MeshFile, Model, read_vertex_values};
+use crate::failure::Result;
+use crate::input::{FieldOptions, MeshFile, Model, read_vertex_lengths, refined_data};
 use crate::output::{Kind, Outputs};
 use crate::values;
 
@@ -36,9 +36,9 @@ pub struct Pattern {
     /// The same seed gives the same pattern
     #[arg(long, default_value = "0")]
     seed: u64,
-    /// First cut triangles as finely as the wavelength needs; an --output in .obj, .ply or .off gets that mesh
+    /// First cut the elements as finely as the wavelength needs; an --output in .obj, .ply or .off gets that mesh
     ///
-    /// This is the default if you give no wavelength and ask for no table, whose rows would not be those of MESH.
+    /// On triangles this is the default if you give no wavelength and ask for no table, whose rows would not be those of MESH.
     #[arg(long)]
     refine: bool,
     #[command(flatten)]
@@ -61,9 +61,8 @@ impl Pattern {
         self.outputs.check_kinds(&[Kind::Picture, Kind::Vtk, Kind::Table, Kind::Mesh], &inputs)?;
         let given = self.mesh.read(console)?;
         let is_volume = given.mesh.kind() == MeshKind::Volume;
-        if is_volume && (self.refine || self.outputs.files(Kind::Mesh).next().is_some()) {
-            let problem = "--refine and mesh files are for triangles, but the mesh has tetrahedra";
-            return Err(Failure::usage(format!("{problem}; write a .vtu or a picture, without --refine")));
+        if is_volume {
+            self.outputs.check_volume()?;
         }
         let chosen = self.wavelength.is_some() || self.wavelengths.is_some();
         let refines = self.refine || !(chosen || is_volume || self.outputs.wants_table());
@@ -93,9 +92,7 @@ impl Pattern {
         let column = made.values.view().insert_axis(Axis(1));
         self.outputs.print_unless_written(column, console)?;
         self.outputs.write_columns(&model.data, "pattern", column)?;
-        for path in self.outputs.files(Kind::Mesh) {
-            frameop::io::write_mesh(path, model.data.vertices.view(), model.data.elements.view())?;
-        }
+        self.outputs.write_meshes(&model.data)?;
         let length = if self.wavelengths.is_some() { "varies".into() } else { brief(wavelengths[[0, 0]]) };
         self.outputs.write_pictures(
             (model, &field),
@@ -109,11 +106,7 @@ impl Pattern {
     /// One column, with one row or a row for each vertex.
     fn wavelengths(&self, model: &Model, refines: bool, console: &Console) -> Result<Array2<f64>> {
         if let Some(path) = &self.wavelengths {
-            let table = read_vertex_values(path, model.mesh.vertex_count(), console)?;
-            if table.ncols() != 1 || !table.iter().all(|&length| length > 0.0 && length.is_finite()) {
-                return Err(Failure::input(format!("{}: each row must hold one length above 0", path.display())));
-            }
-            return Ok(table);
+            return read_vertex_lengths(path, model.mesh.vertex_count(), console);
         }
         let length = self.wavelength.unwrap_or_else(|| {
             let dimension = model.mesh.dimension();
@@ -128,10 +121,9 @@ impl Pattern {
 
     fn refined(&self, given: &Model, wavelengths: ArrayView1<f64>, console: &Console) -> Result<(Refinement, Model)> {
         let length = wavelengths.fold(f64::INFINITY, |a, &b| a.min(b)) / EDGES_PER_WAVE;
-        let (vertices, triangles) = (given.data.vertices.view(), given.data.elements.view());
-        let refinement = frameop::refine(vertices, triangles, length, &RefineOptions::default(), &console.runtime)?;
-        let mut data = given.data.clone();
-        (data.vertices, data.elements) = (refinement.vertices().to_owned(), refinement.triangles().to_owned());
+        let (vertices, elements) = (given.data.vertices.view(), given.data.elements.view());
+        let refinement = frameop::refine(vertices, elements, length, &RefineOptions::default(), &console.runtime)?;
+        let data = refined_data(&given.data, &refinement);
         Ok((refinement, self.mesh.check(data, console)?))
     }
 }
