@@ -116,6 +116,10 @@ inline frameop_options to_c(const Options &options, const Options &home) {
     return result;
 }
 
+inline frameop_smooth to_c(std::optional<bool> smooth) {
+    return !smooth ? FRAMEOP_SMOOTH_DEFAULT : *smooth ? FRAMEOP_SMOOTH_ON : FRAMEOP_SMOOTH_OFF;
+}
+
 /// Passes on the unread warnings of an operator or, given null, of the last call that had none.
 inline void deliver_warnings(frameop_operator *op, const Options &options) {
     if (!options.warning && !options.warning_with_kind) return;

@@ -7,11 +7,17 @@
 #include <atomic>
 
 #include "field.hpp"
+#include "refine.hpp"
 
 namespace frameop {
 
-/// What holds on the boundary: no slope across it, or nothing.
-enum class Boundary { neumann = FRAMEOP_BOUNDARY_NEUMANN, natural = FRAMEOP_BOUNDARY_NATURAL };
+/// What holds on the boundary: no slope across it, nothing, the value zero, or the value and the gradient zero.
+enum class Boundary {
+    neumann = FRAMEOP_BOUNDARY_NEUMANN,
+    natural = FRAMEOP_BOUNDARY_NATURAL,
+    pinned = FRAMEOP_BOUNDARY_PINNED,
+    clamped = FRAMEOP_BOUNDARY_CLAMPED,
+};
 
 /// How the operator is discretised. `cubic` is by far the most accurate, and the one to use on triangles. `hermite` is
 /// its cheaper reduction. `mixed` is the paper's, and converges on regular meshes only.
@@ -35,6 +41,25 @@ struct EigsOptions {
     /// The relative error that the eigenvalues may have, such as 1e-4, which saves time. 0 means full accuracy.
     double tolerance = 0;
 };
+
+/// What estimated errors are measured against.
+struct ErrorOptions {
+    /// Whether the mesh stands for a smooth shape, or is itself the polygon or polyhedron that is meant. If it is not
+    /// set it does, unless the operator was adapted without one.
+    std::optional<bool> smooth = std::nullopt;
+};
+
+/// How far `adapt` refines.
+struct AdaptOptions {
+    /// The relative error that each eigenvalue may have: above 0 and below 1.
+    double accuracy = 0.01;
+    /// 0 means 500,000 for triangles and 40,000 for tetrahedra, or twice the given mesh's if that is more.
+    Index max_vertices = 0;
+    /// As in `ErrorOptions`.
+    bool smooth = true;
+};
+
+struct Adapted;
 
 struct Singularities {
     IndexVector elements;
@@ -64,6 +89,15 @@ public:
 
     Boundary boundary() const { return static_cast<Boundary>(get(frameop_get_boundary)); }
     void set_boundary(Boundary boundary) { call(frameop_set_boundary, static_cast<frameop_boundary>(boundary)); }
+
+    /// Sets what holds on the boundary edges, or in a volume triangles, whose vertices are all among `vertices`. The
+    /// rest stays as it is. A list that names no such part is an error, and so is an empty one.
+    void set_boundary(Boundary boundary, const View &vertices) {
+        auto described = detail::defaults(frameop_boundary_options_init);
+        // To C, a 0 x 0 array is one that was left out, which would mean the whole boundary.
+        described.vertices = vertices.cols() > 0 ? vertices.array() : frameop_int32s(nullptr, 0, 1);
+        call(frameop_set_boundary_with, static_cast<frameop_boundary>(boundary), &described);
+    }
 
     /// Until one is set it is `mixed`, with a warning if that does not converge on the mesh.
     Scheme scheme() const { return static_cast<Scheme>(get(frameop_get_scheme)); }
@@ -119,11 +153,11 @@ public:
     }
 
     /// The k smallest eigenpairs of A x = lambda M x. No repeated or zero eigenvalue is left out.
-    template <class Vectors = Matrix> Eigenpairs<Vectors> eigs(Index k) { return solve<Vectors>(frameop_eigs, k); }
+    template <class Vectors = Matrix> Eigenpairs<Vectors> eigs(Index k) { return pairs<Vectors>(frameop_eigs, k); }
 
     /// The k eigenpairs whose eigenvalues are nearest to `target`.
     template <class Vectors = Matrix> Eigenpairs<Vectors> eigs_near(Index k, double target) {
-        return solve<Vectors>(frameop_eigs_near, k, target);
+        return pairs<Vectors>(frameop_eigs_near, k, target);
     }
 
     /// The same with a target or a tolerance.
@@ -131,8 +165,27 @@ public:
         auto described = detail::defaults(frameop_eigs_options_init);
         described.target = options.target;
         described.tolerance = options.tolerance;
-        return solve<Vectors>(frameop_eigs_with, k, &described);
+        return pairs<Vectors>(frameop_eigs_with, k, &described);
     }
+
+    /// An estimate of the relative error of the eigenvalue of each of the n x k `vectors`; 0 for a zero mode. It is
+    /// usually above the error, by a factor of up to about five. It needs the cubic or the Hermite scheme.
+    Vector eigenvalue_errors(const View &vectors, const ErrorOptions &wanted = {}) {
+        Vector errors;
+        estimate(vectors, wanted, arrays::output(errors, channels(vectors, vertex_count()), 1), frameop_no_array());
+        return errors;
+    }
+
+    /// Each element's share of the sum of those errors. The mesh is too coarse where it is large.
+    Vector element_errors(const View &vectors, const ErrorOptions &wanted = {}) {
+        Vector shares;
+        estimate(vectors, wanted, frameop_no_array(), arrays::output(shares, element_count(), 1));
+        return shares;
+    }
+
+    /// Refines where it matters, until the k smallest eigenvalues are as accurate as wanted. If memory or the limit on
+    /// vertices stops it, the result is the best that it reached, and a warning gives its accuracy.
+    inline Adapted adapt(Index k, const AdaptOptions &wanted = {});
 
     /// Diffuses n x channels values by implicit steps. `time` is the total, in units of length^4.
     template <class Result = Matrix> Result diffuse(const View &u0, double time, Index steps = 1) {
@@ -143,6 +196,30 @@ public:
     /// A u, for n x channels values. In every scheme, A is the operator on vertex values.
     template <class Result = Matrix> Result apply(const View &u) {
         return compute<Result>(channels(u, vertex_count()), frameop_apply, u.array());
+    }
+
+    /// Solves (A + diag(weights)) u = load where u is not fixed. The n x channels load is a force on each vertex, so
+    /// multiply a density by `mass()`. `weights` has a number for each vertex, or one for all as in `{2.0}`. The
+    /// vertices `fixed` get the rows of `values`, or else zero. `{}` leaves out any of the three.
+    template <class Result = Matrix>
+    Result solve(const View &load, const View &weights = {}, const View &fixed = {}, const View &values = {}) {
+        auto described = detail::defaults(frameop_solve_options_init);
+        described.weights = weights.array();
+        described.fixed = fixed.array();
+        described.values = values.array();
+        return compute<Result>(channels(load, vertex_count()), frameop_solve, load.array(), &described);
+    }
+
+    /// The gradient of n values: n x d, in the coordinates of the vertices. The cubic and Hermite schemes give their
+    /// own slopes, which meet the boundary conditions, so use natural boundaries for a function that does not.
+    template <class Result = Matrix> Result gradient(const View &u) {
+        return compute<Result>(static_cast<Index>(mesh_.coordinates), frameop_gradient, u.array(), nullptr);
+    }
+
+    /// The Hessian, from the same slopes: n x (d d), where each row is a symmetric matrix.
+    template <class Result = Matrix> Result hessian(const View &u) {
+        const auto entries = static_cast<Index>(mesh_.coordinates * mesh_.coordinates);
+        return compute<Result>(entries, frameop_hessian, u.array(), nullptr);
     }
 
     /// The function of least energy that has a row of `values` at each of `vertices`.
@@ -233,6 +310,8 @@ private:
         State *state_;
     };
 
+    Operator() = default;
+
     void create(const View &vertices, const View &elements, const frameop_field *field, Options options) {
         state_->options = std::move(options);
         const frameop_options described = detail::to_c(state_->options, state_->options);
@@ -244,6 +323,12 @@ private:
         const Turn turn(state_);
         detail::check(function(turn->handle, arguments...));
         detail::deliver_warnings(turn->handle, turn->options);
+    }
+
+    void estimate(const View &vectors, const ErrorOptions &wanted, frameop_array of_pairs, frameop_array of_elements) {
+        auto described = detail::defaults(frameop_error_options_init);
+        described.smooth = detail::to_c(wanted.smooth);
+        call(frameop_eigenvalue_errors, vectors.array(), &described, of_pairs, of_elements);
     }
 
     template <class T> T get(frameop_status (*function)(const frameop_operator *, T *)) const {
@@ -275,14 +360,14 @@ private:
     }
 
     template <class Vectors, class Function, class... Target>
-    Eigenpairs<Vectors> solve(Function function, Index k, Target... target) {
+    Eigenpairs<Vectors> pairs(Function function, Index k, Target... target) {
         // The library refuses too large a k in its own words, so no room is made for one.
         const bool fits = detail::count(k, "k") <= mesh_.vertex_count;
-        Eigenpairs<Vectors> pairs;
+        Eigenpairs<Vectors> found;
         call(function, static_cast<std::size_t>(k), target...,
-             fits ? arrays::output(pairs.values, k, 1) : frameop_no_array(),
-             fits ? at_vertices(pairs.vectors, k) : frameop_no_array());
-        return pairs;
+             fits ? arrays::output(found.values, k, 1) : frameop_no_array(),
+             fits ? at_vertices(found.vectors, k) : frameop_no_array());
+        return found;
     }
 
     /// Any other number of rows is a list lying on its side, or a mistake that the library will name.
@@ -296,6 +381,30 @@ private:
     std::unique_ptr<State> state_ = std::make_unique<State>();
     frameop_mesh_info mesh_{};
 };
+
+/// What `adapt` gives. The two need neither each other nor the operator that made them.
+struct Adapted {
+    /// A cubic operator on the refined mesh, with the same field, epsilon, boundary conditions and options.
+    Operator op;
+    /// That mesh. Its first vertices are the old ones.
+    Refinement refinement;
+};
+
+inline Adapted Operator::adapt(Index k, const AdaptOptions &wanted) {
+    auto described = detail::defaults(frameop_adapt_options_init);
+    described.accuracy = wanted.accuracy;
+    described.max_vertices = detail::count(wanted.max_vertices, "max_vertices");
+    described.smooth = detail::to_c(wanted.smooth);
+    Operator fine;
+    Refinement mesh;
+    call([&](frameop_operator *coarse) {
+        return mesh.open(frameop_adapt, coarse, detail::count(k, "k"), &described, &fine.state_->handle);
+    });
+    mesh.fetch_mesh();
+    fine.set_options(options());
+    fine.mesh_ = fine.get(frameop_get_mesh_info);
+    return {std::move(fine), std::move(mesh)};
+}
 
 /// A smooth field of crosses or frames, as axes at the vertices. It is the same on every run.
 inline Field design_field(const View &vertices, const View &elements, const DesignOptions &design = {},

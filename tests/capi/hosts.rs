@@ -11,6 +11,8 @@ use crate::source::{
 
 /// The struct that most calls take, and that each host fills in one place.
 const COMMON: &str = "frameop_options";
+/// Its struct has no option yet, so hosts pass NULL. A new member would be missed like any other.
+const NOTHING_TO_SET: &str = "frameop_derivative_options_init";
 
 trait Host {
     /// The functions, options (as `struct.member`) and enums for which it has its own means.
@@ -43,7 +45,7 @@ fn missing<H: Host>(header: &Header) -> Vec<String> {
 struct Cpp(Vec<String>);
 
 impl Host for Cpp {
-    const NEEDLESS: &[&str] = &["frameop_status_name", "frameop_next_warning"];
+    const NEEDLESS: &[&str] = &["frameop_status_name", "frameop_next_warning", NOTHING_TO_SET];
 
     fn read() -> Self {
         let headers = [files("include", "hpp"), files("include/frameop", "hpp")].concat();
@@ -55,13 +57,13 @@ impl Host for Cpp {
         ["(", ",", ")", ">"].iter().any(|next| has(&self.0, &format!("{function} {next}")))
     }
 
-    /// `described = defaults(..._init);` and then, in that block, `described.member = ... wanted.member ...;`
+    /// `described = defaults(..._init);` and then, in that block, `described.member = ... member ...;`
     fn takes(&self, options: &str, member: &str) -> bool {
         let Some(start) = find(&self.0, &format!("defaults ( {options}_init )")) else { return false };
         let variable = &self.0[self.0[..start].iter().rposition(|token| token == "=").unwrap() - 1];
         let block = until_closed(&self.0[start..], "{", "}");
         let Some(assignment) = find(block, &format!("{variable} . {member} =")) else { return false };
-        has(until_closed(&block[assignment + 4..], "", ";"), &format!(". {member}"))
+        has(until_closed(&block[assignment + 4..], "", ";"), member)
     }
 
     fn names(&self, constant: &str) -> bool {
@@ -79,6 +81,8 @@ impl Host for Python {
         "frameop_next_warning",
         "frameop_eigs",
         "frameop_eigs_near",
+        "frameop_refine",
+        NOTHING_TO_SET,
         "frameop_options.index_base",
         // These two are read as the library is loaded.
         "frameop_version",
@@ -154,9 +158,12 @@ impl Host for Matlab {
         "frameop_next_warning",
         "frameop_eigs",
         "frameop_eigs_near",
+        "frameop_refine",
+        NOTHING_TO_SET,
         "frameop_options.index_base",
-        // It is a flag.
+        // These are flags.
         "frameop_weld",
+        "frameop_smooth",
         // The library names them.
         "frameop_warning_kind",
     ];
@@ -183,7 +190,8 @@ impl Host for Matlab {
         self.gateway.iter().any(|user| has(&user.tokens, function))
     }
 
-    /// The gateway sets the member, and the script that runs it declares `'Member'` and passes on `s.Member`.
+    /// The gateway sets the member, and the script that runs it declares `'Member'` and passes on `s.Member`, or passes
+    /// on a last argument `member`.
     fn takes(&self, options: &str, member: &str) -> bool {
         let capitalised = |word: &str| word[..1].to_uppercase() + &word[1..];
         let name: String =
@@ -196,8 +204,10 @@ impl Host for Matlab {
         self.gateway.iter().any(|function| {
             let Some(start) = find(&function.tokens, &format!("{options}_init ( &")) else { return false };
             let declares = |script: &&Vec<String>| has(script, &format!("\"{name} ,"));
+            let offers =
+                |script: &&Vec<String>| (declares(script) && passes(script)) || has(script, &format!(", {member} ) ;"));
             has(&function.tokens, &format!("{} . {member} =", function.tokens[start + 3]))
-                && self.callers(&function.name).iter().any(|script| declares(script) && passes(script))
+                && self.callers(&function.name).iter().any(offers)
         })
     }
 

@@ -40,6 +40,18 @@ warning('error', 'frameop:warning');
 assert_refused('warning', '145', @() frameop.Operator([V; 5 5], F));
 assert_refused('invalidArgument', 'epsilon', @() frameop.Operator(V, F, 'Epsilon', 7));
 assert_refused('mine', 'stop', @() frameop.Refinement(V, F, 0.01, 'Progress', @(~, ~) error('frameop:mine', 'stop')));
+assert_refused('warning', 'accuracy', @() other.adapt(3, 'Accuracy', 1e-6, 'MaxVertices', 200));
+other.Progress = @(phase, fraction) assert(~strcmp(phase, 'adapting') || fraction == 0, 'frameop:mine', 'stop');
+assert_refused('mine', 'stop', @() other.adapt(3, 'Accuracy', 1e-6));
+assert_equal(frameop.internal.gateway('count'), before);
+
+% Each result of ADAPT is freed with its own last variable.
+other.Progress = [];
+[fine, refinement] = other.adapt(2, 'Accuracy', 0.1);
+assert_equal(frameop.internal.gateway('count'), before + 2);
+clear refinement
+assert_equal(fine.eigs(1), 0);
+clear fine
 assert_equal(frameop.internal.gateway('count'), before);
 
 clear functions

@@ -1,12 +1,12 @@
 % FRAMEOP  Frame field operators on triangle and tetrahedral meshes.
 %
-%   Operator     - Eigenfunctions, diffusion, interpolation and distances that follow a field.
+%   Operator     - Eigenfunctions, diffusion, interpolation, loads and distances that follow a field.
 %   Field        - A field of crosses or frames.
 %   designField  - Design a smooth field.
 %   coframeField - The coframe field of a map.
 %   pattern      - An even grid or stripes that follow a field.
 %   quadMesh     - A mesh of quads that follow a field.
-%   refine       - Cut triangles until their edges are short enough.
+%   refine       - Cut elements until their edges are short enough.
 %   Refinement   - The same, and carry values and fields over.
 %   readMesh     - Read a mesh file.
 %   writeMesh    - Write triangles or quads.

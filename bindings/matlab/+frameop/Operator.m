@@ -6,7 +6,8 @@ classdef Operator < handle
     %   OP = frameop.Operator(..., NAME, VALUE) sets properties, which can also be changed later:
     %
     %   Epsilon      In (0, 1]; the smaller, the more the operator keeps to the axes. Default: 0.01.
-    %   Boundary     'neumann' (the default) for no slope across the boundary, or 'natural' for no condition.
+    %   Boundary     'neumann' (the default) for no slope across the boundary, 'natural' for no condition, 'pinned'
+    %                for the value zero, or 'clamped' for the value and the gradient zero.
     %   Scheme       'cubic' is the most accurate, and 'hermite' is its cheaper reduction. 'mixed' (the default) is the
     %                paper's, which converges on regular meshes only.
     %   Field        A frameop.Field.
@@ -17,6 +18,11 @@ classdef Operator < handle
     %   The option 'Weld', true joins boundary vertices that coincide, and so closes the mesh's seams.
     %
     %   [X, lambda] = op.eigs(k)         The k smallest eigenpairs. Options: Near, Tolerance.
+    %   e = op.eigenvalueErrors(X)       Their estimated relative errors. Option: Smooth.
+    %   [fine, mesh] = op.adapt(k)       An operator on a fine enough mesh. Options: Accuracy, MaxVertices, Smooth.
+    %   op.setBoundary(condition, at)    A condition for a part of the boundary.
+    %   u = op.solve(f)                  The response to a load. Options: Weights, Fixed, Values.
+    %   op.gradient(u), op.hessian(u)    Derivatives at the vertices.
     %   u = op.diffuse(u0, time)         Diffusion along the field. Option: Steps.
     %   u = op.interpolate(at, values)   The smoothest function with given values. Option: Bounded.
     %   d = op.distance(source)          Spectral distance. Options: Modes, Exponent.
@@ -32,7 +38,7 @@ classdef Operator < handle
 
     properties (Dependent)
         Epsilon   % In (0, 1].
-        Boundary  % 'neumann' or 'natural'.
+        Boundary  % 'neumann', 'natural', 'pinned' or 'clamped'.
         Scheme    % 'mixed', 'hermite' or 'cubic'.
     end
 
@@ -104,6 +110,52 @@ classdef Operator < handle
             end
         end
 
+        function [errors, shares] = eigenvalueErrors(op, X, varargin)
+            % EIGENVALUEERRORS  Estimate how far eigenvalues are from those of the equation itself.
+            %   [ERRORS, SHARES] = op.eigenvalueErrors(X) gives a relative error for each column of the eigenvectors X,
+            %   and each element's share of their sum. The estimate is 0 for a zero mode, and is usually above the
+            %   error, by a factor of up to about five. It needs the scheme 'cubic' or 'hermite'.
+            %   'Smooth', false says that the mesh is itself the shape that is meant, and stands for no smooth one.
+            s = frameop.internal.options(struct('Smooth', []), varargin);
+            [errors, shares] = op.call('eigenvalueErrors', X, s.Smooth);
+        end
+
+        function [fine, refinement] = adapt(op, k, varargin)
+            % ADAPT  Refine where it matters, until the K smallest eigenvalues are as accurate as asked.
+            %   [FINE, REFINEMENT] = op.adapt(K, NAME, VALUE, ...) gives a cubic operator with the same field and
+            %   settings, and the frameop.Refinement that it lives on. Each may outlive the other, and OP.
+            %
+            %   Accuracy     The relative error that each eigenvalue may have. Default: 0.01.
+            %   MaxVertices  Default: 500,000 for triangles and 40,000 for tetrahedra. If this limit or memory stops
+            %                the refinement, the result is the best so far, and a warning gives its accuracy.
+            %   Smooth       As for frameop.Refinement. Default: true.
+            s = frameop.internal.options(struct('Accuracy', [], 'MaxVertices', [], 'Smooth', []), varargin);
+            % Both objects have their keys first, so that they free what is made whenever an error or Ctrl+C strikes.
+            fine = frameop.Operator();
+            fine.Key = frameop.internal.newKey();
+            refinement = frameop.Refinement();
+            op.call('adapt', fine.Key, refinement.takeKey(), k, s.Accuracy, s.MaxVertices, s.Smooth);
+            refinement.fetchArrays();
+            fine.VertexCount = size(refinement.Vertices, 1);
+            fine.ElementCount = size(refinement.Elements, 1);
+            fine.MeshKind = op.MeshKind;
+            fine.Threads = op.Threads;
+            fine.MemoryLimit = op.MemoryLimit;
+            fine.Progress = op.Progress;
+        end
+
+        function setBoundary(op, condition, vertices)
+            % SETBOUNDARY  Give a part of the boundary a condition of its own.
+            %   op.setBoundary(CONDITION, VERTICES) sets it on the boundary edges, or in a volume triangles, whose
+            %   vertices are all among VERTICES. A list that names no such part is an error, and so is an empty one.
+            %   op.setBoundary(CONDITION) sets the whole boundary, as assigning to Boundary does.
+            if nargin < 3
+                op.call('setBoundary', condition);
+            else
+                op.call('setBoundaryOn', condition, vertices);
+            end
+        end
+
         function u = diffuse(op, u0, time, varargin)
             % DIFFUSE  Diffuse n-by-channels values along the field.
             %   U = op.diffuse(U0, TIME) solves (M + TIME * A) U = M * U0, which smooths over about TIME^(1/4).
@@ -115,6 +167,31 @@ classdef Operator < handle
         function y = apply(op, u)
             % APPLY  A * U, for n-by-channels values. In every scheme, A is the operator on vertex values.
             y = op.call('apply', u);
+        end
+
+        function u = solve(op, f, varargin)
+            % SOLVE  Solve (A + diag(Weights)) * U = F where U is not fixed.
+            %   U = op.solve(F, NAME, VALUE, ...) takes an n-by-channels load. That is a force on each vertex, so
+            %   multiply a density by op.mass(). Another call with the same Weights and Fixed reuses the factor.
+            %
+            %   Weights  One number, or one for each vertex. None may be negative. Default: 0.
+            %   Fixed    The vertices whose values are given.
+            %   Values   A row for each of those, and a column for each channel. Default: zeros.
+            s = frameop.internal.options(struct('Weights', [], 'Fixed', [], 'Values', []), varargin);
+            u = op.call('solve', f, s.Weights, s.Fixed, s.Values);
+        end
+
+        function g = gradient(op, u)
+            % GRADIENT  The gradient of n values: n-by-d, in the coordinates of the vertices.
+            %   The cubic and Hermite schemes give their own slopes, which meet the boundary conditions. So use natural
+            %   boundaries for a function that does not.
+            g = op.call('gradient', u);
+        end
+
+        function H = hessian(op, u)
+            % HESSIAN  The Hessian of n values, from the same slopes as the gradient: n-by-d-by-d.
+            H = op.call('hessian', u);
+            H = reshape(H, size(H, 1), sqrt(size(H, 2)), []);
         end
 
         function u = interpolate(op, vertices, values, varargin)

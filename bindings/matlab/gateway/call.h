@@ -29,6 +29,14 @@ typedef struct {
     frameop_refinement *refinement;
 } Native;
 
+/// An object that a method makes. The gateway files it under its key once the call has succeeded, and else frees it.
+typedef struct {
+    double key;
+    Native native;
+} Made;
+
+enum { MOST_MADE = 2 };
+
 typedef struct Call {
     Values arguments, results, warnings;
     size_t next_argument;
@@ -36,6 +44,7 @@ typedef struct Call {
     bool is_grouped;
     /// The object that the call is a method of, or makes; or NULL.
     Native *native;
+    Made made[MOST_MADE];
     frameop_options options;
     frameop_status status;
     char message[2048];

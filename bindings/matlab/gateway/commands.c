@@ -16,7 +16,7 @@
 
 static const char *const forms[] = {"axes", "directions", "tensors", "z4", "harmonics", "axisAligned", NULL};
 static const char *const locations[] = {"auto", "vertices", "elements", "constant", NULL};
-const char *const boundaries[] = {"neumann", "natural", NULL};
+const char *const boundaries[] = {"neumann", "natural", "pinned", "clamped", NULL};
 const char *const schemes[] = {"mixed", "hermite", "cubic", NULL};
 
 frameop_field take_field(Call *call) {
@@ -32,6 +32,10 @@ const frameop_field *take_optional_field(Call *call, frameop_field *field) {
     if (!has_more(call)) return NULL;
     *field = take_field(call);
     return field;
+}
+
+frameop_smooth take_smooth(Call *call) {
+    return !given(call) ? FRAMEOP_SMOOTH_DEFAULT : take_flag(call, "Smooth") ? FRAMEOP_SMOOTH_ON : FRAMEOP_SMOOTH_OFF;
 }
 
 void give_field(Call *call, const frameop_field *field) {

@@ -137,13 +137,20 @@ static void quad_mesh(Call *call) {
 
 static void create_refinement(Call *call) {
     const Mesh mesh = take_mesh(call);
-    const double length = take_scalar(call, "the edge length");
-    const frameop_array regions = take_numbers(call, "Regions");
+    const frameop_array lengths = take_numbers(call, "the edge length");
+    frameop_refine_options settings;
+    check(call, frameop_refine_options_init(&settings, sizeof settings));
+    settings.regions = take_numbers(call, "Regions");
+    settings.smooth = take_smooth(call);
     frameop_refinement **refinement = &new_object(call)->refinement;
-    check(call, frameop_refine(mesh.vertices, mesh.elements, length, regions, &call->options, refinement));
-    check(call, frameop_refined_mesh(*refinement, &call->arrays[0], &call->arrays[1]));
+    check(call, frameop_refine_with(mesh.vertices, mesh.elements, lengths, &settings, &call->options, refinement));
+}
+
+static void refined_arrays(Call *call) {
+    const frameop_refinement *refinement = call->native->refinement;
+    check(call, frameop_refined_mesh(refinement, &call->arrays[0], &call->arrays[1]));
     give_arrays(call, 2);
-    check(call, frameop_refined_origins(*refinement, &call->arrays[0], &call->arrays[1], &call->arrays[2]));
+    check(call, frameop_refined_origins(refinement, &call->arrays[0], &call->arrays[1], &call->arrays[2]));
     give_arrays(call, 3);
 }
 
@@ -215,4 +222,9 @@ const Command functions[] = {
     {NULL, NULL},
 };
 
-const Command refinement_methods[] = {{"carry", carry_values}, {"carryField", carry_field}, {NULL, NULL}};
+const Command refinement_methods[] = {
+    {"arrays", refined_arrays},
+    {"carry", carry_values},
+    {"carryField", carry_field},
+    {NULL, NULL},
+};

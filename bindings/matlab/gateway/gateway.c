@@ -64,6 +64,21 @@ static Entry *add(double key) {
     return entries = entry;
 }
 
+static void destroy(Native native) {
+    frameop_destroy(native.op);
+    frameop_destroy_refinement(native.refinement);
+}
+
+/// Gives each object that a finished call has made an entry of its own.
+static void keep_made(Call *call) {
+    for (Made *made = call->made; made < call->made + MOST_MADE; ++made) {
+        Entry *entry = made->key != 0 && !*find(made->key) ? add(made->key) : NULL;
+        if (!entry) continue;
+        entry->native = made->native;
+        *made = (Made){0, {NULL, NULL}};
+    }
+}
+
 static void release(Entry *entry) {
     while (entry && --entry->users == 0) {
         Entry *object = entry->object;
@@ -71,8 +86,8 @@ static void release(Entry *entry) {
         values_free(&entry->call.arguments);
         values_free(&entry->call.results);
         values_free(&entry->call.warnings);
-        frameop_destroy(entry->native.op);
-        frameop_destroy_refinement(entry->native.refinement);
+        for (size_t i = 0; i < MOST_MADE; ++i) destroy(entry->call.made[i].native);
+        destroy(entry->native);
         free(entry);
         --entry_count;
         entry = object;
@@ -191,7 +206,8 @@ static mxArray *resume(Entry *entry) {
     if (report) return outcome;
 
     Call *call = &entry->call;
-    if (call->status != FRAMEOP_OK) values_free(&call->results);
+    if (call->status == FRAMEOP_OK) keep_made(call);
+    else values_free(&call->results);
     mxArray *results = to_cells(&call->results);
     if (call->is_grouped) {
         mxArray *group = mxCreateCellMatrix(1, 1);

@@ -41,6 +41,16 @@ static void set_boundary(Call *call) {
     check(call, frameop_set_boundary(call->native->op, take_choice(call, "Boundary", boundaries)));
 }
 
+static void set_boundary_on(Call *call) {
+    const int boundary = take_choice(call, "the condition", boundaries);
+    frameop_boundary_options settings;
+    check(call, frameop_boundary_options_init(&settings, sizeof settings));
+    settings.vertices = take_indices(call, "vertices");
+    // To the library, a 0 x 0 array is one that was left out, which would mean the whole boundary.
+    if (settings.vertices.columns == 0) settings.vertices = frameop_doubles(NULL, 0, 1);
+    check(call, frameop_set_boundary_with(call->native->op, boundary, &settings));
+}
+
 static void set_scheme(Call *call) {
     check(call, frameop_set_scheme(call->native->op, take_choice(call, "Scheme", schemes)));
 }
@@ -63,6 +73,33 @@ static void eigs(Call *call) {
     check(call, frameop_eigs_with(call->native->op, k, &settings, values, vectors));
 }
 
+static void eigenvalue_errors(Call *call) {
+    const frameop_mesh_info info = mesh_info(call);
+    const frameop_array vectors = take_numbers(call, "X");
+    frameop_error_options settings;
+    check(call, frameop_error_options_init(&settings, sizeof settings));
+    settings.smooth = take_smooth(call);
+    const frameop_array of_pairs = give_matrix(call, vectors.rows == info.vertex_count ? vectors.columns : 1, 1);
+    const frameop_array of_elements = give_matrix(call, info.element_count, 1);
+    check(call, frameop_eigenvalue_errors(call->native->op, vectors, &settings, of_pairs, of_elements));
+}
+
+static void adapt(Call *call) {
+    Made *fine = &call->made[0], *mesh = &call->made[1];
+    fine->key = take_scalar(call, "the operator's key");
+    mesh->key = take_scalar(call, "the refinement's key");
+    const size_t k = (size_t)take_whole(call, "k", LARGEST_WHOLE);
+    frameop_adapt_options settings;
+    check(call, frameop_adapt_options_init(&settings, sizeof settings));
+    if (given(call)) settings.accuracy = take_scalar(call, "Accuracy");
+    // To the library, 0 would mean the default.
+    if (given(call) && (settings.max_vertices = (size_t)take_whole(call, "MaxVertices", 4e9)) == 0) {
+        fail(call, FRAMEOP_INVALID_ARGUMENT, "MaxVertices must be positive");
+    }
+    settings.smooth = take_smooth(call);
+    check(call, frameop_adapt(call->native->op, k, &settings, &fine->native.op, &mesh->native.refinement));
+}
+
 static void diffuse(Call *call) {
     const frameop_array u0 = take_numbers(call, "u0");
     const double time = take_scalar(call, "time");
@@ -74,6 +111,30 @@ static void diffuse(Call *call) {
 static void apply(Call *call) {
     const frameop_array u = take_numbers(call, "u");
     check(call, frameop_apply(call->native->op, u, give_channels(call, u, mesh_info(call).vertex_count)));
+}
+
+static void solve(Call *call) {
+    const frameop_array load = take_numbers(call, "the load");
+    frameop_solve_options settings;
+    check(call, frameop_solve_options_init(&settings, sizeof settings));
+    settings.weights = take_numbers(call, "Weights");
+    settings.fixed = take_indices(call, "Fixed");
+    settings.values = take_numbers(call, "Values");
+    const frameop_array result = give_channels(call, load, mesh_info(call).vertex_count);
+    check(call, frameop_solve(call->native->op, load, &settings, result));
+}
+
+static void gradient(Call *call) {
+    const frameop_mesh_info info = mesh_info(call);
+    const frameop_array u = take_numbers(call, "u"), result = give_matrix(call, info.vertex_count, info.coordinates);
+    check(call, frameop_gradient(call->native->op, u, NULL, result));
+}
+
+static void hessian(Call *call) {
+    const frameop_mesh_info info = mesh_info(call);
+    const frameop_array u = take_numbers(call, "u");
+    const frameop_array result = give_matrix(call, info.vertex_count, info.coordinates * info.coordinates);
+    check(call, frameop_hessian(call->native->op, u, NULL, result));
 }
 
 static void interpolate(Call *call) {
@@ -137,11 +198,17 @@ const Command operator_methods[] = {
     {"field", get_field},
     {"setEpsilon", set_epsilon},
     {"setBoundary", set_boundary},
+    {"setBoundaryOn", set_boundary_on},
     {"setScheme", set_scheme},
     {"setField", set_field},
     {"eigs", eigs},
+    {"eigenvalueErrors", eigenvalue_errors},
+    {"adapt", adapt},
     {"diffuse", diffuse},
     {"apply", apply},
+    {"solve", solve},
+    {"gradient", gradient},
+    {"hessian", hessian},
     {"interpolate", interpolate},
     {"distance", distance},
     {"descentPaths", descent_paths},
