@@ -73,7 +73,7 @@ static void settings(frameop_operator *op) {
     double epsilons[] = {0, -1, 1.0001, NAN, INFINITY};
     for (size_t i = 0; i < COUNT(epsilons); i++)
         FAILS(frameop_set_epsilon(op, epsilons[i]), INVALID_ARGUMENT, "epsilon");
-    FAILS(frameop_set_boundary(op, (frameop_boundary)2), INVALID_ARGUMENT, "frameop_boundary");
+    FAILS(frameop_set_boundary(op, (frameop_boundary)4), INVALID_ARGUMENT, "frameop_boundary");
     FAILS(frameop_set_scheme(op, (frameop_scheme)-1), INVALID_ARGUMENT, "frameop_scheme");
     CHECK(!strcmp(frameop_status_name((frameop_status)99), "unknown"));
     frameop_options options = {0};

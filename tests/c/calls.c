@@ -2,6 +2,8 @@
 // drives it; with SEEDED defined it is a program that plays pseudo-random bytes.
 #include "check.h"
 
+// Adapting stops at so many vertices, which keeps it about as cheap as the other calls.
+enum { MOST_ADAPTED = 64 };
 enum { OPERATORS = 2, MOST_VERTICES = 27, MOST_ELEMENTS = 48, MOST_ARRAYS = 6, MOST_BYTES = 1 << 20, UNWRITTEN = 0x55 };
 
 static const uint8_t *next_byte, *last_byte;
@@ -191,7 +193,7 @@ static frameop_status design(const player *self) {
 }
 
 static frameop_status eigs(const player *self) {
-    double values[64];
+    double values[MOST_ADAPTED + 1];
     size_t k = 1 + pick(self->mesh.vertex_count + 1);
     frameop_array list = frameop_doubles(values, k, 1), vectors = output(self->mesh.vertex_count, k);
     frameop_eigs_options options;
@@ -203,6 +205,45 @@ static frameop_status eigs(const player *self) {
                                              : frameop_eigs(self->op, k, list, vectors);
     for (size_t i = 0; !status && i < k; i++) CHECK(isfinite(values[i]) && values[i] >= (i ? values[i - 1] : 0));
     return status;
+}
+
+static frameop_status set_boundary(const player *self) {
+    frameop_boundary boundary = (frameop_boundary)enum_below(4);
+    frameop_boundary_options options;
+    OK(frameop_boundary_options_init(&options, sizeof options));
+    if (pick(2)) return frameop_set_boundary(self->op, boundary);
+    if (pick(4)) options.vertices = some_vertices(self, pick(9));
+    return frameop_set_boundary_with(self->op, boundary, &options);
+}
+
+static frameop_status solve(const player *self, size_t channels, size_t count) {
+    size_t n = self->mesh.vertex_count;
+    double weights[3] = {positive(), 0, 1};
+    frameop_solve_options options;
+    OK(frameop_solve_options_init(&options, sizeof options));
+    if (pick(4)) options.weights = array_of(weights, 3, pick(2) ? n : 1, 1);
+    if (count) options.fixed = some_vertices(self, count);
+    if (pick(2)) options.values = numbers(count, channels);
+    frameop_array load = numbers(n, channels);
+    return frameop_solve(self->op, load, &options, output(n, channels));
+}
+
+static frameop_status differentiate(const player *self) {
+    size_t n = self->mesh.vertex_count, d = self->mesh.coordinates;
+    frameop_derivative_options options;
+    OK(frameop_derivative_options_init(&options, sizeof options));
+    frameop_array u = numbers(n, 1);
+    if (pick(2)) return frameop_gradient(self->op, u, &options, output(n, d));
+    return frameop_hessian(self->op, u, &options, output(n, d * d));
+}
+
+// Any vectors get an estimate, though it means something only for eigenvectors.
+static frameop_status estimate(const player *self, size_t k) {
+    frameop_error_options options;
+    OK(frameop_error_options_init(&options, sizeof options));
+    options.smooth = (frameop_smooth)enum_below(3);
+    frameop_array vectors = numbers(self->mesh.vertex_count, k), errors = output(k, 1);
+    return frameop_eigenvalue_errors(self->op, vectors, &options, errors, output(self->mesh.element_count, 1));
 }
 
 // The options of a call whose work grows as a length shrinks. The limit on memory keeps it cheap.
@@ -219,13 +260,47 @@ static void check_indices(frameop_array indices, size_t count, int32_t base) {
     }
 }
 
+// The adapted operator may take the place of its maker, and then gets the later calls.
+static frameop_status adapt(player *self, frameop_array made[3]) {
+    frameop_adapt_options options;
+    OK(frameop_adapt_options_init(&options, sizeof options));
+    options.accuracy = positive() / 2;
+    options.max_vertices = MOST_ADAPTED - pick(MOST_ADAPTED);
+    options.smooth = (frameop_smooth)enum_below(3);
+    frameop_operator *fine;
+    frameop_refinement *refinement;
+    frameop_mesh_info mesh;
+    frameop_status status = frameop_adapt(self->op, pick(6), &options, &fine, &refinement);
+    if (status) return status;
+    OK(frameop_get_mesh_info(fine, &mesh));
+    CHECK(mesh.vertex_count <= options.max_vertices || mesh.vertex_count == self->mesh.vertex_count);
+    status = frameop_refined_mesh(refinement, &made[0], &made[1]);
+    CHECK(status || (made[0].rows == mesh.vertex_count && made[1].rows == mesh.element_count));
+    check_indices(made[1], mesh.vertex_count, self->base);
+    OK(frameop_destroy_refinement(refinement));
+    if (pick(2)) {
+        OK(frameop_destroy(fine));
+    } else {
+        OK(frameop_destroy(self->op));
+        self->op = fine;
+        self->mesh = mesh;
+    }
+    return status;
+}
+
 static frameop_status refine(player *self, frameop_array made[3]) {
     frameop_options options = bounded_options(self);
-    small_mesh mesh = some_mesh(options.index_base, rarely() ? 4 : 3);
-    double length = 8 * mesh.scale * positive();
-    frameop_array regions = pick(4) == 3 ? numbers(mesh.m, 1) : NONE, vertices, triangles;
+    small_mesh mesh = some_mesh(options.index_base, pick(4) == 3 ? 4 : 3);
+    double lengths[2] = {8 * mesh.scale * positive(), 2 * mesh.scale};
+    frameop_refine_options wanted;
+    OK(frameop_refine_options_init(&wanted, sizeof wanted));
+    wanted.regions = pick(4) == 3 ? numbers(mesh.m, 1) : NONE;
+    wanted.smooth = (frameop_smooth)enum_below(3);
+    frameop_array graded = array_of(lengths, 2, pick(2) ? mesh.n : 1, 1), vertices, triangles;
     frameop_refinement *refinement;
-    frameop_status status = frameop_refine(mesh.vertices, mesh.elements, length, regions, &options, &refinement);
+    frameop_status status =
+        pick(2) ? frameop_refine_with(mesh.vertices, mesh.elements, graded, &wanted, &options, &refinement)
+                : frameop_refine(mesh.vertices, mesh.elements, lengths[0], wanted.regions, &options, &refinement);
     if (status) return status;
     size_t rows = 0;
     if (!frameop_refined_mesh(refinement, &vertices, &triangles)) {
@@ -289,11 +364,11 @@ static frameop_status call(player *self, frameop_array made[3]) {
     size_t n = self->mesh.vertex_count, dimension = self->mesh.dimension, channels = 1 + pick(9), count = pick(9);
     // Arrays are made in statements of their own, since C leaves open the order in which arguments are evaluated.
     frameop_array in;
-    switch (op ? pick(27) : 0) {
+    switch (op ? pick(31) : 0) {
     case 0: return create(self);
     case 1: return rarely() ? frameop_destroy(op) : create(self);
     case 2: return frameop_set_epsilon(op, positive());
-    case 3: return frameop_set_boundary(op, (frameop_boundary)enum_below(2));
+    case 3: return set_boundary(self);
     case 4: return frameop_set_scheme(op, (frameop_scheme)enum_below(3));
     case 5: {
         frameop_options options = some_options(self);
@@ -347,6 +422,10 @@ static frameop_status call(player *self, frameop_array made[3]) {
     case 23: return pattern(self);
     // It takes fifty times as long as most calls.
     case 24: return pick(4) ? eigs(self) : quads(self, made);
+    case 25: return solve(self, channels, count);
+    case 26: return differentiate(self);
+    case 27: return estimate(self, channels);
+    case 28: return adapt(self, made);
     default: return eigs(self);
     }
 }

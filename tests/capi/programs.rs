@@ -22,6 +22,11 @@ fn bad_input_is_refused_and_changes_nothing() {
 }
 
 #[test]
+fn errors_adapting_and_loads_are_right_and_refuse_bad_input() {
+    passes_in_silence("problems", Linking::Shared, &[]);
+}
+
+#[test]
 fn threads_cancellation_and_fork_do_no_harm() {
     passes_in_silence("host", Linking::Shared, &[]);
 }

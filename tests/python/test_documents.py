@@ -16,7 +16,7 @@ HEADER = re.sub(r"//.*", "", (ROOT / "include/frameop.h").read_text())
 
 def test_the_guide(tmp_path: Path, monkeypatch: pytest.MonkeyPatch, capsys: pytest.CaptureFixture[str]) -> None:
     monkeypatch.chdir(tmp_path)
-    write_obj(tmp_path / "shape.obj", *box(21))
+    write_obj(tmp_path / "shape.obj", *box(33))
     names: dict[str, Any] = {}
     for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL):
         exec(block, names)

@@ -31,7 +31,7 @@ def soup(vertices: Array, triangles: Array) -> tuple[Array, Array]:
 
 
 def test_a_welded_soup_is_its_mesh() -> None:
-    V, F = disk(9)
+    V, F = disk(13)
     op, whole = frameop.Operator(*soup(V, F), scheme="cubic", weld=True), frameop.Operator(V, F, scheme="cubic")
     assert_allclose(op.eigs(8)[0], whole.eigs(8)[0], rtol=1e-6)
     assert_allclose(np.bincount(F.ravel(), op.mass()), whole.mass())

@@ -214,6 +214,9 @@ class Operator:
         options = defaults(CAdaptOptions, library.frameop_adapt_options_init)
         options.accuracy, options.smooth = real(accuracy, "accuracy"), smoothness(smooth)
         options.max_vertices = 0 if max_vertices is None else count(max_vertices, "max_vertices")
+        # To the library, 0 would mean the default.
+        if max_vertices == 0:
+            raise Error("max_vertices is 0, but must be positive, or None for the default")
         fine, mesh, handle = Operator.__new__(Operator), Refinement.__new__(Refinement), Handle(self._handle.resources)
         inputs = count(k, "k"), options, handle.pointer
         mesh._open(self.vertex_count, lambda pointer: self._handle.call(library.frameop_adapt, *inputs, pointer))
