@@ -59,6 +59,19 @@ def test_a_coarse_mesh_is_named_as_such(step: str, capfd: pytest.CaptureFixture[
         assert ("Warning: The mesh is too coarse" in capfd.readouterr().out) == is_coarse
 
 
+def test_inaccurate_eigenvalues_get_a_remedy_that_works_in_blender(capfd: pytest.CaptureFixture[str]) -> None:
+    def remedy(side: int, scheme: str) -> str:
+        configure(grid(side), scheme=scheme, mode_count=8)
+        ops.eigenfunctions()
+        said = capfd.readouterr().out
+        assert "adapt" not in said
+        return said.partition("if you need exact values, ")[2]
+
+    assert remedy(4, "HERMITE").startswith("set Quality to Best, or subdivide")
+    assert remedy(4, "CUBIC").startswith("subdivide")
+    assert not remedy(32, "CUBIC")
+
+
 # Blender's glTF add-on uses parts of its own interface that are deprecated.
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_a_gltf_import_gives_the_results_of_the_whole_mesh(tmp_path: Path) -> None:

@@ -186,6 +186,15 @@ def answer_to(request: dict[str, Any], cache: Cache) -> object:
     return {**mesh, "values": frameop.pattern(mesh["vertices"], mesh["triangles"], **options)}
 
 
+def with_own_remedy(message: str, request: dict[str, Any]) -> str:
+    """The library's remedy for inaccurate eigenvalues is a call that Blender does not have."""
+    finding, has_remedy, _ = message.partition("; `adapt`")
+    if not has_remedy:
+        return message
+    quality = "" if request["settings"]["scheme"] == "cubic" else "set Quality to Best, or "
+    return f"{finding}; if you need exact values, {quality}subdivide the mesh smoothly"
+
+
 def reply_to(request: dict[str, Any], cache: Cache) -> dict[str, Any]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", frameop.Warning)
@@ -196,7 +205,7 @@ def reply_to(request: dict[str, Any], cache: Cache) -> dict[str, Any]:
     # Models are often made of pieces, which only someone who looks at the spectrum needs to know.
     hidden = () if "eigs" in request.get("tasks", ()) else (frameop.WarningKind.DISCONNECTED,)
     shown = [str(each.message) for each in caught if getattr(each.message, "kind", None) not in hidden]
-    return {"answer": answer, "warnings": list(dict.fromkeys(shown))}
+    return {"answer": answer, "warnings": [with_own_remedy(message, request) for message in dict.fromkeys(shown)]}
 
 
 def listen(folder: Path, requests: "queue.Queue[str]") -> None:
