@@ -18,6 +18,9 @@ use crate::runtime::Job;
 pub(crate) const FLATNESS: f64 = 1e-7;
 /// The parts of a thin triangle may be flat in turn, and their gaps are closed in another round. Few meshes need three.
 const MOST_ROUNDS: usize = 16;
+/// A flat triangle with an edge below this many of its heights is a needle, and that edge counts as having no length.
+/// It runs across the needle and not along it, so splitting a neighbour there would fold the mesh.
+const NEEDLE_HEIGHTS: f64 = 10.0;
 
 /// The cells and their nodes, both numbered along a space-filling curve so that neighbours are near in memory.
 pub(super) struct Cleaned {
@@ -178,7 +181,12 @@ impl Shapes<'_> {
         let mut sets = UnionFind::new(self.points.len());
         for cell in flat {
             job.check()?;
-            let negligible = self.negligible(cell, self.longest_edge(cell));
+            let longest = self.longest_edge(cell);
+            let mut negligible = self.negligible(cell, longest);
+            if self.corners == 3 {
+                let height = self.edge(cell, (0, 1)).cross(self.edge(cell, (0, 2))).norm() / longest;
+                negligible = negligible.max(NEEDLE_HEIGHTS * height);
+            }
             for &(a, b) in edges(self.corners).iter().filter(|&&ends| self.edge(cell, ends).norm() <= negligible) {
                 sets.join(cell.nodes[a] as usize, cell.nodes[b] as usize);
             }

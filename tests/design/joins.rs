@@ -150,3 +150,21 @@ fn closing_the_gaps_of_flat_triangles_can_be_cancelled() {
     );
     assert_eq!(mesh_of(&(vertices, triangles)).boundary_vertices(), []);
 }
+
+#[test]
+fn needles_around_a_speck_open_no_slit() {
+    let (coarse, triangles) = irregular_sphere(100, 1);
+    for size in [5e-8, 1e-7, 1.5e-7, 3e-7, 1e-6] {
+        let (mut vertices, mut cut) = (coarse.clone(), Vec::new());
+        for outer in triangles.outer_iter() {
+            let (corners, first) = (coarse.select(ndarray::Axis(0), &outer.to_vec()), vertices.nrows());
+            let centre = corners.mean_axis(ndarray::Axis(0)).unwrap();
+            vertices.append(ndarray::Axis(0), ((&corners - &centre) * size + &centre).view()).unwrap();
+            for (a, b) in [(0, 1), (1, 2), (2, 0)] {
+                cut.extend([[outer[a], outer[b], first + b], [outer[a], first + b, first + a]]);
+            }
+            cut.push([first, first + 1, first + 2]);
+        }
+        assert_eq!(mesh_of(&(vertices, cut.into())).boundary_vertices(), [], "{size}");
+    }
+}
