@@ -1,6 +1,7 @@
 //! Field design, the analysis of fields, and descent paths.
 
 mod analysis;
+mod bisection;
 mod calls;
 mod comb;
 mod common;

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use faer::{Mat, Side};
-use frameop::{Boundary, Eigenpairs, Field, Mesh, Operator, Options, Scheme};
+use frameop::{Boundary, Eigenpairs, Field, Mesh, Operator, Options, Scheme, WarningKind};
 use ndarray::{Array1, Array2, Array3, ArrayView1, Axis, s};
 
 pub use crate::optional_data::shared;
@@ -174,4 +174,20 @@ pub fn dense_spectrum(op: &mut Operator) -> Array1<f64> {
 
 pub fn warnings(op: &mut Operator) -> String {
     op.take_warnings().iter().map(|warning| format!("{warning}\n")).collect()
+}
+
+/// The messages of the operator's warnings of this kind.
+pub fn warnings_of(op: &mut Operator, kind: WarningKind) -> Vec<String> {
+    op.take_warnings().iter().filter(|warning| warning.kind() == kind).map(|warning| warning.to_string()).collect()
+}
+
+/// The vertices whose coordinates `chosen` accepts.
+pub fn vertices_where(shape: &Shape, chosen: impl Fn(ArrayView1<'_, f64>) -> bool) -> Vec<usize> {
+    (0..shape.0.nrows()).filter(|&vertex| chosen(shape.0.row(vertex))).collect()
+}
+
+/// The same mesh with vertices of its own for each element.
+pub fn loose((vertices, elements): &Shape) -> Shape {
+    let corners: Vec<usize> = elements.iter().copied().collect();
+    (vertices.select(Axis(0), &corners), Array2::from_shape_fn(elements.dim(), |(e, k)| e * elements.ncols() + k))
 }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
-use frameop::{Boundary, ErrorKind, Field, Operator, Runtime, Scheme};
+use frameop::{Boundary, ErrorKind, Field, Operator, Runtime, Scheme, SolveOptions};
 use ndarray::{Array2, Axis};
 
 use crate::common::*;
@@ -69,4 +69,51 @@ fn a_call_cancelled_in_any_phase_leaves_the_operator_usable() {
         op.set_runtime(Runtime::default());
         assert!(run(&mut op).unwrap() == expected, "{phase}");
     }
+}
+
+#[test]
+fn calls_in_turn_keep_their_factors_and_the_eigenpairs() {
+    let shape = shapes::irregular_disk(800, 1);
+    let (mut op, u) = (turning(&shape, 0.1, SETTINGS[4]), wave(&shape.0));
+    let weights = op.mass();
+    let in_turn = |op: &mut Operator| {
+        let solved = op.solve(u.view(), &SolveOptions::default().weights(weights.view())).unwrap();
+        [op.diffuse(u.view(), 1e-4, 1).unwrap(), op.apply(u.view()).unwrap(), solved, op.eigs(6).unwrap().vectors]
+    };
+    let first = in_turn(&mut op);
+    assert!(steps(&mut op, |op| assert!(in_turn(op) == first)).is_empty());
+    assert_eq!(steps(&mut op, |op| drop(op.eigs(7).unwrap())), ["finding eigenpairs"]);
+}
+
+#[test]
+fn kept_factors_give_way_to_the_memory_limit() {
+    let shape = shapes::irregular_disk(1500, 1);
+    let u = wave(&shape.0);
+    let limited = |limit: u64| {
+        let mut op = turning(&shape, 0.1, SETTINGS[4]);
+        op.set_runtime(Runtime::default().memory_limit(limit));
+        op
+    };
+    let least =
+        (100..200).map(|step| 1.14f64.powi(step) as u64).find(|&limit| limited(limit).eigs(20).is_ok()).unwrap();
+    let mut op = limited(least);
+    let in_turn = |op: &mut Operator| [1e-3, 1e-4, 1e-5, 1e-6].map(|time| op.diffuse(u.view(), time, 1).unwrap());
+    let expected = in_turn(&mut limited(0));
+    assert!(in_turn(&mut op) == expected);
+    assert!(op.eigs(20).unwrap() == limited(0).eigs(20).unwrap());
+    assert!(in_turn(&mut op) == expected);
+}
+
+#[test]
+fn a_distance_does_not_depend_on_earlier_calls() {
+    // The first two nonzero eigenvalues of the hexagonal disk are equal, and so are many later ones.
+    let shape = shapes::disk(12);
+    for modes in [1, 3, 10] {
+        let mut op = aligned(&shape, 1.0, SETTINGS[4]);
+        let first = op.distance(40, modes, 2.0).unwrap();
+        op.distance(40, 60, 2.0).unwrap();
+        assert_close(&op.distance(40, modes, 2.0).unwrap(), &first, 1e-6);
+    }
+    let mut op = aligned(&shape, 1.0, SETTINGS[4]);
+    assert_close(&op.distance(40, 1, 2.0).unwrap(), &op.distance(40, 2, 2.0).unwrap(), 1e-6);
 }

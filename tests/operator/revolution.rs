@@ -8,19 +8,21 @@ use std::f64::consts::{PI, TAU};
 
 use faer::{Mat, Side};
 use frameop::Field;
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Array3, Axis};
 
-use crate::shapes::{Random, Shape};
+use crate::shapes::{Random, Shape, jittered_box};
 
 const TUBE: f64 = 0.4;
 const HOLE: f64 = 0.4;
+const BORE: f64 = 0.6;
 
 /// A quadrature point on the profile: its weight, `rho`, `rho'`, and each basis function with two derivatives.
 type Sample = (f64, f64, f64, Vec<[f64; 3]>);
 
-fn spectrum(samples: &[Sample], epsilon: f64, count: usize) -> Array1<f64> {
+/// With wave numbers `along_axis` other than zero, it is the spectrum of the prism on a flat such surface.
+fn spectrum(samples: &[Sample], along_axis: &[f64], epsilon: f64, count: usize) -> Array1<f64> {
     let (size, mut values) = (samples[0].3.len(), Vec::new());
-    for m in (0..count).map(|m| m as f64) {
+    for (m, &k) in (0..count).flat_map(|m| along_axis.iter().map(move |k| (m as f64, k))) {
         let rows = |entry: &dyn Fn(f64, f64, [f64; 3]) -> f64| {
             Mat::from_fn(samples.len(), size, |q, j| {
                 let (weight, rho, slope, basis) = &samples[q];
@@ -30,7 +32,9 @@ fn spectrum(samples: &[Sample], epsilon: f64, count: usize) -> Array1<f64> {
         let gram = |rows: Mat<f64>| rows.transpose() * &rows;
         let stiffness = gram(rows(&|_, _, f| epsilon.sqrt() * f[2]))
             + gram(rows(&|rho, slope, f| epsilon.sqrt() * (slope * f[1] - m * m * f[0] / rho) / rho))
-            + gram(rows(&|rho, slope, f| 2f64.sqrt() * m * (f[1] - slope * f[0] / rho) / rho));
+            + gram(rows(&|rho, slope, f| 2f64.sqrt() * m * (f[1] - slope * f[0] / rho) / rho))
+            + gram(rows(&|rho, _, f| k * (epsilon * k * k + 2.0 * (m / rho).powi(2)).sqrt() * f[0]))
+            + gram(rows(&|_, _, f| 2f64.sqrt() * k * f[1]));
         let mass = gram(rows(&|_, _, f| f[0])).self_adjoint_eigen(Side::Lower).unwrap();
         let basis = Mat::from_fn(size, size, |i, j| mass.U()[(i, j)] / mass.S()[j].sqrt());
         let found = (basis.transpose() * stiffness * &basis).self_adjoint_eigenvalues(Side::Lower).unwrap();
@@ -51,15 +55,16 @@ pub fn torus_spectrum(epsilon: f64, count: usize) -> Array1<f64> {
         };
         (1.0, 1.0 + TUBE * theta.cos(), -theta.sin(), (0..41).map(wave).collect())
     };
-    spectrum(&(0..200).map(sample).collect::<Vec<_>>(), epsilon, count)
+    spectrum(&(0..200).map(sample).collect::<Vec<_>>(), &[0.0], epsilon, count)
 }
 
-/// The annulus of radii 0.4 and 1 with natural boundaries, in Chebyshev's basis and by Simpson's rule.
-pub fn annulus_spectrum(epsilon: f64, count: usize) -> Array1<f64> {
+/// Chebyshev's polynomials between the radii `hole` and 1, or those combinations of them that have no slope at the ends.
+fn radial_samples(hole: f64, is_neumann: bool) -> Vec<Sample> {
+    const POINTS: usize = 800;
     let sample = |q: usize| {
-        let (x, rate) = (q as f64 / 400.0 - 1.0, 2.0 / (1.0 - HOLE));
+        let ((weight, x), rate) = ((PI * (q as f64 + 0.5) / POINTS as f64).sin_cos(), 2.0 / (1.0 - hole));
         let mut basis = vec![[1.0, 0.0, 0.0], [x, rate, 0.0]];
-        for n in 2..16 {
+        for n in 2..if is_neumann { 32 } else { 16 } {
             let ([a, b, c], last) = (basis[n - 1], basis[n - 2]);
             basis.push([
                 2.0 * x * a - last[0],
@@ -67,10 +72,43 @@ pub fn annulus_spectrum(epsilon: f64, count: usize) -> Array1<f64> {
                 2.0 * (x * c + 2.0 * rate * b) - last[2],
             ]);
         }
-        let weight = if q.is_multiple_of(800) { 1.0 } else { [2.0, 4.0][q % 2] };
-        (weight, HOLE + (x + 1.0) / rate, 1.0, basis)
+        if is_neumann {
+            let level =
+                |n: usize| [0, 1, 2].map(|d| basis[n][d] - (n as f64 / (n + 2) as f64).powi(2) * basis[n + 2][d]);
+            basis = (0..30).map(level).collect();
+        }
+        (weight, hole + (x + 1.0) / rate, 1.0, basis)
     };
-    spectrum(&(0..=800).map(sample).collect::<Vec<_>>(), epsilon, count)
+    (0..POINTS).map(sample).collect()
+}
+
+/// The annulus of radii 0.4 and 1 with natural boundaries.
+pub fn annulus_spectrum(epsilon: f64, count: usize) -> Array1<f64> {
+    spectrum(&radial_samples(HOLE, false), &[0.0], epsilon, count)
+}
+
+pub fn neumann_annulus_spectrum(epsilon: f64, count: usize) -> Array1<f64> {
+    spectrum(&radial_samples(HOLE, true), &[0.0], epsilon, count)
+}
+
+/// The solid tube of radii 0.6 and 1 and height 1, with Neumann boundaries.
+pub fn tube_spectrum(epsilon: f64, count: usize) -> Array1<f64> {
+    spectrum(&radial_samples(BORE, true), &[0.0, 1.0, 2.0, 3.0, 4.0].map(|k| k * PI), epsilon, count)
+}
+
+/// That tube as a jittered lattice with so many cells across, around and along it, under its cylindrical frames.
+pub fn tube(cells: [usize; 3], seed: u64) -> (Shape, Field) {
+    let (lattice, elements) = jittered_box(cells, [1.0 - BORE, TAU, 1.0], seed);
+    let (row, layer) = (cells[0] + 1, (cells[0] + 1) * (cells[1] + 1));
+    let kept: Vec<usize> = (0..lattice.nrows()).filter(|vertex| vertex % layer < layer - row).collect();
+    let closed = |vertex: usize| vertex / layer * (layer - row) + vertex % layer % (layer - row);
+    let lattice = lattice.select(Axis(0), &kept);
+    let axes = Array3::from_shape_fn((kept.len(), 3, 3), |(i, axis, k)| {
+        let (sin, cos) = lattice[[i, 1]].sin_cos();
+        [[cos, sin, 0.0], [-sin, cos, 0.0], [0.0, 0.0, 1.0]][axis][k]
+    });
+    let place = |(i, k): (usize, usize)| (BORE + lattice[[i, 0]]) * axes[[i, 0, k]] + lattice[[i, 2]] * axes[[i, 2, k]];
+    ((Array2::from_shape_fn(lattice.dim(), place), elements.mapv(closed)), Field::from_axes(axes.view(), None).unwrap())
 }
 
 /// A mesh by its two parameters, each from 0 to 1: around the axis, and along the profile.
