@@ -1,6 +1,6 @@
 """Runs the library and its peers in turn, checks that they agree, and prints the tables of docs/performance.md.
 
-`benches/run schemes` and `benches/run quads` run schemes.py and quads.py instead, with the arguments that follow.
+`benches/run accuracy`, `schemes` and `quads` run the scripts of those names instead, with the arguments that follow.
 """
 
 from __future__ import annotations

@@ -19,7 +19,7 @@ from exact import CASES, NONZERO, Case, Reals
 
 SCHEMES = ("mixed", "hermite", "cubic")
 SIZES = {"grid": (3000,), "rectangle": (750, 3000, 12000), "annulus": (900, 3500, 14000)}
-SIZES |= {"torus": (1000, 4000, 16000), "box": (500, 2000, 6000)}
+SIZES |= {"torus": (1000, 4000, 16000), "ring": (900, 3500, 14000), "box": (500, 2000, 6000), "tube": (500, 2000, 6000)}
 
 
 def ours(case: Case, scheme: Any, epsilon: float) -> Reals:

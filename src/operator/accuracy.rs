@@ -118,6 +118,7 @@ impl<'a> Session<'a> {
         if self.basis.is_none() || modes.values.is_empty() {
             return Ok(());
         }
+        self.job.report("estimating errors", 0.0)?;
         let mut estimator = self.estimator(&[])?;
         let (mut count, mut worst, mut worst_place, mut vertices) = (0, INACCURATE, 0, Vec::new());
         for ((x, eigenvalues), places) in modes.panels().zip(chosen.chunks(LANES)) {
