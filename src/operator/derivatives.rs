@@ -4,11 +4,11 @@ use ndarray::{Array2, Array3, ArrayView1, Axis};
 
 use super::session::{Session, check_per_vertex, finite};
 use super::{Operator, Options};
-use crate::error::{Result, Warning, WarningKind};
+use crate::error::{ErrorKind, Result, Warning, WarningKind};
 use crate::field::Field;
 use crate::geometry::Vec3;
 use crate::linalg::Row;
-use crate::scheme::{Boundary, Derivatives, Scheme};
+use crate::scheme::{Boundary, Conditions, Derivatives, Scheme};
 
 /// A function whose slope in the held directions is above this share of its typical slope does not meet the boundary
 /// conditions. One that does has about the share `pi` edges / wavelength there.
@@ -18,9 +18,9 @@ impl Operator {
     /// The gradient of the function with these `values` at the vertices: a row for each, in the coordinates that the
     /// vertices were given in. On a surface it is tangent.
     ///
-    /// The cubic and Hermite schemes give their own slopes, which are those of least energy. They meet the boundary
-    /// conditions, so use natural boundaries for a function that does not. The mixed scheme has no slopes, and takes
-    /// those of the Hermite scheme at epsilon 1 with natural boundaries.
+    /// The cubic and Hermite schemes give their own slopes: those that bend least, whatever the field and epsilon are.
+    /// They meet the boundary conditions, so use natural boundaries for a function that does not. The mixed scheme has no
+    /// slopes, and takes those of the Hermite scheme with natural boundaries.
     pub fn gradient(&mut self, values: ArrayView1<'_, f64>) -> Result<Array2<f64>> {
         self.differentiate(values, 1, |solution, fan| {
             [solution.mesh.fan_frame(fan).vector(solution.gradient(fan)), Vec3::ZERO, Vec3::ZERO]
@@ -49,9 +49,26 @@ impl Operator {
         at_fan: fn(&Derivatives<'_, f64>, usize) -> [Vec3; 3],
     ) -> Result<Array2<f64>> {
         check_per_vertex("the function", values.insert_axis(Axis(1)), &self.mesh)?;
-        if self.scheme() == Scheme::Mixed {
-            return self.with_slopes()?.differentiate(values, order, at_fan);
+        match self.isotropic()?.differentiate_own(values, order, at_fan) {
+            Err(error) if error.kind() == ErrorKind::OutOfMemory && self.assembled.is_some() => {
+                self.assembled = None;
+                self.differentiate(values, order, at_fan)
+            }
+            outcome => {
+                let warnings = self.isotropic()?.take_warnings();
+                self.warnings.extend(warnings);
+                outcome
+            }
         }
+    }
+
+    /// The same, from this operator's slopes.
+    fn differentiate_own(
+        &mut self,
+        values: ArrayView1<'_, f64>,
+        order: u32,
+        at_fan: fn(&Derivatives<'_, f64>, usize) -> [Vec3; 3],
+    ) -> Result<Array2<f64>> {
         let columns = self.mesh.columns();
         self.run(|session| {
             let (mesh, mut output) = (session.energy.mesh, session.output(columns.pow(order))?);
@@ -80,17 +97,26 @@ impl Operator {
         })
     }
 
-    /// The operator that lends the mixed scheme its slopes.
-    fn with_slopes(&mut self) -> Result<&mut Self> {
-        let runtime = self.runtime().clone();
-        if self.lender.is_none() {
-            let options = Options::default().epsilon(1.0).scheme(Scheme::Hermite).boundary(Boundary::Natural);
-            let lender = Self::new(&self.mesh, Some(&Field::axis_aligned()), options.runtime(runtime.clone()))?;
-            self.lender = Some(Box::new(lender));
-        }
-        let lender = self.lender.as_mut().expect("it was just made");
-        lender.set_runtime(runtime);
-        Ok(lender)
+    /// The operator at epsilon 1 whose slopes are taken. At a small epsilon the slopes of least energy would bend along the
+    /// field to spare shear, and be some fifty times less accurate.
+    fn isotropic(&mut self) -> Result<&mut Self> {
+        let (scheme, conditions) = match self.scheme() {
+            Scheme::Mixed => (Scheme::Hermite, Conditions::everywhere(Boundary::Natural)),
+            scheme => (scheme, self.conditions.clone()),
+        };
+        let options = Options::default().epsilon(1.0).scheme(scheme).runtime(self.runtime().clone());
+        let kept = self.isotropic.take().filter(|kept| kept.scheme() == scheme && kept.conditions == conditions);
+        let mut isotropic = match kept {
+            Some(kept) => kept,
+            None => Box::new(Self {
+                conditions,
+                warnings: Vec::new(),
+                analysis: self.analysis.clone().filter(|_| scheme == self.scheme()),
+                ..Self::new(&self.mesh, Some(&Field::axis_aligned()), options.clone())?
+            }),
+        };
+        (isotropic.options, isotropic.owners_bytes) = (options, self.bytes());
+        Ok(self.isotropic.insert(isotropic))
     }
 }
 

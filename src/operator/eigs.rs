@@ -117,14 +117,6 @@ impl Session<'_> {
         let first = nearest_run(&values, count, target);
         let chosen: Vec<_> = (first..first + count).map(|j| all[if j < zeros { j - first } else { j }]).collect();
 
-        let mut places = vec![None; modes.values.len()];
-        for (place, &(_, mode)) in chosen.iter().enumerate() {
-            if let Mode::Computed(j) = mode {
-                places[j] = Some(place);
-            }
-        }
-        self.warn_if_inaccurate(&modes, &places)?;
-
         let unit = self.mass_unit().sqrt().recip();
         let signs: Vec<Row> = modes.vectors.par_iter().map(|panel| self.signs(panel).scaled(unit)).collect();
         let mut vectors = self.output(count)?;
@@ -137,6 +129,14 @@ impl Session<'_> {
                 };
             }
         });
+
+        let mut places = vec![None; modes.values.len()];
+        for (place, &(_, mode)) in chosen.iter().enumerate() {
+            if let Mode::Computed(j) = mode {
+                places[j] = Some(place);
+            }
+        }
+        self.warn_if_inaccurate(&modes, &places)?;
         Ok(Eigenpairs { values: chosen.iter().map(|mode| mode.0 * self.eigenvalue_unit()).collect(), vectors })
     }
 

@@ -63,8 +63,10 @@ pub struct Operator {
     is_adapted: bool,
     is_smooth: bool,
     calibration: Calibration,
-    /// The operator that lends the mixed scheme its slopes, once they were asked for.
-    lender: Option<Box<Operator>>,
+    /// The operator that derivatives are taken with, once they were asked for.
+    isotropic: Option<Box<Operator>>,
+    /// For such an operator, the memory that its owner holds.
+    owners_bytes: usize,
 }
 
 impl Operator {
@@ -93,7 +95,8 @@ impl Operator {
             is_adapted: false,
             is_smooth: true,
             calibration: Calibration::NONE,
-            lender: None,
+            isotropic: None,
+            owners_bytes: 0,
         }
     }
 
@@ -174,7 +177,7 @@ impl Operator {
 
     /// Frees all that can be computed again.
     pub(crate) fn drop_matrices(&mut self) {
-        (self.analysis, self.assembled, self.lender) = (None, None, None);
+        (self.analysis, self.assembled, self.isotropic) = (None, None, None);
     }
 
     /// Runs `work`, which will solve with the energy, on the runtime's threads once the energy is assembled.
@@ -195,7 +198,7 @@ impl Operator {
         match job.scoped(|| self.in_session(job, will_factor, &work)) {
             Err(error) if error.kind() == ErrorKind::OutOfMemory && job.spare_bytes() > 0 => {
                 self.assembled.iter_mut().for_each(|(_, kept)| *kept = Kept::default());
-                self.lender = None;
+                self.isotropic = None;
                 job.scoped(|| self.in_session(job, will_factor, &work))
             }
             outcome => outcome,
@@ -209,10 +212,11 @@ impl Operator {
         work: &impl Fn(&mut Session<'_>) -> Result<T>,
     ) -> Result<T> {
         let Options { epsilon, scheme, scheme_is_chosen, .. } = self.options;
-        let (mesh, lent_bytes) = (self.mesh.complex(), self.lender.as_ref().map_or(0, |lender| lender.bytes()));
+        let mesh = self.mesh.complex();
+        let other_bytes = self.owners_bytes + self.isotropic.as_ref().map_or(0, |isotropic| isotropic.bytes());
         let energy =
             Energy { mesh, field: &self.tensors, epsilon, boundary: &self.conditions, is_adapted: self.is_adapted };
-        job.set_spare_bytes(lent_bytes);
+        job.set_spare_bytes(other_bytes);
         job.count_bytes(self.field.bytes() + self.tensors.bytes() + if will_factor { packing_bytes() } else { 0 });
         let analysis = get_or_try(&mut self.analysis, || scheme.analyse(mesh, job).map(Arc::new))?;
         job.count_bytes(analysis.bytes());
@@ -224,7 +228,7 @@ impl Operator {
         };
         let (Assembly { system, basis }, kept) = get_or_try(&mut self.assembled, assemble)?;
         job.count_bytes(system.vector_bytes() + basis.as_ref().map_or(0, |basis| basis.bytes()));
-        kept.solvers.begin_call(kept.result_bytes() + lent_bytes, job);
+        kept.solvers.begin_call(kept.result_bytes() + other_bytes, job);
 
         let mut warnings = Vec::new();
         let result = work(&mut Session {
@@ -247,10 +251,10 @@ impl Operator {
         Ok(result)
     }
 
-    /// About the memory of the energy and one factor.
+    /// About the memory of the energy and of what is kept with it.
     fn bytes(&self) -> usize {
-        let bytes = |Assembly { system, .. }: &Assembly| system.squares.bytes() + system.analysis.factor_bytes();
-        self.assembled.as_ref().map_or(0, |(assembly, _)| bytes(assembly))
+        let Some((assembly, kept)) = &self.assembled else { return 0 };
+        assembly.system.squares.bytes() + kept.solvers.bytes() + kept.result_bytes()
     }
 }
 

@@ -61,7 +61,7 @@ fn a_rectangle_that_is_pinned_all_round_or_on_one_side() {
 #[test]
 fn a_box_of_tetrahedra() {
     let size = [1.0, 0.9, 0.8];
-    let shape = shapes::jittered_box([8, 7, 7], size, 1);
+    let shape = shapes::jittered_box([10, 9, 8], size, 1);
     let mut op = aligned(&shape, 0.1, (Scheme::Cubic, Boundary::Pinned));
     assert_spectrum(&op.eigs(4).unwrap().values, &spectrum(&size, &[1.0; 3], 0.1, 4), 0.03);
     op.set_boundary(Boundary::Neumann);

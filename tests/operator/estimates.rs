@@ -46,7 +46,7 @@ fn the_cubic_schemes_estimate_is_near_its_error() {
 #[test]
 fn so_is_the_hermite_schemes_in_the_median() {
     let found: Vec<_> = cases(1).iter().map(|(case, exact)| ratios(case, exact, Scheme::Hermite).0).collect();
-    assert!(found.iter().all(|typical| (0.2..5.0).contains(typical)));
+    assert!(found.iter().all(|typical| (0.2..3.0).contains(typical)));
 }
 
 #[test]

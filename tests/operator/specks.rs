@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use frameop::{Boundary, ErrorKind, Operator, Scheme};
+use frameop::{Boundary, ErrorKind, Operator, Scheme, SolveOptions};
 use ndarray::{Array2, Axis, array};
 
 use crate::common::*;
@@ -105,7 +105,7 @@ fn varying_data_are_solved_for_or_refused() {
         let errors = [
             ("free", refill_error(&mut op, &wave(&shape.0), false)),
             ("bounded", refill_error(&mut op, &wave(&shape.0), true)),
-            ("diffused", decay_error(&mut op)),
+            ("diffused", step_error(&mut op, &wave(&shape.0))),
         ];
         errors.into_iter().filter_map(|(name, error)| fault(scheme, name, error, 1e-6, size < 1e-9)).collect()
     });
@@ -121,11 +121,12 @@ fn refill_error(op: &mut Operator, data: &Array2<f64>, bounded: bool) -> frameop
     Ok(largest(&(second - first)))
 }
 
-/// How far the low modes are from decaying at the rates of their eigenvalues.
-fn decay_error(op: &mut Operator) -> frameop::Result<f64> {
-    let pairs = op.eigs(4)?;
-    let expected = &pairs.vectors / (1.0 + &pairs.values / pairs.values[3]);
-    Ok(largest(&(op.diffuse(pairs.vectors.view(), 1.0 / pairs.values[3], 1)? - expected)))
+/// How far a step of diffusion is from the same step as a problem with weights.
+fn step_error(op: &mut Operator, data: &Array2<f64>) -> frameop::Result<f64> {
+    let (mass, is_used) = (op.mass(), op.mass().mapv(|mass| f64::from(mass > 0.0)).insert_axis(Axis(1)));
+    let load = data * &mass.view().insert_axis(Axis(1));
+    let solved = op.solve(load.view(), &SolveOptions::default().weights(mass.view()))?;
+    Ok(largest(&((op.diffuse(data.view(), 1.0, 1)? - solved) * is_used)))
 }
 
 #[test]

@@ -58,6 +58,11 @@ impl SolverCache {
         self.entries.is_empty()
     }
 
+    /// The memory of all factors.
+    pub fn bytes(&self) -> usize {
+        self.entries.iter().map(|entry| entry.solver.bytes).sum()
+    }
+
     /// Drops every factor.
     pub fn clear(&mut self, job: &Job) {
         self.entries.clear();
@@ -73,7 +78,7 @@ impl SolverCache {
     fn make_room(&mut self, system: &System, job: &Job) {
         self.entries.retain(|entry| !entry.is_new);
         loop {
-            let kept: usize = self.entries.iter().map(|entry| entry.solver.bytes).sum();
+            let kept = self.bytes();
             job.set_spare_bytes(self.other_bytes + kept);
             let fits = || job.check_memory("", system.squares.bytes(), Solver::peak_bytes(system) + kept).is_ok();
             if self.entries.is_empty() || (self.entries.len() < MOST_FACTORS && fits()) {

@@ -127,7 +127,12 @@ impl<'a> Estimator<'a> {
             let lumping = sums.lumping[lane];
             // Bisection makes patterns in which the parts do not cancel as they seem to, and adapting must not stop early.
             let sizes = ENERGY_SHARE * (recovery + curl) + lumping.abs();
-            let net = if energy.is_adapted { sizes } else { ENERGY_SHARE * (recovery - curl) + lumping };
+            let net = match (basis.knots.has_midpoints(), energy.is_adapted) {
+                (true, false) => ENERGY_SHARE * (recovery - curl) + lumping,
+                (true, true) => sizes,
+                // The Hermite scheme is too stiff by both energies, and hides more of its error from them.
+                (false, _) => recovery + curl + lumping.abs(),
+            };
             let margin = MARGINS[0] * recovery + MARGINS[1] * curl + MARGINS[2] * lumping.abs();
             found.errors[lane] = net.abs() + margin + shape;
             // The fans share it by the sizes of their parts. Of the lumping, only what survives the sum counts.
