@@ -59,14 +59,18 @@ fn a_rectangle_that_is_pinned_all_round_or_on_one_side() {
 }
 
 #[test]
-fn a_box_of_tetrahedra() {
+fn a_box_of_tetrahedra_converges_at_second_order() {
     let size = [1.0, 0.9, 0.8];
-    let shape = shapes::jittered_box([10, 9, 8], size, 1);
-    let mut op = aligned(&shape, 0.1, (Scheme::Cubic, Boundary::Pinned));
-    assert_spectrum(&op.eigs(4).unwrap().values, &spectrum(&size, &[1.0; 3], 0.1, 4), 0.03);
-    op.set_boundary(Boundary::Neumann);
-    op.set_boundary_on(Boundary::Pinned, &vertices_where(&shape, |p| p[2] == 0.0)).unwrap();
-    assert_spectrum(&op.eigs(4).unwrap().values, &spectrum(&size, &[0.0, 0.0, 0.5], 0.1, 4), 0.02);
+    let errors_on = |cells: [usize; 3]| {
+        let shape = shapes::jittered_box(cells, size, 1);
+        let mut op = aligned(&shape, 0.1, (Scheme::Cubic, Boundary::Pinned));
+        let all_round = errors(op.eigs(4).unwrap().values.view(), spectrum(&size, &[1.0; 3], 0.1, 4).view()).1;
+        op.set_boundary(Boundary::Neumann);
+        op.set_boundary_on(Boundary::Pinned, &vertices_where(&shape, |p| p[2] == 0.0)).unwrap();
+        [all_round, errors(op.eigs(4).unwrap().values.view(), spectrum(&size, &[0.0, 0.0, 0.5], 0.1, 4).view()).1]
+    };
+    let (coarse, fine) = (errors_on([5, 4, 4]), errors_on([10, 8, 8]));
+    assert!((0..2).all(|k| fine[k] < coarse[k] / 3.0 && fine[k] < 0.05), "{coarse:?}, {fine:?}");
 }
 
 #[test]

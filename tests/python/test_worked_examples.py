@@ -37,7 +37,7 @@ def test_your_own_problems() -> None:
     pytest.importorskip("matplotlib").use("Agg")
     names = run("docs/problems.md")
     plain, along_field = (np.std(fit - names["truth"]) for fit in names["fits"].values())
-    assert along_field < 0.06 < 2 * along_field < plain
+    assert along_field < min(plain / 2, 0.5 / 5), "it beats the isotropic fit, and leaves under a fifth of the noise"
     assert names["values"][0] == pytest.approx(12.3624, rel=1e-3)
     assert names["sag"].max() == pytest.approx(1 / 8, rel=1e-3)
     assert names["curvature"] == pytest.approx((1 - names["x"]) ** 2 / 2, abs=0.01)

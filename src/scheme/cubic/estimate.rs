@@ -28,6 +28,8 @@ use crate::scheme::energy::Energy;
 const ENERGY_SHARE: f64 = 0.5;
 /// The shares of the recovery, the curl and the lumping that count even where the three seem to cancel.
 const MARGINS: [f64; 3] = [0.15, 0.35, 0.25];
+/// The parts cannot tell how much more than this share of an eigenvalue is error.
+const MOST_EXCESS: f64 = 0.5;
 /// A surface that grows changes energy and mass in opposite senses. A boundary that moves out adds to both, so that
 /// only about this share of their sum shows.
 const RIM_SHARE: f64 = 0.33;
@@ -134,7 +136,8 @@ impl<'a> Estimator<'a> {
                 (false, _) => recovery + curl + lumping.abs(),
             };
             let margin = MARGINS[0] * recovery + MARGINS[1] * curl + MARGINS[2] * lumping.abs();
-            found.errors[lane] = net.abs() + margin + shape;
+            // The parts are shares of the computed eigenvalue, and the error is one of the true eigenvalue.
+            found.errors[lane] = net.abs() / (1.0 - net.clamp(0.0, MOST_EXCESS)) + margin + shape;
             // The fans share it by the sizes of their parts. Of the lumping, only what survives the sum counts.
             let per_size = ratio(found.errors[lane], sizes + shape);
             found.per_energy[lane] = per_size / eigenvalues[lane];
