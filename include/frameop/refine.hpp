@@ -37,7 +37,8 @@ public:
     Refinement(const View &vertices, const View &elements, double edge_length, const View &regions = {},
                const Options &options = {}) {
         const frameop_options described = detail::to_c(options, options);
-        detail::check(open(frameop_refine, vertices.array(), elements.array(), edge_length, regions.array(), &described));
+        detail::check(
+            open(frameop_refine, vertices.array(), elements.array(), edge_length, regions.array(), &described));
         detail::deliver_warnings(nullptr, options);
         fetch_mesh();
     }
