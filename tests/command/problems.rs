@@ -132,6 +132,7 @@ fn ill_posed_requests_are_refused() {
     folder.fails("eigs m.mesh --errors", 2, "--scheme cubic");
     folder.fails("eigs m.mesh --accuracy 0.1 --scheme mixed", 2, "cubic");
     folder.fails("eigs m.mesh --accuracy 0.1 --near 5", 2, "--near");
+    folder.fails("eigs m.mesh --scheme cubic -o a.txt --save-errors a.txt", 2, "another name");
     folder.fails("eigs m.mesh --max-vertices 500", 2, "--accuracy");
     folder.fails("eigs m.mesh --boundary-on left.txt", 2, "clamped=left.txt");
     folder.fails("eigs m.mesh --boundary-on pinned=pairs.txt", 1, "pairs.txt: each row");

@@ -171,14 +171,15 @@ CASE(callbacks_cancel_throw_and_survive_a_move) {
     Operator first = aligned(options), op = std::move(first);
     REFUSED(FRAMEOP_INVALID_HANDLE, "moved", first.eigs(1));
 
+    // The counts differ, since a call that is stopped late may keep its pairs, and copying those reports nothing.
     answer = [] { return false; };
-    REFUSED(FRAMEOP_CANCELLED, "", op.eigs(3));
+    REFUSED(FRAMEOP_CANCELLED, "", op.eigs(7));
     answer = []() -> bool { throw Error(FRAMEOP_IO_ERROR, "the caller's own"); };
-    REFUSED(FRAMEOP_IO_ERROR, "the caller's own", op.eigs(3));
+    REFUSED(FRAMEOP_IO_ERROR, "the caller's own", op.eigs(6));
     answer = [&] { return op.set_options({}), true; };
-    REFUSED(FRAMEOP_BUSY, "in use", op.eigs(3));
+    REFUSED(FRAMEOP_BUSY, "in use", op.eigs(5));
     answer = [&] { return std::async(std::launch::async, [&] { return op.epsilon(); }).get() > 0; };
-    REFUSED(FRAMEOP_BUSY, "in use", op.eigs(3));
+    REFUSED(FRAMEOP_BUSY, "in use", op.eigs(4));
     answer = [] { return true; };
     CHECK(op.eigs(3).values(2) == aligned().eigs(3).values(2));
 

@@ -21,10 +21,11 @@ end
 assert_refused('invalidArgument', 'own use', @() frameop.internal.gateway());
 
 % An error in the progress function cancels the call, and comes out as it was raised.
+% The counts differ, since a call that is stopped late may keep its pairs, and copying those reports nothing.
 live.Progress = @(phase, fraction) error('frameop:mine', 'stop at %s', phase);
-assert_refused('mine', 'stop at', @() live.eigs(3));
+assert_refused('mine', 'stop at', @() live.eigs(5));
 live.Progress = @(phase, fraction) live.eigs(1);
-assert_refused('busy', 'in use', @() live.eigs(3));
+assert_refused('busy', 'in use', @() live.eigs(4));
 other = frameop.Operator(V, F);
 live.Progress = @(phase, fraction) assert(ischar(phase) && fraction <= 1 && other.Epsilon == 0.01);
 lambda = live.eigs(3);

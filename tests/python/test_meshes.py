@@ -168,11 +168,12 @@ def test_reading_and_carrying_keep_to_the_memory_limit(tmp_path: Path) -> None:
     frameop.write_mesh(tmp_path / "a.obj", vertices, triangles)
     frameop.write_field(tmp_path / "a.field", ALIGNED)
     fine = frameop.Refinement(vertices, triangles, 0.05, memory_limit=5_000_000)
-    for call in [
+    calls: list[Callable[[], object]] = [
         partial(frameop.read_mesh, tmp_path / "a.obj", memory_limit=50),
         partial(frameop.read_field, tmp_path / "a.field", memory_limit=50),
         partial(fine.carry, np.ones((len(vertices), 2000))),
-    ]:
+    ]
+    for call in calls:
         with pytest.raises(frameop.Error, match="the limit is") as caught:
             call()
         assert caught.value.status == frameop.Status.OUT_OF_MEMORY

@@ -41,7 +41,7 @@ def test_a_cantilever_vibrates_and_bends_as_a_beam() -> None:
     u = op.solve(op.mass())
     assert_allclose(u, X**2 * (6 - 4 * X + X**2) / 24, atol=1e-3)
     assert_allclose(op.gradient(u), np.outer(X * (3 - 3 * X + X**2) / 6, [1, 0]), atol=2e-3)
-    assert_allclose(op.hessian(u)[len(V) // 2], [[1 / 8, 0], [0, 0]], atol=3e-3)
+    assert_allclose(op.hessian(u)[len(V) // 2], np.diag([1 / 8, 0]), atol=3e-3)
 
 
 @pytest.mark.parametrize("scheme", ["mixed", "hermite", "cubic"])

@@ -17,6 +17,8 @@ use crate::values;
 
 /// The colours of the elements' errors span so many powers of ten.
 const DECADES: f64 = 2.0;
+/// They end at the error that this share of the elements stays within, since the very largest would wash out the rest.
+const QUANTILE: f64 = 0.99;
 
 #[derive(clap::Args)]
 pub struct Eigs {
@@ -102,6 +104,10 @@ impl Eigs {
         let (inputs, kinds) = (self.operator.files(&self.mesh, None), [Kind::Picture, Kind::Vtk, Kind::Table]);
         let endings = kinds.map(Kind::endings).concat();
         save_errors.iter().try_for_each(|path| check_destination("--save-errors", path, &endings, &inputs))?;
+        let mut outputs = kinds.into_iter().flat_map(|kind| self.outputs.files(kind));
+        if let Some(file) = outputs.find(|path| save_errors.contains(path)).map(|path| path.display()) {
+            return Err(Failure::usage(format!("--save-errors {file}: that is also an --output; choose another name")));
+        }
         let kinds: Vec<_> = kinds.into_iter().chain(accuracy.map(|_| Kind::Mesh)).collect();
         self.outputs.check_kinds(&kinds, &inputs)
     }
@@ -164,7 +170,9 @@ impl Eigs {
         outputs.files(Kind::Table).try_for_each(|path| io::write_table(path, column))?;
         outputs.write_vtk(&on.0.data, &[("error".into(), Location::Elements, column)])?;
         outputs.write_pictures(on, &format!("Errors of {subject}"), 1, console, |scene, _| {
-            let largest = shares.fold(0.0, |largest, &share| share.max(largest));
+            let mut sorted = shares.to_vec();
+            let rank = (QUANTILE * (sorted.len() - 1) as f64).ceil() as usize;
+            let largest = *sorted.select_nth_unstable_by(rank, f64::total_cmp).1;
             let powers = shares.mapv(|share| (share / largest).log10().max(-DECADES));
             let caption =
                 format!("yellow to blue: {:.1e} to {largest:.1e} on an element", largest / 10f64.powf(DECADES));
