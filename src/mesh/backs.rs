@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::clean::sorted;
+use super::facets::sorted;
 use crate::error::Result;
 use crate::graph::UnionFind;
 use crate::runtime::Job;

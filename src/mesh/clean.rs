@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use super::facets::sorted;
 use super::input::{Cell, Input, MeshKind, used_vertices};
 use super::splits::{BYTES_PER_PART, split_sides};
 use super::{flats, junctions};
@@ -93,15 +94,6 @@ pub(super) fn clean(input: &Input, seams: Option<&[u32]>, job: &Job, warnings: &
         node_of_vertex,
         vertex_of_node,
     })
-}
-
-/// The first `corners` of `nodes` in ascending order, then `NONE`.
-pub(crate) fn sorted(mut nodes: [u32; 4], corners: usize) -> [u32; 4] {
-    nodes[corners..].fill(NONE);
-    for (a, b) in [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)] {
-        (nodes[a], nodes[b]) = (nodes[a].min(nodes[b]), nodes[a].max(nodes[b]));
-    }
-    nodes
 }
 
 struct Shapes<'a> {

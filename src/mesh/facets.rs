@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::clean::sorted;
 use crate::error::Result;
 use crate::graph::{Lists, NONE};
 use crate::runtime::Job;
@@ -15,6 +14,15 @@ pub(super) const OPEN: u32 = NONE;
 pub(super) const BRANCHING: u32 = NONE - 1;
 /// The facet is inside the mesh, but against flat tetrahedra, so that no one cell matches it.
 pub(super) const AGAINST_FLAT: u32 = NONE - 2;
+
+/// The first `corners` of `nodes` in ascending order, then `NONE`.
+pub(crate) fn sorted(mut nodes: [u32; 4], corners: usize) -> [u32; 4] {
+    nodes[corners..].fill(NONE);
+    for (a, b) in [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)] {
+        (nodes[a], nodes[b]) = (nodes[a].min(nodes[b]), nodes[a].max(nodes[b]));
+    }
+    nodes
+}
 
 /// The sorted nodes of the facet opposite corner `k`.
 fn facet(mut nodes: [u32; 4], k: usize, corners: usize) -> [u32; 4] {

@@ -7,9 +7,8 @@ use rayon::prelude::*;
 
 use super::facets::{OPEN, neighbours};
 use super::input::Cell;
-use super::rounding::{Rounding, SINGLE, largest};
+use super::rounding::{OF_EDGE, OF_EDGE_IN_DOUBT, Rounding, SINGLE, largest};
 use super::splits::Split;
-use super::twins::{OF_EDGE, OF_EDGE_IN_DOUBT};
 use crate::error::Result;
 use crate::geometry::{Bvh, Item, Vec3, bounds};
 use crate::runtime::Job;

@@ -26,12 +26,13 @@ use ndarray::{Array1, Array2, ArrayView2};
 
 use crate::error::{Ix, Result, Warning, fail};
 use crate::runtime::{Job, Runtime};
-pub(crate) use clean::{FLATNESS, sorted};
+pub(crate) use clean::FLATNESS;
 pub(crate) use complex::{Complex, Corner, Shape};
 pub(crate) use creases::{BOUNDARY_CREASE_ANGLE, is_sharp};
 pub(crate) use curvature::ShapeOperator;
 pub(crate) use edges::Edges;
 pub(crate) use facets::neighbours;
+pub(crate) use facets::sorted;
 pub(crate) use fans::turns_by_area;
 pub use input::MeshKind;
 pub(crate) use input::{Input, MOST_ITEMS, check_shapes};

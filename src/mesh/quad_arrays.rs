@@ -5,8 +5,8 @@
 
 use ndarray::ArrayView2;
 
-use super::clean::sorted;
 use super::facets::AGAINST_FLAT;
+use super::facets::sorted;
 use super::input::Input;
 use crate::error::{Result, Warning, WarningKind, fail};
 use crate::geometry::Vec3;

@@ -6,6 +6,10 @@ use crate::geometry::{Vec3, bounds};
 const SAVED: f64 = 1e-6;
 /// A few units in the last place of single precision.
 pub(super) const SINGLE: f64 = 3.0 * f32::EPSILON as f64;
+/// Rounding is taken to have moved a vertex by at most this share of its shortest edge.
+pub(super) const OF_EDGE: f64 = 0.25;
+/// Within this share of it, vertices may differ by single precision even if their coordinates have more digits.
+pub(super) const OF_EDGE_IN_DOUBT: f64 = 0.01;
 
 pub(crate) struct Rounding {
     /// The longest side of the box around the elements.

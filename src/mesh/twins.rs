@@ -7,19 +7,14 @@
 use rayon::prelude::*;
 
 use super::backs;
-use super::clean::sorted;
-use super::facets::{OPEN, neighbours};
+use super::facets::{OPEN, neighbours, sorted};
 use super::input::used_vertices;
-use super::rounding::{Rounding, SINGLE, largest};
+use super::rounding::{OF_EDGE, OF_EDGE_IN_DOUBT, Rounding, SINGLE, largest};
 use crate::error::Result;
 use crate::geometry::{Vec3, edges};
 use crate::graph::NONE;
 use crate::runtime::Job;
 
-/// A reach is at most this share of the vertex's shortest edge.
-pub(super) const OF_EDGE: f64 = 0.25;
-/// Within this share of it, twins may differ by single precision even if their coordinates have more digits.
-pub(super) const OF_EDGE_IN_DOUBT: f64 = 0.01;
 /// An edge below these shares of its element and of the whole mesh is itself rounding, as at the pole of a sphere.
 const NOISE: (f64, f64) = (1e-5, f32::EPSILON as f64);
 /// Pieces that merely touch have fewer than this share of their vertices in common.

@@ -6,7 +6,6 @@
 use rayon::prelude::*;
 
 use super::cuts::Cuts;
-use super::locate::Piece;
 use super::patches::Patches;
 use super::sheet::Sheet;
 use super::{Old, next};
@@ -18,15 +17,14 @@ pub(super) fn chord(sheet: &Sheet, side: usize) -> Option<[u32; 2]> {
     (a < b && b != NONE && sheet.opposite(side).is_some()).then_some([a, b])
 }
 
-/// The chords of `pieces` that are also another chord, a whole edge of a rim or an edge of a `kept` triangle; sorted.
+/// Those of the `chords` that are also another chord, a whole edge of a rim or an edge of a `kept` triangle; sorted.
 pub(super) fn shared(
     old: &Old,
     patches: &Patches,
     cuts: &Cuts,
     kept: impl Iterator<Item = u32>,
-    pieces: &[Piece],
+    mut chords: Vec<[u32; 2]>,
 ) -> Vec<[u32; 2]> {
-    let mut chords: Vec<[u32; 2]> = pieces.iter().flat_map(|piece| &piece.chords).copied().collect();
     chords.par_sort_unstable();
     let on_rims = (0..patches.across.len()).filter(|&side| patches.across[side] == NONE && cuts.parts(side) == 1);
     let whole = on_rims.chain(kept.flat_map(|triangle| 3 * triangle as usize..3 * triangle as usize + 3));

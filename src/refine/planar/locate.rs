@@ -6,7 +6,7 @@
 
 use super::chords::chord;
 use super::search::search;
-use super::sheet::{Point, Sheet, area, between};
+use super::sheet::{Point, Sheet, area, between, height};
 use super::{Source, next};
 use crate::error::Result;
 use crate::graph::NONE;
@@ -106,11 +106,6 @@ fn middle(sheet: &Sheet, side: usize) -> Point {
 
 fn centroid(sheet: &Sheet, triangle: usize) -> Point {
     between(middle(sheet, 3 * triangle), sheet.site(3 * triangle + 2).at, 1.0 / 3.0)
-}
-
-/// How far `point` is on the inner side of `side`, times the side's length.
-pub(super) fn height(sheet: &Sheet, side: usize, point: Point) -> f64 {
-    area(sheet.site(side).at, sheet.site(next(side)).at, point)
 }
 
 /// The triangle that holds `to`, given the one that holds `from`.

@@ -11,6 +11,7 @@ mod cuts;
 mod ears;
 mod locate;
 mod patches;
+mod rounds;
 mod search;
 mod sheet;
 #[cfg(test)]
@@ -76,7 +77,8 @@ pub(super) fn refine(
     };
     let mut pieces = coarse.par_iter().map(|&patch| piece(patch, &[])).collect::<Result<Vec<_>>>()?;
     let kept = fine.iter().flat_map(|&patch| &patches.members[patch]).copied();
-    let shared = chords::shared(&old, &patches, &cuts, kept.clone(), &pieces);
+    let chords = pieces.iter().flat_map(|piece| &piece.chords).copied().collect();
+    let shared = chords::shared(&old, &patches, &cuts, kept.clone(), chords);
     for (&patch, made) in coarse.iter().zip(&mut pieces) {
         if made.chords.iter().any(|chord| shared.binary_search(chord).is_ok()) {
             *made = piece(patch, &shared)?;

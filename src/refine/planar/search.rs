@@ -4,9 +4,8 @@
 
 use std::ops::ControlFlow;
 
-use super::locate::height;
 use super::next;
-use super::sheet::{Point, Sheet};
+use super::sheet::{Point, Sheet, height};
 use crate::error::Result;
 use crate::geometry::{Bvh, Vec3};
 use crate::graph::NONE;

@@ -1,13 +1,6 @@
-//! One patch, laid out in its plane and refined there.
-//!
-//! Each new vertex halves an edge, and Lawson's flips restore the Delaunay property around it. Long edges go first, and
-//! by preference those that are the longest of both their triangles, which keeps new vertices away from old ones (Rivara,
-//! "New longest-edge algorithms for the refinement and/or improvement of unstructured triangulations", 1997).
-
-use std::collections::VecDeque;
+//! One patch, laid out in its plane, with the splits and flips that refine it.
 
 use super::cuts::Cuts;
-use super::ears::flip_by_ears;
 use super::patches::Patches;
 use super::{Old, next};
 use crate::error::Result;
@@ -15,18 +8,10 @@ use crate::geometry::Vec3;
 use crate::graph::NONE;
 use crate::mesh::FLATNESS;
 
-/// A round halves the edges that are longer than this share of the longest.
-const ROUND: f64 = 0.7;
-/// How many triangles away a longer edge is looked for, to be halved first.
-const LOOKAHEAD: usize = 8;
-/// An edge that is measured in the plane may be longer in space by this factor, for the tilt of triangles and rounding.
-const SLACK: f64 = 1.001;
 /// Two angles that exceed a straight one by less than this are not worth a flip, which rounding might undo.
 const COCIRCULAR: f64 = 1e-10;
-/// Ordinary patches become Delaunay in fewer flips than this. The others are given to `flip_by_ears`.
-const MOST_FLIPS_PER_SIDE: usize = 8;
 /// Progress is reported after so many splits or flips.
-const BATCH: usize = 1 << 12;
+pub(super) const BATCH: usize = 1 << 12;
 /// In `across`, marks the number of a span.
 const RIM: u32 = 1 << 31;
 
@@ -36,7 +21,7 @@ pub(super) type Point = [f64; 2];
 pub(super) struct Site {
     pub at: Point,
     /// The longest edge that it may have.
-    length: f64,
+    pub length: f64,
     /// Its number among the old vertices and the cuts, or `NONE` within the patch.
     pub vertex: u32,
 }
@@ -48,7 +33,7 @@ pub(super) struct Span {
     /// The old side, in the unrefined sheet and in the whole mesh.
     pub old_side: usize,
     mesh_side: usize,
-    steps: [u32; 2],
+    pub steps: [u32; 2],
 }
 
 /// Counter-clockwise triangles, whose side `3 t + k` starts at the site `corners[3 t + k]`.
@@ -58,7 +43,7 @@ pub(super) struct Sheet<'a> {
     pub sites: Vec<Site>,
     pub corners: Vec<u32>,
     pub spans: Vec<Span>,
-    across: Vec<u32>,
+    pub across: Vec<u32>,
     /// The sides that may not be Delaunay.
     pub doubtful: Vec<usize>,
     /// The triangles that flips must leave alone for now. It may be empty.
@@ -75,6 +60,11 @@ pub(super) fn area(a: Point, b: Point, c: Point) -> f64 {
 #[inline]
 pub(super) fn between(a: Point, b: Point, share: f64) -> Point {
     [0, 1].map(|axis| a[axis] + share * (b[axis] - a[axis]))
+}
+
+/// How far `point` is on the inner side of `side`, times the side's length.
+pub(super) fn height(sheet: &Sheet, side: usize, point: Point) -> f64 {
+    area(sheet.site(side).at, sheet.site(next(side)).at, point)
 }
 
 /// A flat triangle with just enough height to have an inside, in which flips zip its sides together.
@@ -148,71 +138,8 @@ impl<'a> Sheet<'a> {
         self.opposite(side).filter(|other| self.is_aside.get(other / 3) != Some(&true))
     }
 
-    /// The refined sheet. `advance` hears of each batch of new vertices, and may cancel.
-    pub fn refined(&self, advance: &impl Fn(usize) -> Result<()>) -> Result<Self> {
-        let mut sheet = self.clone();
-        let settle = |sheet: &mut Self| {
-            sheet.flip_to_delaunay(usize::MAX, advance)?;
-            if sheet.sites.len().is_multiple_of(BATCH) { advance(BATCH) } else { Ok(()) }
-        };
-        sheet.flip_to_delaunay(MOST_FLIPS_PER_SIDE * sheet.corners.len(), advance)?;
-        if !sheet.doubtful.is_empty() {
-            flip_by_ears(&mut sheet, advance)?;
-        }
-        // Rims are halved level by level. Going along one would flip a whole fan of edges at each step.
-        let mut waiting: VecDeque<usize> = (0..sheet.spans.len()).collect();
-        while let Some(span) = waiting.pop_front() {
-            if sheet.spans[span].steps[1] - sheet.spans[span].steps[0] > 1 {
-                waiting.extend([span, sheet.spans.len()]);
-                sheet.cut_span(span, self);
-                settle(&mut sheet)?;
-            }
-        }
-        loop {
-            let longest = (0..sheet.corners.len() / 3).map(|triangle| sheet.longest(triangle).1).fold(0.0, f64::max);
-            if longest <= 1.0 {
-                advance((sheet.sites.len() - self.sites.len()) % BATCH)?;
-                return Ok(sheet);
-            }
-            let mut triangle = 0;
-            while triangle < sheet.corners.len() / 3 {
-                match sheet.longest(triangle) {
-                    (side, excess) if excess > (ROUND * longest).max(1.0) => {
-                        sheet.halve(sheet.longest_near(side, excess));
-                        settle(&mut sheet)?;
-                    }
-                    _ => triangle += 1,
-                }
-            }
-        }
-    }
-
-    /// Of a triangle's sides within the patch, the longest against the length that it may have, and that ratio.
-    fn longest(&self, triangle: usize) -> (usize, f64) {
-        let excess = |side: usize| {
-            let (a, b) = (self.site(side), self.site(next(side)));
-            let length = match (self.cuts.points.get(a.vertex as usize), self.cuts.points.get(b.vertex as usize)) {
-                (Some(&p), Some(&q)) => (q - p).norm(),
-                _ => SLACK * ((b.at[0] - a.at[0]).powi(2) + (b.at[1] - a.at[1]).powi(2)).sqrt(),
-            };
-            (side, length / a.length.min(b.length))
-        };
-        let inner = (3 * triangle..3 * triangle + 3).filter(|&side| self.opposite(side).is_some());
-        inner.map(excess).fold((0, 0.0), |best, side| if side.1 > best.1 { side } else { best })
-    }
-
-    fn longest_near(&self, mut side: usize, mut excess: f64) -> usize {
-        for _ in 0..LOOKAHEAD {
-            match self.longest(self.across[side] as usize / 3) {
-                beyond if beyond.1 > excess => (side, excess) = beyond,
-                _ => break,
-            }
-        }
-        side
-    }
-
     /// Splits a span at its middle cut, into itself and a new span. `before` is the unrefined sheet.
-    fn cut_span(&mut self, span: usize, before: &Self) {
+    pub fn cut_span(&mut self, span: usize, before: &Self) {
         let whole = self.spans[span];
         let (middle, ends) = (whole.steps[0].midpoint(whole.steps[1]), [whole.old_side, next(whole.old_side)]);
         let [start, end] = ends.map(|side| before.site(side));
