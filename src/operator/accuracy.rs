@@ -62,7 +62,7 @@ impl Operator {
         let (is_smooth, element_count) = (options.smooth.unwrap_or(self.is_smooth), self.mesh.element_count());
         self.run(|session| {
             let gains = session.gains(is_smooth)?;
-            let (mut estimator, count) = (session.estimator(&gains)?, vectors.ncols());
+            let (mut estimator, count) = (session.estimator(&gains, &Modes::default())?, vectors.ncols());
             let (mut errors, mut at_fans) = (Vec::new(), vec![0.0; session.energy.mesh.fan_count()]);
             for first in (0..count).step_by(LANES) {
                 let (x, eigenvalues) = session.load_eigenvectors(vectors, first)?;
@@ -85,12 +85,14 @@ impl<'a> Session<'a> {
         Ok(if is_smooth { SmoothShape::new(mesh, self.job)?.gains(mesh) } else { Vec::new() })
     }
 
-    pub(super) fn estimator<'g>(&self, gains: &'g [f64]) -> Result<Estimator<'g>>
+    /// An estimator, if it fits beside the eigenvectors of `modes`.
+    pub(super) fn estimator<'g>(&self, gains: &'g [f64], modes: &Modes) -> Result<Estimator<'g>>
     where
         'a: 'g,
     {
-        let held = self.system.squares.bytes() + self.system.analysis.factor_bytes();
+        let held = self.system.squares.bytes() + self.system.analysis.factor_bytes() + modes.bytes();
         self.job.check_memory("estimating the errors", held, Estimator::bytes(self.energy))?;
+        self.job.count_bytes(Estimator::bytes(self.energy));
         Ok(Estimator::new(self.energy, self.basis.expect("the scheme has slopes"), &self.system.analysis, gains))
     }
 
@@ -119,7 +121,7 @@ impl<'a> Session<'a> {
             return Ok(());
         }
         self.job.report("estimating errors", 0.0)?;
-        let mut estimator = self.estimator(&[])?;
+        let mut estimator = self.estimator(&[], modes)?;
         let (mut count, mut worst, mut worst_place, mut vertices) = (0, INACCURATE, 0, Vec::new());
         for ((x, eigenvalues), places) in modes.panels().zip(chosen.chunks(LANES)) {
             let factors = self.calibration.factors(eigenvalues);
@@ -136,6 +138,7 @@ impl<'a> Session<'a> {
                 vertices = worst_vertices(self.energy.mesh, &estimate, lane);
             }
         }
+        self.job.remove_bytes(Estimator::bytes(self.energy));
         if count > 0 {
             self.warnings.push(Warning::new(
                 WarningKind::Inaccurate,

@@ -8,7 +8,7 @@ use crate::error::{ErrorKind, Result, Warning, WarningKind, fail};
 use crate::field::{Location, TensorField, location};
 use crate::linalg::{LANES, Request, Row, Space};
 use crate::mesh::Mesh;
-use crate::refine::{Bisection, Refinement, SmoothShape};
+use crate::refine::{Bisection, Origin, Refinement, SmoothShape};
 use crate::runtime::Job;
 use crate::scheme::Scheme;
 
@@ -114,7 +114,7 @@ impl Operator {
         }
         let elements = self.mesh.element_count().max(limit);
         let (adapted, obstacle) = self.runtime().run(elements, |job| {
-            job.count_bytes(self.mesh.bytes() + self.field.bytes() + self.tensors.bytes());
+            job.count_bytes(self.problem_bytes());
             self.refine_until(count, options, limit, job)
         })?;
         self.warnings.extend(obstacle.map(|obstacle| {
@@ -144,19 +144,23 @@ impl Operator {
         let mut bisection = Bisection::new(&self.mesh, shape, job)?;
         bisection.limit_vertices(limit);
         let mut history = Vec::new();
-        let (mut best, mut marks) = job.quietly(|| self.round(&mut bisection, count, options, &mut history, job))?;
+        let (mut best, mut marks) = self.round(&mut bisection, count, options, &mut history, job)?;
         let start = best.accuracy;
         while best.accuracy > options.accuracy {
             // The work grows about as the error falls.
             job.report("adapting", (start / best.accuracy - 1.0) / (start / options.accuracy - 1.0))?;
             let before = bisection.vertex_count();
-            let next = marks.refine(&mut bisection, job).and_then(|()| {
+            let next = job.scoped(|| {
+                // The best operator so far stays beside the next one.
+                job.count_bytes(best.operator.problem_bytes() + bisection.bytes() / 2);
+                job.set_spare_bytes(best.operator.bytes());
+                marks.refine(&mut bisection, job)?;
                 if bisection.vertex_count() == before {
                     return Ok(None);
                 }
                 best.operator.drop_matrices();
                 job.set_spare_bytes(0);
-                job.quietly(|| self.round(&mut bisection, count, options, &mut history, job)).map(Some)
+                self.round(&mut bisection, count, options, &mut history, job).map(Some)
             });
             let obstacle = match next {
                 Ok(Some(next)) => {
@@ -184,9 +188,12 @@ impl Operator {
         history: &mut Vec<Survey>,
         job: &Job,
     ) -> Result<(Adapted, Marks)> {
-        let (mut operator, refinement) = self.with_enough_nodes(bisection, count, job)?;
+        let (mut operator, refinement) = job.quietly(|| self.with_enough_nodes(bisection, count, job))?;
         operator.is_smooth = options.smooth;
-        let mut survey = operator.within(job, true, |session| session.survey(count, options))?;
+        let mut survey = job.scoped(|| {
+            job.count_bytes(bisection.bytes() + operator.mesh.bytes());
+            job.quietly(|| operator.within(job, true, |session| session.survey(count, options)))
+        })?;
         let factor = error_over_estimate(history, &survey);
         let up_to = survey.values.last().map_or(0.0, |last| last * (1.0 + options.accuracy));
         operator.calibration = Calibration { factor, up_to };
@@ -203,7 +210,7 @@ impl Operator {
     fn with_enough_nodes(&self, bisection: &mut Bisection<'_>, count: usize, job: &Job) -> Result<(Self, Refinement)> {
         loop {
             let refinement = bisection.refinement(job)?;
-            let operator = self.on_refinement(&refinement, bisection, job)?;
+            let operator = job.scoped(|| self.on_refinement(&refinement, bisection, job))?;
             let (mesh, before) = (operator.mesh.complex(), bisection.vertex_count());
             let free = mesh.node_count() - operator.conditions.held_nodes(mesh).len();
             if free < NODES_PER_PAIR * (count + EXTRA_PAIRS) {
@@ -224,7 +231,10 @@ impl Operator {
 
     /// This operator's problem on a refined mesh.
     fn on_refinement(&self, refinement: &Refinement, bisection: &Bisection<'_>, job: &Job) -> Result<Self> {
+        job.count_bytes(bisection.bytes());
         let mesh = Mesh::within(refinement.vertices(), refinement.elements(), self.mesh.options(), job)?;
+        // The field in the caller's form takes no more than its origins do.
+        job.add_bytes(|| "the refined field".into(), mesh.bytes() + 2 * size_of::<Origin>() * mesh.element_count())?;
         let (field, origins) = (refinement.carry_field(&self.field)?, bisection.origins());
         let tensors = match location(&self.field, &self.mesh)? {
             Location::Constant => TensorField::new(&field, &mesh, job)?,
@@ -252,7 +262,7 @@ impl Session<'_> {
         let last = values.last().copied().unwrap_or(0.0);
 
         let gains = self.gains(options.smooth)?;
-        let mut estimator = self.estimator(&gains)?;
+        let mut estimator = self.estimator(&gains, &modes)?;
         let mut survey =
             Survey { values, errors: Vec::new(), estimate: 0.0, at_fans: vec![0.0; self.energy.mesh.fan_count()] };
         for ((x, eigenvalues), first) in modes.panels().zip((0..).step_by(LANES)) {

@@ -251,6 +251,11 @@ impl Operator {
         Ok(result)
     }
 
+    /// The memory of the mesh and the field.
+    fn problem_bytes(&self) -> usize {
+        self.mesh.bytes() + self.field.bytes() + self.tensors.bytes()
+    }
+
     /// About the memory of the energy and of what is kept with it.
     fn bytes(&self) -> usize {
         let Some((assembly, kept)) = &self.assembled else { return 0 };

@@ -25,6 +25,7 @@ pub(super) fn refine(
     job.report(PHASE, 0.0)?;
     // Welding is what makes both sides of a seam be cut alike. The result keeps them apart.
     let mesh = job.quietly(|| Mesh::within(vertices, elements, &MeshOptions::default().weld(true), job))?;
+    job.count_bytes(mesh.bytes());
     let old = mesh.complex();
     let length = |vertex: usize| (length(vertex) / old.scale).min(1e50);
     let expected = check_room(old, &length, job)?;

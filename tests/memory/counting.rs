@@ -55,20 +55,23 @@ pub fn turn() -> MutexGuard<'static, ()> {
     TURN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The most memory that `call` holds under a limit, unless it is refused.
+pub fn peak_under<T>(limit: usize, call: impl Fn(&Runtime) -> Result<T>) -> Option<usize> {
+    let before = HELD.load(Relaxed);
+    PEAK.store(before, Relaxed);
+    match call(&Runtime::default().threads(2).memory_limit(limit as u64)) {
+        Ok(_) => Some(PEAK.load(Relaxed) - before),
+        Err(error) => {
+            assert_eq!(error.kind(), ErrorKind::OutOfMemory, "{error}");
+            None
+        }
+    }
+}
+
 /// Finds the least limit that `call` accepts, to 2%. Its peak must be within that limit, and above an eighth of it.
 #[track_caller]
 pub fn assert_keeps_to_limits<T>(name: &str, call: impl Fn(&Runtime) -> Result<T>) {
-    let peak_under = |limit: usize| {
-        let before = HELD.load(Relaxed);
-        PEAK.store(before, Relaxed);
-        match call(&Runtime::default().threads(2).memory_limit(limit as u64)) {
-            Ok(_) => Some(PEAK.load(Relaxed) - before),
-            Err(error) => {
-                assert_eq!(error.kind(), ErrorKind::OutOfMemory, "{name}: {error}");
-                None
-            }
-        }
-    };
+    let peak_under = |limit: usize| peak_under(limit, &call);
     let mut limits = (16..32).map(|power| 1 << power);
     let (mut limit, mut peak) = limits.find_map(|limit| Some((limit, peak_under(limit)?))).expect("4 GB are enough");
     let mut refused = limit / 2;

@@ -6,7 +6,7 @@ mod counting;
 
 use std::path::{Path, PathBuf};
 
-use counting::{assert_keeps_to_limits, turn};
+use counting::{assert_keeps_to_limits, peak_under, turn};
 use frameop::io::{self, write_field, write_mesh, write_table, write_vtk};
 use frameop::ndarray::{Array1, Array2, array};
 use frameop::shapes::{Shape, box_grid, irregular_sphere, rectangle_grid};
@@ -129,6 +129,12 @@ fn operations() {
         check("diffuse", &|op| op.diffuse(values.view(), 1e-4, 1).map(drop));
         check("interpolate", &|op| op.interpolate(&handles, colours.view()).map(drop));
         check("bounded", &|op| op.interpolate_bounded(&handles, colours.view()).map(drop));
+        let (weights, heights) = (array![1.0], shape.0.column(0));
+        check("solve", &|op| op.solve(values.view(), &SolveOptions::default().weights(weights.view())).map(drop));
+        check("hessian", &|op| op.hessian(heights).map(drop));
+        if scheme != Scheme::Mixed {
+            check("errors", &|op| op.eigenvalue_errors(shape.0.view()).map(drop));
+        }
         check("eigs", &|op| op.eigs(10).map(drop));
         check("distance", &|op| op.distance(0, 30, 2.0).map(drop));
         check("one after another", &|op| {
@@ -161,5 +167,19 @@ fn refining_and_carrying() {
         assert_keeps_to_limits(&format!("refine, {name}"), fine);
         assert_keeps_to_limits(&format!("carry, {name}"), |runtime| fine(runtime)?.carry(values.view()));
         assert_keeps_to_limits(&format!("carry_field, {name}"), |runtime| fine(runtime)?.carry_field(&field));
+    }
+}
+
+#[test]
+fn bisecting_and_adapting() {
+    let _turn = turn();
+    for (shape, length) in [(irregular_sphere(200, 1), 0.07), (box_grid([2; 3], [1.0, 1.2, 1.5]), 0.16)] {
+        let smooth = RefineOptions::default().smooth(true);
+        assert_keeps_to_limits("bisection", |runtime| refine(shape.0.view(), shape.1.view(), length, &smooth, runtime));
+        for limit in [20 << 20, 30 << 20, 45 << 20] {
+            let beyond_reach = AdaptOptions::default().accuracy(1e-6);
+            let peak = peak_under(limit, |runtime| operator(&shape, Scheme::Cubic, runtime)?.adapt(4, &beyond_reach));
+            assert!(peak.is_some_and(|peak| peak <= limit), "adapting takes {peak:?} bytes under a limit of {limit}");
+        }
     }
 }

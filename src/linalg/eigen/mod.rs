@@ -106,6 +106,10 @@ fn first_shift(top: f64) -> f64 {
 }
 
 impl Modes {
+    pub fn bytes(&self) -> usize {
+        self.vectors.iter().map(|panel| size_of_val(&panel[..])).sum()
+    }
+
     /// Each panel with its eigenvalues. Lanes past the last pair have zero.
     pub fn panels(&self) -> impl Iterator<Item = (&Panel, Row)> {
         let padded = |values: &[f64]| Row::from_fn(|lane| values.get(lane).copied().unwrap_or(0.0));

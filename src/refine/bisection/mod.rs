@@ -24,9 +24,14 @@ use crate::graph::NONE;
 use crate::mesh::{Corner, MOST_ITEMS, Mesh, sorted};
 use crate::runtime::Job;
 
+/// The most memory that an element and a vertex take, with their places in the stars and in the result.
+const BYTES_PER_ELEMENT: usize = size_of::<Element>() + 120;
+const BYTES_PER_VERTEX: usize = 300;
+
 /// About the memory that each vertex takes with its elements, here and in the result.
 pub(super) fn bytes_per_vertex(dimension: usize) -> usize {
-    dimension * (dimension - 1) * (2 * size_of::<Element>() + 100) + 200
+    // The list of elements grows by half, and is held twice while it moves.
+    dimension * (dimension - 1) * BYTES_PER_ELEMENT * 5 / 2 + BYTES_PER_VERTEX
 }
 
 /// Where an element lies on the old mesh.
@@ -83,7 +88,9 @@ impl<'a> Bisection<'a> {
     /// Starts from the cells of `mesh`. New vertices will lie on `shape`.
     pub fn new(mesh: &'a Mesh, shape: SmoothShape, job: &Job) -> Result<Self> {
         let old = mesh.complex();
-        job.check_memory("refining the mesh", 0, bytes_per_vertex(old.dimension) * old.node_count())?;
+        let bytes = BYTES_PER_ELEMENT * old.cell_count() + BYTES_PER_VERTEX * old.vertex_count();
+        job.check_memory("refining the mesh", shape.bytes(), bytes)?;
+        job.count_bytes(shape.bytes());
         let mut bisection = Self {
             mesh,
             corners: old.dimension + 1,
@@ -142,6 +149,11 @@ impl<'a> Bisection<'a> {
     /// Stops cutting before there would be more than so many vertices.
     pub fn limit_vertices(&mut self, most_vertices: usize) {
         self.most_vertices = most_vertices;
+    }
+
+    /// About the memory that it holds, and that its refinement takes.
+    pub fn bytes(&self) -> usize {
+        self.elements.capacity() * BYTES_PER_ELEMENT + self.vertex_count() * BYTES_PER_VERTEX
     }
 
     pub fn is_full(&self) -> bool {
@@ -261,15 +273,16 @@ impl<'a> Bisection<'a> {
 
     /// Makes room for `more` elements, if there is memory for it.
     fn reserve(&mut self, more: usize, job: &Job) -> Result<()> {
-        let (count, d) = (self.elements.len(), self.corners - 1);
+        let count = self.elements.len();
         if count + more <= self.elements.capacity() {
             return Ok(());
         }
         if count + more > MOST_ITEMS {
             fail!(OutOfMemory, "the refined mesh would have more than the {MOST_ITEMS} elements that a mesh can have");
         }
-        let (growth, bytes_per_element) = (more + count / 2, bytes_per_vertex(d) / (d * (d - 1)));
-        job.check_memory("the refined mesh", count * bytes_per_element, growth * bytes_per_element)?;
+        let growth = more + count / 2;
+        let bytes = (count + growth) * size_of::<Element>() + growth * BYTES_PER_VERTEX;
+        job.check_memory("the refined mesh", self.bytes(), bytes)?;
         self.elements.reserve_exact(growth);
         Ok(())
     }

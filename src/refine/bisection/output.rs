@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, s};
 
-use super::{Bisection, Origin, bytes_per_vertex};
+use super::{Bisection, Origin};
 use crate::error::Result;
 use crate::refine::result::Refinement;
 use crate::runtime::Job;
@@ -11,8 +11,7 @@ impl Bisection<'_> {
     /// The refined mesh. From now on the elements are numbered as they are in it.
     pub fn refinement(&mut self, job: &Job) -> Result<Refinement> {
         let (given, corners, count) = (self.mesh.vertices(), self.corners, self.vertex_count());
-        let bytes = bytes_per_vertex(corners - 1) * count / 2;
-        job.check_memory("the refined mesh", bytes, bytes)?;
+        job.check_memory("the refined mesh", self.bytes() / 2, self.bytes() / 2)?;
         self.sort_by_parents();
         job.check()?;
 

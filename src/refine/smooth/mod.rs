@@ -22,7 +22,7 @@ use skin::Skin;
 /// A tangent within this angle of its edge differs from it by rounding alone.
 const STRAIGHT: f64 = 1e-7;
 /// Finding the shape takes at most about this many bytes for each triangle of the skin.
-const BYTES_PER_TRIANGLE: usize = 500;
+const BYTES_PER_TRIANGLE: usize = 700;
 
 /// The default is the mesh itself, with straight edges.
 #[derive(Default)]
@@ -49,6 +49,10 @@ impl SmoothShape {
             shape.bend(mesh, edge, tangents);
         }
         Ok(shape)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bends.capacity() * (size_of::<([u32; 2], [Vec3; 2])>() + 8)
     }
 
     /// Curves an edge. An end that has no tangent mirrors the other's, as on a circular arc.
