@@ -15,7 +15,7 @@ import numpy as np
 
 import frameop
 from contestants import Stopwatch, typical_seconds
-from exact import CASES, Case, Reals
+from exact import CASES, Case, Reals, brief
 
 # The heading, and then the rows.
 Table = Iterator[list[str]]
@@ -33,7 +33,7 @@ def errors(case: Case, values: Reals, epsilon: float) -> Reals:
 
 
 def percent(share: Any) -> str:
-    return np.format_float_positional(100 * share, 2, unique=False, fractional=False, trim="-") + "%"
+    return f"{brief(100 * share)}%"
 
 
 def estimates() -> Table:
@@ -58,7 +58,7 @@ def uniformly(case: Case, epsilon: float, accuracy: float) -> str:
         values, seconds = op.eigs(PAIRS)[0], time.perf_counter() - start
         error = errors(case, values, epsilon).max()
         if error <= accuracy or len(mesh.vertices) > (200_000 if dimension == 2 else 10_000):
-            return f"{len(mesh.vertices):,}, {percent(error)}, {seconds:.2g} s"
+            return f"{len(mesh.vertices):,}, {percent(error)}, {brief(seconds)} s"
         length /= 2 ** (1 / dimension)
 
 
@@ -72,7 +72,7 @@ def adapting() -> Table:
         start = time.perf_counter()
         fine, _ = op.adapt(PAIRS, accuracy)
         values, seconds = fine.eigs(PAIRS)[0], time.perf_counter() - start
-        adapted = f"{fine.vertex_count:,}, {percent(errors(case, values, epsilon).max())}, {seconds:.2g} s"
+        adapted = f"{fine.vertex_count:,}, {percent(errors(case, values, epsilon).max())}, {brief(seconds)} s"
         fine.close()
         evenly = uniformly(case, epsilon, accuracy)
         yield [NAMES.get(name, name), str(epsilon), percent(accuracy), given, adapted, evenly]

@@ -37,6 +37,11 @@ class Case:
         return np.abs(values[compared] / self.spectrum(epsilon)[compared] - 1)
 
 
+def brief(number: Any) -> str:
+    """Two significant digits."""
+    return np.format_float_positional(number, 2, unique=False, fractional=False, trim="-")
+
+
 def _box(mesh: meshes.Mesh) -> Case:
     sides = np.ptp(mesh[0], axis=0)
     squares = (np.array(list(product(range(40), repeat=len(sides)))) * np.pi / sides) ** 2

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import time
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -15,7 +16,7 @@ import scipy.sparse.linalg
 import skfem
 
 import frameop
-from exact import CASES, NONZERO, Case, Reals
+from exact import CASES, NONZERO, Case, Reals, brief
 
 SCHEMES = ("mixed", "hermite", "cubic")
 SIZES = {"grid": (3000,), "rectangle": (750, 3000, 12000), "annulus": (900, 3500, 14000)}
@@ -55,14 +56,13 @@ def timed(solve: Callable[[], Reals]) -> tuple[Reals, float]:
     return values, min(times)
 
 
+def summary(shares: Reals) -> str:
+    return f"{brief(100 * np.median(shares))}% / {brief(100 * shares.max())}%"
+
+
 def cells(case: Case, solve: Callable[[float], Reals]) -> str:
     values, seconds = timed(lambda: solve(0.01))
-    errors = [100 * case.errors(values, 0.01), 100 * case.errors(solve(0.001), 0.001)]
-
-    def brief(number: Any) -> str:
-        return np.format_float_positional(number, 2, unique=False, fractional=False, trim="-")
-
-    return " | ".join([*(f"{brief(np.median(e))}% / {brief(e.max())}%" for e in errors), brief(seconds)])
+    return " | ".join([summary(case.errors(values, 0.01)), summary(case.errors(solve(0.001), 0.001)), brief(seconds)])
 
 
 def table(name: str) -> None:
@@ -93,16 +93,33 @@ def race() -> None:
         print(f"| {name} | {vertices:,} | {seconds:.2g} | {rows['Hermite'][1] / seconds:.2g} |")
 
 
+def part(path: str) -> None:
+    """A mesh from a file, under its designed field. An adapted operator stands in for the exact eigenvalues."""
+    op = frameop.Operator(*frameop.read_mesh(path))
+    fine, _ = op.adapt(12, accuracy=0.01)
+    reference = fine.eigs(12)[0][1:]
+    print(f"\n{op.vertex_count:,} vertices, and {fine.vertex_count:,} adapted\n")
+    print("| scheme | error | estimate |\n" + "| --- " * 3 + "|")
+    schemes: tuple[Any, ...] = SCHEMES
+    for op.scheme in schemes:
+        values, vectors = op.eigs(12)
+        estimate = "none" if op.scheme == "mixed" else summary(op.eigenvalue_errors(vectors)[1:])
+        print(f"| {op.scheme.replace('her', 'Her')} | {summary(np.abs(values[1:] / reference - 1))} | {estimate} |")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="*", help=f"some of {', '.join(SIZES)} and race; all by default")
+    parser.add_argument(
+        "tables", nargs="*", help=f"some of {', '.join(SIZES)}, race and mesh files; by default no files"
+    )
+    warnings.simplefilter("ignore", frameop.Warning)
     for name in parser.parse_args().tables or [*SIZES, "race"]:
         if name == "race":
             race()
         elif name in SIZES:
             table(name)
         else:
-            parser.error(f"there is no table {name}")
+            part(name)
 
 
 if __name__ == "__main__":
