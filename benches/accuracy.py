@@ -48,7 +48,7 @@ def estimates() -> Table:
 
 
 def uniformly(case: Case, epsilon: float, accuracy: float) -> str:
-    """The first even refinement that is as accurate, in steps that double the vertices, and the time of that one alone."""
+    """The first even refinement that is as accurate, with twice the vertices in each step, and its time alone."""
     dimension = case.elements.shape[1] - 1
     length = np.linalg.norm(np.subtract(*case.vertices[case.elements[:, :2].T]), axis=1).mean()
     while True:

@@ -76,7 +76,7 @@ def _separated(
 
 
 def _ring(hole: float, is_neumann: bool, height: float | None = None) -> Callable[[float], Reals]:
-    """The spectrum between the radii `hole` and 1, in Legendre's polynomials or those of them with no slope at the ends."""
+    """The spectrum between the radii `hole` and 1, in Legendre's polynomials or those with no slope at the ends."""
     (x, weights), rate, polynomials = legendre.leggauss(100), 2 / (1 - hole), np.eye(40 if is_neumann else 16)
     if is_neumann:
         n = np.arange(38)
@@ -115,7 +115,7 @@ def annulus(vertices: int, boundary: Literal["neumann", "natural"] = "natural") 
 
 
 def tube(vertices: int) -> Case:
-    """Radii 0.6 and 1 and height 1: a lattice in cylindrical coordinates, with its vertices moved by up to a fifth of a cell."""
+    """Radii 0.6 and 1 and height 1: a cylindrical lattice, with its vertices moved by up to a fifth of a cell."""
     across = round((vertices / 31) ** (1 / 3) - 0.4)
     cells = np.array([across, 12 * across, round(2.5 * across)])
     points, tetrahedra = meshes.lattice(cells)

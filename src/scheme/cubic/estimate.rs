@@ -26,6 +26,8 @@ use crate::scheme::energy::Energy;
 
 /// The share of the recovery's and the curl's energies that shows in the eigenvalue.
 const ENERGY_SHARE: f64 = 0.5;
+/// The Hermite scheme is too stiff by both energies, and hides more of its error from them.
+const HERMITE_SHARE: f64 = 1.25;
 /// The shares of the recovery, the curl and the lumping that count even where the three seem to cancel.
 const MARGINS: [f64; 3] = [0.15, 0.35, 0.25];
 /// The parts cannot tell how much more than this share of an eigenvalue is error.
@@ -132,8 +134,7 @@ impl<'a> Estimator<'a> {
             let net = match (basis.knots.has_midpoints(), energy.is_adapted) {
                 (true, false) => ENERGY_SHARE * (recovery - curl) + lumping,
                 (true, true) => sizes,
-                // The Hermite scheme is too stiff by both energies, and hides more of its error from them.
-                (false, _) => recovery + curl + lumping.abs(),
+                (false, _) => HERMITE_SHARE * (recovery + curl) + lumping.abs(),
             };
             let margin = MARGINS[0] * recovery + MARGINS[1] * curl + MARGINS[2] * lumping.abs();
             // The parts are shares of the computed eigenvalue, and the error is one of the true eigenvalue.
