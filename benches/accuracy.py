@@ -70,7 +70,7 @@ def adapting() -> Table:
         op = cubic(case, epsilon)
         given = f"{len(case.vertices):,}, {percent(errors(case, op.eigs(PAIRS)[0], epsilon).max())}"
         start = time.perf_counter()
-        fine, _ = op.adapt(PAIRS, accuracy)
+        fine, _ = op.adapt(PAIRS, accuracy, max_vertices=15_000 if case.elements.shape[1] == 4 else None)
         values, seconds = fine.eigs(PAIRS)[0], time.perf_counter() - start
         adapted = f"{fine.vertex_count:,}, {percent(errors(case, values, epsilon).max())}, {brief(seconds)} s"
         fine.close()
