@@ -42,7 +42,7 @@ pub(crate) use eigen::{Modes, Request, Space, nearest_run};
 pub(crate) use entry::Entry;
 pub(crate) use kernel::{LANES, Row};
 pub(crate) use ordering::Analysis;
-pub(crate) use panel::{Panel, sum_rows, update};
+pub(crate) use panel::{Panel, panel_from_fn, sum_rows, update};
 pub(crate) use solver::{Problem, SolverCache};
 pub use squares::SparseMatrix;
 pub(crate) use squares::{Squares, TermWriter};

@@ -1,17 +1,15 @@
-//! How far eigenvalues are from those of the equation itself: on request, and as a check on every eigensolve.
+//! How far eigenvalues are from those of the equation itself.
 
 use ndarray::{Array1, ArrayView2};
 
 use super::Operator;
 use super::session::{Session, check_per_vertex};
-use crate::error::{Ix, Result, Warning, WarningKind, fail, list_indices};
+use crate::error::{Ix, Result, fail};
 use crate::linalg::{LANES, Modes, Row, sum_rows, update};
 use crate::mesh::Complex;
 use crate::refine::SmoothShape;
-use crate::scheme::{Estimate, Estimator, Scheme};
+use crate::scheme::{Estimator, Scheme};
 
-/// An eigensolve warns of an estimated error above this.
-const INACCURATE: f64 = 0.2;
 /// A vector whose energy is below this share of the low eigenvalues is a zero mode, to the accuracy that one is found to.
 const ZERO_MODE: f64 = 1e-10;
 
@@ -111,63 +109,6 @@ impl<'a> Session<'a> {
         let least = ZERO_MODE * self.guess(0, None);
         Ok((x, Row::from_fn(|lane| if energies[lane] > least + roundings[lane] { energies[lane] } else { 0.0 })))
     }
-
-    /// Warns if the estimate is large for one of the `chosen` modes. That gives the place in the result of each mode
-    /// that is in it.
-    ///
-    /// The smooth shape is left out, since finding it would cost more than the rest, and it seldom adds much.
-    pub(super) fn warn_if_inaccurate(&mut self, modes: &Modes, chosen: &[Option<usize>]) -> Result<()> {
-        if self.basis.is_none() || modes.values.is_empty() {
-            return Ok(());
-        }
-        self.job.report("estimating errors", 0.0)?;
-        let mut estimator = self.estimator(&[], modes)?;
-        let (mut count, mut worst, mut worst_place, mut vertices) = (0, INACCURATE, 0, Vec::new());
-        for ((x, eigenvalues), places) in modes.panels().zip(chosen.chunks(LANES)) {
-            let factors = self.calibration.factors(eigenvalues);
-            let estimate = estimator.estimate(x, eigenvalues, self.job)?;
-            let mut worst_lane = None;
-            for (lane, place) in places.iter().enumerate().filter_map(|(lane, &place)| Some((lane, place?))) {
-                let error = factors[lane] * estimate.errors[lane];
-                count += usize::from(error > INACCURATE);
-                if error > worst {
-                    (worst, worst_place, worst_lane) = (error, place, Some(lane));
-                }
-            }
-            if let Some(lane) = worst_lane {
-                vertices = worst_vertices(self.energy.mesh, &estimate, lane);
-            }
-        }
-        self.job.remove_bytes(Estimator::bytes(self.energy));
-        if count > 0 {
-            self.warnings.push(Warning::new(
-                WarningKind::Inaccurate,
-                format!(
-                    "{count} of the eigenvalues may be more than {:.0}% off, and number {} by about {:.0}%; the mesh is \
-                     too coarse or too rough, most of all around vertices {}; `adapt` gives an operator on a mesh that is \
-                     refined where it matters",
-                    100.0 * INACCURATE,
-                    Ix(worst_place),
-                    100.0 * worst,
-                    list_indices(&vertices)
-                ),
-            ));
-        }
-        Ok(())
-    }
-}
-
-/// The few vertices with the largest shares of one pair's error.
-fn worst_vertices(mesh: &Complex, estimate: &Estimate<'_>, lane: usize) -> Vec<usize> {
-    const NAMED: usize = 4;
-    let mut shares = vec![0.0; mesh.node_count()];
-    (0..mesh.fan_count()).for_each(|fan| shares[mesh.fan_node(fan)] += estimate.at_fan(fan)[lane]);
-    let mut take_largest = || {
-        let node = (0..shares.len()).max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap_or(0);
-        shares[node] = f64::NEG_INFINITY;
-        mesh.vertex(node)
-    };
-    (0..NAMED.min(mesh.node_count())).map(|_| take_largest()).collect()
 }
 
 /// Shares out what is at each fan among its cells by their sizes, and sums it for each of `count` elements.

@@ -83,20 +83,25 @@ impl Session<'_> {
     fn kept_eigenpairs(&mut self, count: usize, target: f64, tolerance: f64) -> Result<Eigenpairs> {
         let question = (count, target, tolerance);
         if let Some(answer) = self.answer.as_ref().filter(|answer| answer.question == question) {
-            let mut vectors = self.output(count)?;
-            vectors.assign(&answer.pairs.vectors);
+            self.job.report("copying eigenpairs", 0.0)?;
             self.warnings.extend_from_slice(&answer.warnings);
-            return Ok(Eigenpairs { values: answer.pairs.values.clone(), vectors });
+            return self.copy(&answer.pairs);
         }
         *self.answer = None;
         let pairs = self.eigenpairs(count, target, tolerance)?;
         let bytes = size_of::<f64>() * pairs.vectors.len();
         let held = self.system.squares.bytes() + self.system.analysis.factor_bytes() + bytes;
         // The copy is kept only where it leaves the caller room for one more.
-        if self.job.check_memory("", held, 2 * bytes).is_ok() {
-            *self.answer = Some(Answer { question, pairs: pairs.clone(), warnings: self.warnings.clone() });
+        if self.job.check_memory("", held, 2 * bytes + 4 * size_of::<Row>() * self.system.size()).is_ok() {
+            *self.answer = Some(Answer { question, pairs: self.copy(&pairs)?, warnings: self.warnings.clone() });
         }
         Ok(pairs)
+    }
+
+    fn copy(&self, pairs: &Eigenpairs) -> Result<Eigenpairs> {
+        let mut vectors = self.output(pairs.values.len())?;
+        vectors.assign(&pairs.vectors);
+        Ok(Eigenpairs { values: pairs.values.clone(), vectors })
     }
 
     fn eigenpairs(&mut self, count: usize, target: f64, tolerance: f64) -> Result<Eigenpairs> {
@@ -130,13 +135,11 @@ impl Session<'_> {
             }
         });
 
-        let mut places = vec![None; modes.values.len()];
-        for (place, &(_, mode)) in chosen.iter().enumerate() {
-            if let Mode::Computed(j) = mode {
-                places[j] = Some(place);
-            }
-        }
-        self.warn_if_inaccurate(&modes, &places)?;
+        let computed = chosen.iter().enumerate().filter_map(|(place, &(_, mode))| match mode {
+            Mode::Computed(j) => Some((place, j)),
+            Mode::Constant(_) => None,
+        });
+        self.warn_if_inaccurate(&modes, computed.collect())?;
         Ok(Eigenpairs { values: chosen.iter().map(|mode| mode.0 * self.eigenvalue_unit()).collect(), vectors })
     }
 

@@ -16,6 +16,7 @@ mod eigs;
 mod embedding;
 mod export;
 mod fixed;
+mod inaccuracy;
 mod interpolate;
 mod kept;
 mod marks;
