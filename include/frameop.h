@@ -864,8 +864,8 @@ frameop_status frameop_carry_field(const struct frameop_refinement *refinement,
 // Sets the defaults: `frameop_error_options_init(&options, sizeof options)`.
 frameop_status frameop_error_options_init(struct frameop_error_options *options, size_t size);
 
-// Estimates how far eigenvalues are from those of the equation itself. The estimate is usually above the error, by a
-// factor of up to about five. It needs the cubic or the Hermite scheme.
+// Estimates how far eigenvalues are from those of the equation itself. The estimate is usually within a factor of
+// three of the error. It needs the cubic or the Hermite scheme.
 //
 // - vectors: n x k eigenvectors of this operator.
 // - options: may be NULL.

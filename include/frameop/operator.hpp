@@ -169,7 +169,7 @@ public:
     }
 
     /// An estimate of the relative error of the eigenvalue of each of the n x k `vectors`; 0 for a zero mode. It is
-    /// usually above the error, by a factor of up to about five. It needs the cubic or the Hermite scheme.
+    /// usually within a factor of three of the error. It needs the cubic or the Hermite scheme.
     Vector eigenvalue_errors(const View &vectors, const ErrorOptions &wanted = {}) {
         Vector errors;
         estimate(vectors, wanted, arrays::output(errors, channels(vectors, vertex_count()), 1), frameop_no_array());

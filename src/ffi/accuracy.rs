@@ -37,8 +37,8 @@ pub unsafe extern "C" fn frameop_error_options_init(
     guard(|| Ok(unsafe { Growing::initialise(options, size) }?))
 }
 
-/// Estimates how far eigenvalues are from those of the equation itself. The estimate is usually above the error, by a
-/// factor of up to about five. It needs the cubic or the Hermite scheme.
+/// Estimates how far eigenvalues are from those of the equation itself. The estimate is usually within a factor of
+/// three of the error. It needs the cubic or the Hermite scheme.
 ///
 /// - vectors: n x k eigenvectors of this operator.
 /// - options: may be NULL.

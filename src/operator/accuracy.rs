@@ -42,7 +42,7 @@ impl Operator {
     /// of this operator. It is 0 for a zero mode.
     ///
     /// The error is that against the equation itself, on the smooth shape that the mesh stands for. The estimate is
-    /// usually above it, by a factor of up to about five. It needs the cubic or the Hermite scheme.
+    /// usually within a factor of three of it. It needs the cubic or the Hermite scheme.
     pub fn eigenvalue_errors(&mut self, vectors: ArrayView2<'_, f64>) -> Result<Array1<f64>> {
         Ok(self.estimate_errors(vectors, &ErrorOptions::default())?.eigenvalues)
     }

@@ -113,8 +113,8 @@ classdef Operator < handle
         function [errors, shares] = eigenvalueErrors(op, X, varargin)
             % EIGENVALUEERRORS  Estimate how far eigenvalues are from those of the equation itself.
             %   [ERRORS, SHARES] = op.eigenvalueErrors(X) gives a relative error for each column of the eigenvectors X,
-            %   and each element's share of their sum. The estimate is 0 for a zero mode, and is usually above the
-            %   error, by a factor of up to about five. It needs the scheme 'cubic' or 'hermite'.
+            %   and each element's share of their sum. The estimate is 0 for a zero mode, and is usually within a
+            %   factor of three of the error. It needs the scheme 'cubic' or 'hermite'.
             %   'Smooth', false says that the mesh is itself the shape that is meant, and stands for no smooth one.
             s = frameop.internal.options(struct('Smooth', []), varargin);
             [errors, shares] = op.call('eigenvalueErrors', X, s.Smooth);

@@ -193,7 +193,7 @@ class Operator:
     def eigenvalue_errors(self, vectors: ArrayLike, *, smooth: bool | None = None) -> Reals:
         """An estimate of the relative error of the eigenvalue of each column of `vectors`. It is 0 for a zero mode.
 
-        The estimate is usually above the error, by a factor of up to about five. It needs the scheme "cubic" or
+        The estimate is usually within a factor of three of the error. It needs the scheme "cubic" or
         "hermite". `smooth=False` says that the mesh is itself the shape that is meant, and stands for no smooth one.
         """
         return self._errors(vectors, smooth)[0]
