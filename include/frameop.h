@@ -220,7 +220,7 @@ enum frameop_form
 #endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
  {
     // Orthogonal axes, one after another: 4 numbers for two axes in the plane, 6 for two in space, 9 for three.
-    // On a surface they are projected to the tangent plane.
+    // On a surface they are projected to the tangent plane. Their lengths do not count; see FRAMEOP_FORM_FRAMES.
     FRAMEOP_FORM_AXES = 0,
     // One direction, of 2 or 3 numbers, that stands for the cross through it. For triangles.
     FRAMEOP_FORM_DIRECTIONS = 1,
@@ -233,6 +233,12 @@ enum frameop_form
     FRAMEOP_FORM_HARMONICS = 4,
     // The coordinate axes, everywhere. It has no values.
     FRAMEOP_FORM_AXIS_ALIGNED = 5,
+    // Vectors of any length and angle, one after another: 4 or 6 numbers for two on triangles, 9 for three in a
+    // volume. The operator is soft along each, and patterns and quads follow their angles and relative lengths.
+    FRAMEOP_FORM_FRAMES = 6,
+    // A symmetric matrix, such as a stress, of 4 or 9 numbers. The axes are its eigenvectors, and the first is that of
+    // the greatest eigenvalue. On a surface it is restricted to the tangent plane.
+    FRAMEOP_FORM_MATRICES = 7,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -464,6 +470,12 @@ typedef struct frameop_design_options {
     struct frameop_array constraint_vertices;
     // A direction for each of those vertices, a row of 2 or 3 numbers each.
     struct frameop_array constraint_directions;
+    // Optional: a field to draw the design to, which is thus smoothed. The pull fades with its weight, or where the
+    // eigenvalues of its matrices are near each other. The boundary, creases and constraints go before it.
+    struct frameop_field follow;
+    // How strongly to follow that field. 0 (the default) means 1, which smooths over about a twentieth of the mesh's
+    // size; 100 smooths over a tenth of that.
+    double strength;
 } frameop_design_options;
 
 // How to refine. Fill it with `frameop_refine_options_init`, then change what you need.
@@ -788,6 +800,8 @@ frameop_status frameop_coframe_field(struct frameop_operator *op, struct frameop
 //
 // - axes: n x (dimension * coordinates); receives unit axes, one after another. Optional.
 // - weights: n x dimension; receives the weight of each axis. Optional.
+//
+// A field of FRAMEOP_FORM_FRAMES is not made square: its vectors keep their lengths and angles, and all weights are 1.
 frameop_status frameop_frames(struct frameop_operator *op, struct frameop_array axes, struct frameop_array weights);
 
 // Finds where the operator's field is singular.

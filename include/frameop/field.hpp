@@ -4,6 +4,8 @@
 #ifndef FRAMEOP_FIELD_HPP
 #define FRAMEOP_FIELD_HPP
 
+#include <optional>
+
 #include "arrays.hpp"
 
 namespace frameop {
@@ -16,6 +18,8 @@ enum class Form {
     z4 = FRAMEOP_FORM_Z4,
     harmonics = FRAMEOP_FORM_HARMONICS,
     axis_aligned = FRAMEOP_FORM_AXIS_ALIGNED,
+    frames = FRAMEOP_FORM_FRAMES,
+    matrices = FRAMEOP_FORM_MATRICES,
 };
 
 /// What the rows of a field belong to. `automatic` tells by their number, and prefers vertices in a tie.
@@ -46,6 +50,11 @@ public:
         return Field({FRAMEOP_FORM_AXES, FRAMEOP_LOCATION_AUTO, axes.array(), weights.array()});
     }
 
+    /// Vectors of any length and angle, one after another: 4 or 6 numbers on triangles, 9 in a volume. The operator is
+    /// soft along each, and patterns and quads follow their angles and the ratios of their lengths.
+    static Field from_frames(const View &vectors) { return of(FRAMEOP_FORM_FRAMES, vectors); }
+    /// The eigenvectors of symmetric matrices of 4 or 9 numbers, such as stresses. That of the greatest comes first.
+    static Field from_matrices(const View &matrices) { return of(FRAMEOP_FORM_MATRICES, matrices); }
     /// One direction of 2 or 3 numbers, which stands for the cross through it. For triangles.
     static Field from_directions(const View &directions) { return of(FRAMEOP_FORM_DIRECTIONS, directions); }
     /// Symmetric tensors of order four: 5 coefficients (xxxx xxxy xxyy xyyy yyyy) or 15 (xxxx xxxy xxxz ... zzzz).
@@ -98,6 +107,10 @@ struct DesignOptions {
     IndexVector constraint_vertices;
     /// A row for each of those vertices.
     Matrix constraint_directions;
+    /// A field to draw the design to, which is thus smoothed. The boundary, creases and constraints go before it.
+    std::optional<Field> follow = std::nullopt;
+    /// How strongly: 1 smooths over about a twentieth of the mesh's size, 100 over a tenth of that, and 0 is off.
+    double strength = 1;
 };
 
 } // namespace FRAMEOP_NAMESPACE

@@ -132,17 +132,23 @@ public:
         described.curvature = design.curvature;
         described.constraint_vertices = View(design.constraint_vertices).array();
         described.constraint_directions = View(design.constraint_directions).array();
+        if (design.follow && design.strength != 0) {
+            described.follow = design.follow->describe();
+            described.strength = design.strength;
+        }
         call(frameop_design_field, &described);
     }
 
     /// Makes the operator's field the coframe field of the map that takes the vertices to `mapped`.
     void coframe_field(const View &mapped) { call(frameop_coframe_field, mapped.array()); }
 
-    /// The field, whatever its form, as the nearest unit axes and their weights at each vertex.
+    /// The field, whatever its form, as the nearest unit axes and their weights at each vertex. A field of
+    /// `Field::from_frames` stays one: its axes keep their lengths and angles.
     Field frames() {
         Matrix axes, weights;
         const auto dimension = static_cast<Index>(mesh_.dimension), coordinates = static_cast<Index>(mesh_.coordinates);
         call(frameop_frames, at_vertices(axes, dimension * coordinates), at_vertices(weights, dimension));
+        if (field().form() == Form::frames) return Field::from_frames(axes).at(Location::vertices);
         return Field::from_axes(axes, weights).at(Location::vertices);
     }
 

@@ -1,11 +1,13 @@
 //! Making a field for an operator's mesh, and looking at the field that it has.
 
+use ndarray::ArrayView2;
 use safer_ffi::derive_ReprC;
 use safer_ffi::prelude::Out;
 
 use super::allocated::NewArray;
 use super::arguments::{Growing, OptionsRef, growing, required};
 use super::array::{Output, frameop_array};
+use super::field::frameop_field;
 use super::guard::guard;
 use super::indices;
 use super::session::{Session, frameop_operator, with_session};
@@ -34,6 +36,12 @@ pub struct frameop_design_options {
     constraint_vertices: frameop_array,
     /// A direction for each of those vertices, a row of 2 or 3 numbers each.
     constraint_directions: frameop_array,
+    /// Optional: a field to draw the design to, which is thus smoothed. The pull fades with its weight, or where the
+    /// eigenvalues of its matrices are near each other. The boundary, creases and constraints go before it.
+    follow: frameop_field,
+    /// How strongly to follow that field. 0 (the default) means 1, which smooths over about a twentieth of the mesh's
+    /// size; 100 smooths over a tenth of that.
+    strength: f64,
 }
 
 growing!(frameop_design_options {
@@ -43,6 +51,8 @@ growing!(frameop_design_options {
     curvature: 0.0,
     constraint_vertices: frameop_array::NONE,
     constraint_directions: frameop_array::NONE,
+    follow: frameop_field::NONE,
+    strength: 0.0,
 });
 
 impl frameop_design_options {
@@ -51,12 +61,18 @@ impl frameop_design_options {
             0 | 1 => Ok(value == 1),
             _ => fail!(InvalidArgument, "{name} is {value}, but must be 0 or 1"),
         };
-        let options = DesignOptions::default()
+        let mut options = DesignOptions::default()
             .align_boundary(flag(self.align_boundary, "align_boundary")?)
             .conformal(flag(self.conformal, "conformal")?)
             .crease_angle((self.crease_angle != 0.0).then_some(self.crease_angle))
             .curvature(self.curvature);
         let (count, settings) = (session.mesh().vertex_count(), &session.settings);
+        if self.follow.is_given() {
+            let strength = if self.strength == 0.0 { 1.0 } else { self.strength };
+            options = options.follow(&self.follow.read(&settings.runtime)?, strength);
+        } else if self.strength != 0.0 {
+            fail!(InvalidArgument, "the strength is {}, but there is no field to follow; give one", self.strength);
+        }
         let vertices = indices::vertex_list(self.constraint_vertices, "the constraint vertices", count, settings)?;
         let directions = self.constraint_directions.named("the array of constraint directions")?;
         let directions = directions.with_rows(vertices.len(), "constraint vertex")?.reals(&settings.runtime)?;
@@ -103,6 +119,8 @@ pub extern "C" fn frameop_coframe_field(op: *mut frameop_operator, mapped: frame
 ///
 /// - axes: n x (dimension * coordinates); receives unit axes, one after another. Optional.
 /// - weights: n x dimension; receives the weight of each axis. Optional.
+///
+/// A field of FRAMEOP_FORM_FRAMES is not made square: its vectors keep their lengths and angles, and all weights are 1.
 #[unsafe(no_mangle)]
 pub extern "C" fn frameop_frames(
     op: *mut frameop_operator,
@@ -115,7 +133,10 @@ pub extern "C" fn frameop_frames(
         let weights = Output::optional(weights, "weights", mesh.vertex_count(), mesh.dimension())?;
         let operator = session.with_field()?;
         let frames = operator.field().frames(operator.mesh(), operator.runtime())?;
-        Ok(Output::write_all(&[(axes, frames.values()), (weights, frames.weights().expect("frames have weights"))])?)
+        let ones = ArrayView2::from(&[[1.0]]);
+        let ones =
+            ones.broadcast((frames.values().nrows(), operator.mesh().dimension())).expect("one entry fits any shape");
+        Ok(Output::write_all(&[(axes, frames.values()), (weights, frames.weights().unwrap_or(ones))])?)
     })
 }
 

@@ -1,6 +1,6 @@
 //! Fields as C describes them, and passing them to and from an operator.
 
-use ndarray::ArrayView2;
+use ndarray::{ArrayView2, CowArray, Ix2, Ix3};
 use safer_ffi::derive_ReprC;
 use safer_ffi::prelude::Out;
 
@@ -21,7 +21,7 @@ use crate::{Field, Form, Location};
 #[derive(Clone, Copy, PartialEq)]
 pub enum frameop_form {
     /// Orthogonal axes, one after another: 4 numbers for two axes in the plane, 6 for two in space, 9 for three.
-    /// On a surface they are projected to the tangent plane.
+    /// On a surface they are projected to the tangent plane. Their lengths do not count; see FRAMEOP_FORM_FRAMES.
     FRAMEOP_FORM_AXES = 0,
     /// One direction, of 2 or 3 numbers, that stands for the cross through it. For triangles.
     FRAMEOP_FORM_DIRECTIONS = 1,
@@ -34,6 +34,12 @@ pub enum frameop_form {
     FRAMEOP_FORM_HARMONICS = 4,
     /// The coordinate axes, everywhere. It has no values.
     FRAMEOP_FORM_AXIS_ALIGNED = 5,
+    /// Vectors of any length and angle, one after another: 4 or 6 numbers for two on triangles, 9 for three in a
+    /// volume. The operator is soft along each, and patterns and quads follow their angles and relative lengths.
+    FRAMEOP_FORM_FRAMES = 6,
+    /// A symmetric matrix, such as a stress, of 4 or 9 numbers. The axes are its eigenvectors, and the first is that of
+    /// the greatest eigenvalue. On a surface it is restricted to the tangent plane.
+    FRAMEOP_FORM_MATRICES = 7,
 }
 use frameop_form::*;
 
@@ -53,6 +59,7 @@ use frameop_location::*;
 /// Describes a frame field. `frameop_field_of` fills one in.
 #[derive_ReprC]
 #[repr(C)]
+#[derive(Clone, Copy)]
 pub struct frameop_field {
     form: frameop_form_Layout,
     location: frameop_location_Layout,
@@ -64,6 +71,18 @@ pub struct frameop_field {
 }
 
 impl frameop_field {
+    /// All zeros, which stand for no field where one is optional.
+    pub(super) const NONE: Self = Self {
+        form: frameop_form_Layout { discriminant: 0 },
+        location: frameop_location_Layout { discriminant: 0 },
+        values: frameop_array::NONE,
+        weights: frameop_array::NONE,
+    };
+
+    pub(super) fn is_given(&self) -> bool {
+        self.form.discriminant != 0 || self.values.given().is_some()
+    }
+
     pub(super) fn read(&self, runtime: &Runtime) -> Result<Field> {
         let form = checked(self.form, "the field's form")?;
         let location = match checked(self.location, "the field's location")? {
@@ -76,8 +95,21 @@ impl frameop_field {
         let weights =
             self.weights.given().map(|array| array.named("the field's weights")?.reals(runtime)).transpose()?;
         let field = match form {
-            FRAMEOP_FORM_AXES => from_axes(values.view(), weights.as_ref().map(|weights| weights.view())),
+            FRAMEOP_FORM_AXES => {
+                Field::from_axes(vectors(values.view(), "axes")?.view(), weights.as_ref().map(|weights| weights.view()))
+            }
             _ if weights.is_some() => fail!(InvalidField, "only a field of axes takes weights"),
+            FRAMEOP_FORM_FRAMES => Field::from_frames(vectors(values.view(), "frames")?.view()),
+            FRAMEOP_FORM_MATRICES if matches!(values.ncols(), 4 | 9) => {
+                Field::from_matrices(vectors(values.view(), "matrices")?.view())
+            }
+            FRAMEOP_FORM_MATRICES => {
+                fail!(
+                    InvalidField,
+                    "a row of matrices has {} numbers, but needs 4 (2 x 2) or 9 (3 x 3)",
+                    values.ncols()
+                )
+            }
             FRAMEOP_FORM_DIRECTIONS => Field::from_directions(values.view()),
             FRAMEOP_FORM_TENSORS => Field::from_tensors(values.view()),
             FRAMEOP_FORM_Z4 => Field::from_z4(values.view()),
@@ -95,6 +127,8 @@ impl frameop_field {
             Form::Directions => FRAMEOP_FORM_DIRECTIONS,
             Form::Tensors => FRAMEOP_FORM_TENSORS,
             Form::Z4 => FRAMEOP_FORM_Z4,
+            Form::Frames => FRAMEOP_FORM_FRAMES,
+            Form::Matrices => FRAMEOP_FORM_MATRICES,
             Form::Harmonics => FRAMEOP_FORM_HARMONICS,
         };
         let location = match field.location() {
@@ -114,15 +148,20 @@ impl frameop_field {
     }
 }
 
-fn from_axes(values: ArrayView2<f64>, weights: Option<ArrayView2<f64>>) -> Result<Field> {
+/// Splits each row into its vectors.
+fn vectors<'a>(values: ArrayView2<'a, f64>, name: &str) -> Result<CowArray<'a, f64, Ix3>> {
     let (axes, coordinates) = match values.ncols() {
         4 => (2, 2),
         6 => (2, 3),
         9 => (3, 3),
-        other => fail!(InvalidField, "a row of axes has {other} numbers, but needs 4 (2 x 2), 6 (2 x 3) or 9 (3 x 3)"),
+        other => {
+            fail!(InvalidField, "a row of {name} has {other} numbers, but needs 4 (2 x 2), 6 (2 x 3) or 9 (3 x 3)")
+        }
     };
-    let axes = values.to_shape((values.nrows(), axes, coordinates)).expect("the count of entries is the same");
-    Field::from_axes(axes.view(), weights)
+    let shape = (values.nrows(), axes, coordinates);
+    let by_rows: CowArray<f64, Ix2> =
+        if values.is_standard_layout() { values.into() } else { values.as_standard_layout().into_owned().into() };
+    Ok(by_rows.into_shape_with_order(shape).expect("the count of entries is the same"))
 }
 
 /// Checks all of a field that can be checked without a mesh. The calls that take a field do this too.

@@ -66,7 +66,9 @@ impl Session {
     }
 
     pub fn design_field(&mut self, options: &DesignOptions) -> Result<()> {
-        self.set_field(&design_field(self.mesh(), options, &self.settings.runtime)?)
+        self.set_field(&design_field(self.mesh(), options, &self.settings.runtime)?)?;
+        self.warnings.extend(options.warnings());
+        Ok(())
     }
 
     /// The operator, with a designed field if it was given none.

@@ -2,12 +2,12 @@
 //!
 //! The mean of two crosses that differ is no cross: it stiffens the soft directions by far more than epsilon. So the
 //! linear interpolant of the corners' tensors gives only the eigenvectors, and the sorted eigenvalues are interpolated
-//! on their own.
+//! on their own. So is the strain of a skew frame.
 
 use super::TensorField;
 use super::tensor::{Spectrum, Tensor, parts};
 use crate::error::Result;
-use crate::geometry::Turn;
+use crate::geometry::{Strain, Stretch, Turn};
 use crate::mesh::Complex;
 use crate::runtime::Job;
 
@@ -24,6 +24,7 @@ pub(crate) struct CellField<'a> {
     corners: [(Tensor, Spectrum); 4],
     /// The eigenvectors, if all corners have the same tensor.
     uniform: Option<Tensor>,
+    strains: Option<[Strain; 4]>,
 }
 
 impl<'a> Blend<'a> {
@@ -34,15 +35,25 @@ impl<'a> Blend<'a> {
     /// The field on the cell whose corners lie in these fans, each with the turn from the fan to the cell.
     pub fn on_cell(&self, fans: impl Iterator<Item = (usize, Turn)>) -> CellField<'_> {
         let mut corners = [(Tensor::default(), Spectrum::default()); 4];
-        for (corner, (fan, turn)) in corners.iter_mut().zip(fans) {
-            *corner = (self.field.at(fan).0.turned(turn), self.spectra[fan]);
+        let mut strains = self.field.is_stretched().then_some([Strain::ZERO; 4]);
+        for (k, (fan, turn)) in fans.enumerate() {
+            corners[k] = (self.field.at(fan).0.turned(turn), self.spectra[fan]);
+            if let Some(strains) = &mut strains {
+                strains[k] = self.field.strain(fan).turned(turn);
+            }
         }
         let is_uniform = corners[1..=self.dimension].iter().all(|corner| corner.0 == corners[0].0);
-        CellField { blend: self, uniform: is_uniform.then(|| corners[0].0.eigen(self.dimension).1), corners }
+        CellField { blend: self, uniform: is_uniform.then(|| corners[0].0.eigen(self.dimension).1), corners, strains }
     }
 }
 
 impl CellField<'_> {
+    /// The stretch at the point with these barycentric coordinates, if the field has any.
+    pub fn stretch(&self, barycentric: &[f64]) -> Option<Stretch> {
+        let terms = self.strains.as_ref()?.iter().zip(barycentric).map(|(&strain, &weight)| strain * weight);
+        Some(terms.sum::<Strain>().stretch())
+    }
+
     /// At the point with these barycentric coordinates, `R` with `R' R = T^eps = |T| I - (1 - epsilon) T`, and `|T|`.
     pub fn energy_root(&self, barycentric: &[f64]) -> (Tensor, f64) {
         let Blend { dimension, epsilon, .. } = *self.blend;

@@ -7,10 +7,11 @@ use std::f64::consts::{PI, TAU};
 
 use ndarray::{Array2, ArrayView2, Axis};
 
+use super::forms::{vector_count, vectors};
 use super::sampled::location_among;
 use super::{Field, Form, Location};
 use crate::error::Result;
-use crate::geometry::Vec3;
+use crate::geometry::{Polar, Vec3};
 use crate::refine::Refinement;
 
 /// Unit or zero axes, each with its weight.
@@ -20,7 +21,8 @@ impl Refinement {
     /// The old mesh's `field` on the refined one, in the same form and at the same kind of location.
     ///
     /// A row on a triangle goes to its children. Rows on vertices are interpolated: axes, directions and z4 as crosses
-    /// or frames, whatever the order and signs of their arms, and weights and tensors linearly.
+    /// or frames, whatever the order and signs of their arms, and weights, tensors and matrices linearly. Skew frames
+    /// are interpolated as a rotation, a weight and the logarithm of a stretch.
     pub fn carry_field(&self, field: &Field) -> Result<Field> {
         let location = location_among(field, self.old_counts.0, self.old_counts.1)?;
         // The values, with the weights and a copy of their first column.
@@ -40,7 +42,8 @@ impl Refinement {
             }
             (_, Form::Axes) => self.carry_axes(field)?,
             (_, Form::Directions) => (self.carry_directions(field.values())?, None),
-            (_, Form::Tensors | Form::Harmonics) => (self.carry(field.values())?, None),
+            (_, Form::Frames) => (self.carry_frames(field)?, None),
+            (_, Form::Tensors | Form::Harmonics | Form::Matrices) => (self.carry(field.values())?, None),
             (_, Form::Z4) => (self.carry_z4(field.values())?, None),
         };
         Ok(field.with_rows(values, weights).at(location))
@@ -91,6 +94,32 @@ impl Refinement {
                 (best * best.dot(reference).signum() + off_plane) * share
             };
             copy(&self.terms(vertex).map(fitted).sum::<Vec3>().unit().0, row);
+        })
+    }
+
+    fn carry_frames(&self, field: &Field) -> Result<Array2<f64>> {
+        let (count, width) = (vector_count(field.row(0)), field.values().ncols());
+        let polar = |vertex: usize| Polar::in_space(&vectors(field.row(vertex))[..count]);
+        self.rows(self.vertices().nrows(), width, |vertex, row| {
+            if vertex < self.old_counts.0 {
+                return copy(field.row(vertex), row);
+            }
+            // A row of zeros has no parts, and counts only for the weight.
+            let terms: Vec<(Polar, f64)> =
+                self.terms(vertex).filter_map(|(source, share)| Some((polar(source)?, share))).collect();
+            let total: f64 = terms.iter().map(|term| term.1).sum();
+            let Some(&(nearest, _)) = terms.iter().max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| total > 0.0) else {
+                return;
+            };
+            let weighted = |polar: &Polar| polar.axes.map(|axis| (axis, polar.length.powi(4)));
+            let axes = blend(weighted(&nearest), terms.iter().map(|(polar, share)| (weighted(polar), *share)), count);
+            let is_whole = axes[..count].iter().all(|axis| axis.0 != Vec3::ZERO);
+            let mean = Polar {
+                axes: if is_whole { axes.map(|axis| axis.0) } else { nearest.axes },
+                length: axes[0].1.powf(0.25),
+                strain: terms.iter().map(|(polar, share)| polar.strain * (share / total)).sum(),
+            };
+            row.chunks_mut(width / count).zip(mean.vectors()).for_each(|(row, vector)| copy(&vector.0, row));
         })
     }
 

@@ -28,6 +28,11 @@ pub(crate) fn symmetric_product(a: Vec3, b: Vec3) -> Symmetric {
     [a[0] * b[0], a[1] * b[1], mixed(0, 1), a[2] * b[2], mixed(0, 2), mixed(1, 2)]
 }
 
+/// The rows of a symmetric matrix.
+pub(super) fn matrix(symmetric: &Symmetric) -> [Vec3; 3] {
+    Vec3::AXES.map(|row| Vec3(Vec3::AXES.map(|column| dot(symmetric, &symmetric_product(row, column)))))
+}
+
 #[inline]
 pub(crate) fn dot(a: &Symmetric, b: &Symmetric) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()

@@ -1,13 +1,15 @@
-//! Geometry that knows no mesh: vectors, simplices, the BVH, tiny eigenproblems and noise.
+//! Geometry that knows no mesh: vectors, stretches, simplices, the BVH, tiny eigenproblems and noise.
 
 mod bvh;
 mod jacobi;
 mod noise;
 mod simplex;
+mod stretch;
 mod vector;
 
 pub(crate) use bvh::{Bvh, Item, Nearest};
 pub(crate) use jacobi::jacobi_eigen;
 pub(crate) use noise::noise;
 pub(crate) use simplex::{edges, nearest_on_simplex};
+pub(crate) use stretch::{MOST_STRETCH_RATIO, Polar, Strain, Stretch};
 pub(crate) use vector::{Frame, Turn, Vec3, bounds};

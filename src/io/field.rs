@@ -1,6 +1,6 @@
 //! Fields as text: our own format, which keeps any field whole, and bare tables such as ARFF's.
 //!
-//! Stored files must open for good: a change to what version 1 means needs a new version number.
+//! Stored files must open for good: a change to what a version means needs a new version number.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -16,14 +16,17 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::field::{Field, Form, Location, tensor_of_harmonics};
 use crate::runtime::Runtime;
 
-const VERSION: usize = 1;
+/// The newest version. It adds the forms `frames` and `matrices` to version 1, in which the others are still written.
+const VERSION: usize = 2;
 
-const FORMS: [(&str, Form); 5] = [
+const FORMS: [(&str, Form); 7] = [
     ("axes", Form::Axes),
     ("directions", Form::Directions),
     ("tensors", Form::Tensors),
     ("z4", Form::Z4),
     ("harmonics", Form::Harmonics),
+    ("frames", Form::Frames),
+    ("matrices", Form::Matrices),
 ];
 
 const LOCATIONS: [(&str, Location); 4] = [
@@ -68,7 +71,8 @@ pub fn write_field(path: impl AsRef<Path>, field: &Field) -> Result<()> {
 
 fn write_labelled(out: &mut dyn Write, field: &Field) -> io::Result<()> {
     let (form, location) = (name(&FORMS, field.form()), name(&LOCATIONS, field.location()));
-    writeln!(out, "frameop field {VERSION}\nform {form}\nlocation {location}\nvalues")?;
+    let version = if matches!(field.form(), Form::Frames | Form::Matrices) { 2 } else { 1 };
+    writeln!(out, "frameop field {version}\nform {form}\nlocation {location}\nvalues")?;
     write_rows(out, field.values(), " ")?;
     if let Some(weights) = field.weights() {
         writeln!(out, "weights")?;
@@ -81,7 +85,7 @@ fn read_labelled(mut text: Scanner) -> Result<Field> {
     text.keyword("frameop")?;
     text.keyword("field")?;
     let version = text.natural("a version number")?;
-    if version != VERSION {
+    if !(1..=VERSION).contains(&version) {
         return Err(text.error(format_args!("this is version {version} of the format; it needs a newer frameop")));
     }
     text.keyword("form")?;
@@ -92,7 +96,8 @@ fn read_labelled(mut text: Scanner) -> Result<Field> {
     }
     text.keyword("values")?;
     let widths: &[usize] = match form {
-        Form::Axes => &[4, 6, 9],
+        Form::Axes | Form::Frames => &[4, 6, 9],
+        Form::Matrices => &[4, 9],
         Form::Directions => &[2, 3],
         Form::Tensors => &[5, 15],
         Form::Z4 => &[2],
@@ -152,13 +157,16 @@ fn read_bare(text: Scanner) -> Result<Field> {
 }
 
 fn build(form: Form, values: ArrayView2<f64>, weights: Option<ArrayView2<f64>>) -> Result<Field> {
+    let vectors = |counts: &str| {
+        let count = axis_count(values);
+        let vectors = values.into_shape_with_order((values.nrows(), count, values.ncols() / count));
+        let miscounted = || format!("{} have {counts} numbers in a row, not {}", name(&FORMS, form), values.ncols());
+        vectors.map_err(|_| Error::new(ErrorKind::InvalidField, miscounted()))
+    };
     match form {
-        Form::Axes => {
-            let count = axis_count(values);
-            let axes = values.into_shape_with_order((values.nrows(), count, values.ncols() / count));
-            let miscounted = || format!("axes have 4, 6 or 9 numbers in a row, not {}", values.ncols());
-            Field::from_axes(axes.map_err(|_| Error::new(ErrorKind::InvalidField, miscounted()))?, weights)
-        }
+        Form::Axes => Field::from_axes(vectors("4, 6 or 9")?, weights),
+        Form::Frames => Field::from_frames(vectors("4, 6 or 9")?),
+        Form::Matrices => Field::from_matrices(vectors("4 or 9")?),
         Form::Directions => Field::from_directions(values),
         Form::Tensors => Field::from_tensors(values),
         Form::Z4 => Field::from_z4(values),
@@ -213,7 +221,7 @@ fn lengths(values: ArrayView2<f64>) -> Array2<f64> {
 
 /// A field's axes, each as long as its weight, if it is given by axes.
 fn weighted_axes(field: &Field) -> Option<Array2<f64>> {
-    let mut axes = field.axes()?.to_owned();
+    let mut axes = field.axes().filter(|_| field.form() == Form::Axes)?.to_owned();
     for mut axis in axes.lanes_mut(Axis(2)) {
         let length = length(&axis);
         axis.mapv_inplace(|x| if length > 0.0 { x / length } else { 0.0 });

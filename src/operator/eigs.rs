@@ -172,6 +172,9 @@ impl Session<'_> {
         let weighted =
             nodes.clone().map(|node| mesh.lumped_mass[node] * self.energy.field.norm(mesh.node_fans(node).start));
         let weight = (weighted.sum::<f64>() / volume).max(1e-100);
+        // Where its frames are square, the shape is longer by up to this factor, and has the same volume.
+        let squeeze = nodes.clone().next().and_then(|node| self.energy.field.stretch(mesh.node_fans(node).start));
+        let lengthening = squeeze.map_or(1.0, |stretch| stretch.least().recip());
         let (low, high) = bounds(nodes.map(|node| mesh.points[node]));
         let bulk = if mesh.dimension == 2 {
             (4.0 * PI * count / volume).sqrt()
@@ -180,7 +183,7 @@ impl Session<'_> {
         };
         let bulk = self.energy.epsilon.sqrt() * bulk.powi(4);
         // The box around several pieces says little of their length.
-        let rod = self.energy.epsilon * (PI * count / (high - low).norm()).powi(4);
+        let rod = self.energy.epsilon * (PI * count / (lengthening * (high - low).norm())).powi(4);
         weight * if piece.is_none() && mesh.piece_count > 1 { bulk.min(rod.max(1e-4 * bulk)) } else { bulk.min(rod) }
     }
 

@@ -1,11 +1,11 @@
 //! Which axis of each frame is meant by "the field's axis number n".
 //!
-//! A field that is given by axes or directions says so itself, if it lists them in the same order from one vertex to
+//! A field that is given by vectors or matrices says so itself, if it lists them in the same order from one vertex to
 //! the next. Otherwise the choice is made at one place in each piece, and carried outwards from there. Behind a
 //! singularity the two fronts then meet at a right angle, which no choice can avoid.
 
 use crate::error::Result;
-use crate::field::{Field, Form, Location, comb, location};
+use crate::field::{Field, comb, ordered_axes};
 use crate::geometry::{Frame, Vec3};
 use crate::mesh::{Complex, Corner, Mesh};
 use crate::runtime::Job;
@@ -16,24 +16,20 @@ const MOST_CHANGES: f64 = 0.1;
 
 /// Reorders the axes of the `frames` at the fans, so that the first is the field's axis number `axis`.
 pub(super) fn put_first(frames: &mut [Frame], axis: usize, field: &Field, mesh: &Mesh, job: &Job) -> Result<()> {
-    let (location, mesh) = (location(field, mesh)?, mesh.complex());
+    let (ordered_axes, mesh) = (ordered_axes(field, mesh)?, mesh.complex());
     let d = mesh.dimension;
     for (fan, frame) in frames.iter_mut().enumerate() {
         job.check()?;
-        let row = match location {
-            Location::Elements => mesh.fan_corners(fan).next().map_or(0, |corner| mesh.element(corner.cell)),
-            Location::Constant => 0,
-            _ => mesh.vertex(mesh.fan_node(fan)),
-        };
-        let given = |a: usize| mesh.fan_frame(fan).coordinates(given_axis(field, row, a));
+        // A form that has no axes stands in the coordinate axes for them.
+        let given = ordered_axes(fan).unwrap_or_else(|| Vec3::AXES.map(|axis| mesh.fan_frame(fan).coordinates(axis)));
         // On triangles one arm decides both, and it is the first: the only one that a field of directions has.
         let first =
-            if d == 2 { (nearest_axis(frame, given(0), d) + axis) % 2 } else { nearest_axis(frame, given(axis), d) };
+            if d == 2 { (nearest_axis(frame, given[0], d) + axis) % 2 } else { nearest_axis(frame, given[axis], d) };
         frame.0.swap(0, first);
     }
     let links = || (0..mesh.fan_count()).flat_map(|fan| neighbours(mesh, fan));
     let changes = links().filter(|&(from, to)| continuation(mesh, frames, from, to) != 0).count();
-    let has_order = matches!(field.form(), Form::Axes | Form::Directions);
+    let has_order = ordered_axes(0).is_some();
     if !has_order || changes as f64 > MOST_CHANGES * links().count() as f64 {
         // With equal ranks, the choice at the first fan of each piece spreads breadth first.
         let mut reached = vec![false; mesh.fan_count()];
@@ -44,15 +40,6 @@ pub(super) fn put_first(frames: &mut [Frame], axis: usize, field: &Field, mesh: 
         }
     }
     Ok(())
-}
-
-/// A row's axis number `a`. A form that has no axes stands in the coordinate axes for them.
-fn given_axis(field: &Field, row: usize, a: usize) -> Vec3 {
-    match field.axes() {
-        Some(axes) => Vec3::padded(axes.slice(ndarray::s![row, a, ..])).unit(),
-        None if field.form() == Form::Directions => Vec3::padded(field.values().row(row)).unit(),
-        None => Vec3::AXES[a],
-    }
 }
 
 fn nearest_axis(frame: &Frame, direction: Vec3, dimension: usize) -> usize {

@@ -10,7 +10,7 @@ mod wave;
 use ndarray::{Array1, ArrayView1};
 
 use crate::error::{Ix, Result, Warning, WarningKind, fail};
-use crate::field::{DesignOptions, Field, TensorField, design_field, nearest_frames};
+use crate::field::{DesignOptions, Field, Form, TensorField, design_field, nearest_frames};
 use crate::geometry::{bounds, edges};
 use crate::mesh::{Complex, Mesh, MeshKind};
 use crate::runtime::Runtime;
@@ -62,7 +62,8 @@ pub struct Pattern {
 
 /// An even wave that follows `field`, with one `wavelength` for the whole mesh or one for each vertex.
 ///
-/// Only the field's directions count, not its weights. Without a field, one is designed that follows the boundary and
+/// Only the field's directions count, not its weights. [Skew frames](Field::from_frames) stretch the wave by the ratios
+/// of their lengths, and a cell of the grid keeps the area or volume that it would have. Without a field, one is designed that follows the boundary and
 /// the curvature. The mesh needs about six edges in a wavelength; a much coarser one is refused.
 pub fn pattern(
     mesh: &Mesh,
@@ -78,7 +79,10 @@ pub fn pattern(
     }
     let mut warnings = mesh.warnings().to_vec();
     let wavelengths = wavelengths_at_nodes(mesh, wavelength, &mut warnings)?;
-    check_resolution(complex, &wavelengths, &mut warnings)?;
+    let is_stretched = field.is_some_and(|field| field.form() == Form::Frames);
+    if !is_stretched {
+        check_resolution(complex, &wavelengths, None, &mut warnings)?;
+    }
     let field = match field {
         Some(field) => field.clone(),
         None if mesh.kind() == MeshKind::Surface => {
@@ -87,14 +91,18 @@ pub fn pattern(
         None => design_field(mesh, &DesignOptions::default(), runtime)?,
     };
     let wave = mesh.run(runtime, |job| {
-        let tensors = TensorField::new(&field, mesh, job)?;
+        let mut tensors = TensorField::new(&field, mesh, job)?;
+        if is_stretched {
+            check_resolution(complex, &wavelengths, Some(&tensors), &mut warnings)?;
+        }
         let mut frames = nearest_frames(&tensors, complex, job)?;
         job.count_bytes(field.bytes() + tensors.bytes() + size_of_val(&frames[..]) + size_of_val(&wavelengths[..]));
-        warnings.extend(tensors.warnings);
+        warnings.append(&mut tensors.warnings);
+        warnings.extend(field.warning_of_tensors());
         if options.kind == PatternKind::Stripes {
             arms::put_first(&mut frames, (options.arm + 1) % mesh.dimension(), &field, mesh, job)?;
         }
-        Waves::new(complex, &frames, &wavelengths, options.kind, job)?.grow(options.seed, job)
+        Waves::new(complex, tensors, &frames, &wavelengths, options.kind, job)?.grow(options.seed, job)
     })?;
     let values = (0..mesh.vertex_count()).map(|vertex| complex.node_of_vertex(vertex).map_or(0.0, |node| wave[node]));
     Ok(Pattern { values: values.collect(), warnings })
@@ -128,17 +136,27 @@ fn wavelengths_at_nodes(mesh: &Mesh, given: ArrayView1<'_, f64>, warnings: &mut 
     Ok(lengths)
 }
 
-fn check_resolution(mesh: &Complex, wavelengths: &[f64], warnings: &mut Vec<Warning>) -> Result<()> {
+/// Under a `field` of skew frames, edges are measured where those are square.
+fn check_resolution(
+    mesh: &Complex,
+    wavelengths: &[f64],
+    field: Option<&TensorField>,
+    warnings: &mut Vec<Warning>,
+) -> Result<()> {
     let pairs = edges(mesh.dimension + 1);
     let (mut coarse, mut shortest, mut worst) = (0.0, f64::INFINITY, (0.0, 0));
     for cell in 0..mesh.cell_count() {
         let nodes = mesh.cell(cell);
-        let length =
-            |&(i, j): &(usize, usize)| (mesh.points[nodes[i] as usize] - mesh.points[nodes[j] as usize]).norm();
+        let stretch = field.and_then(|field| field.stretch_on_cell(mesh, cell));
+        let length = |&(i, j): &(usize, usize)| {
+            let edge = mesh.points[nodes[i] as usize] - mesh.points[nodes[j] as usize];
+            stretch.map_or(edge, |stretch| stretch.undo(mesh.cell_frame(cell).coordinates(edge))).norm()
+        };
         let edge = (pairs.iter().map(|pair| length(pair).powi(2)).sum::<f64>() / pairs.len() as f64).sqrt();
         let wavelength = nodes.iter().map(|&node| wavelengths[node as usize]).fold(f64::INFINITY, f64::min);
         if edge * FEWEST_EDGES_PER_WAVE > wavelength {
-            (coarse, shortest) = (coarse + mesh.volumes[cell], shortest.min(wavelength));
+            coarse += mesh.volumes[cell];
+            shortest = shortest.min(wavelength * stretch.map_or(1.0, |stretch| stretch.least()));
             worst = if edge / wavelength > worst.0 { (edge / wavelength, cell) } else { worst };
         }
     }
@@ -151,8 +169,9 @@ fn check_resolution(mesh: &Complex, wavelengths: &[f64], warnings: &mut Vec<Warn
     } else {
         format!("{needed:.2e}")
     };
+    let shortest_of = if field.is_some() { " frames' shortest" } else { "" };
     let need = format!(
-        "the pattern needs edges no longer than {needed}, a sixth of the wavelength; cut them with `refine`, or choose a longer wavelength"
+        "the pattern needs edges no longer than {needed}, a sixth of the{shortest_of} wavelength; cut them with `refine`, or choose a longer wavelength"
     );
     if share > MOST_COARSE {
         fail!(InvalidArgument, "the mesh is too coarse for this wavelength: {need}");

@@ -51,13 +51,20 @@ pub(super) struct Waves<'a> {
 
 impl<'a> Waves<'a> {
     /// `frames` are at the fans, in their coordinates, and stripes are crossed by their first axis. `wavelengths` are at
-    /// the nodes, in the complex's units.
-    pub fn new(mesh: &'a Complex, frames: &[Frame], wavelengths: &[f64], kind: PatternKind, job: &Job) -> Result<Self> {
+    /// the nodes, in the complex's units. Only the stretch of `field` counts: the wave is even where that is undone.
+    pub fn new(
+        mesh: &'a Complex,
+        field: TensorField,
+        frames: &[Frame],
+        wavelengths: &[f64],
+        kind: PatternKind,
+        job: &Job,
+    ) -> Result<Self> {
         let analysis = Arc::new(SCHEME.analyse(mesh, job)?);
         job.count_bytes(analysis.bytes() + packing_bytes());
         SCHEME.check_room(mesh, &analysis, job)?;
         let weights = if kind == PatternKind::Grid { [1.0; 3] } else { [1.0, 0.0, 0.0] };
-        let field = TensorField::from_frames(frames, weights, mesh.dimension);
+        let field = field.with_axes(frames, weights, mesh.dimension);
         let number = |node: usize| CORRECTION * TAU / wavelengths[node];
         let mass: Vec<f64> = (0..mesh.node_count()).map(|node| mesh.lumped_mass[node] * number(node).powi(4)).collect();
         let system = SCHEME.assemble(Energy::neumann(mesh, &field, EPSILON), &mass, &analysis, job)?.system;
@@ -66,7 +73,9 @@ impl<'a> Waves<'a> {
         let cell = |cell: usize| {
             let nodes = mesh.cell(cell);
             let k = nodes.iter().map(|&node| number(node as usize)).sum::<f64>() / nodes.len() as f64;
-            (mesh.shape(cell).gradients, mesh.volumes[cell] * k * k, k)
+            let gradients = mesh.shape(cell).gradients;
+            let pulled_back = field.stretch_on_cell(mesh, cell).map(|stretch| gradients.map(|hat| stretch.apply(hat)));
+            (pulled_back.unwrap_or(gradients), mesh.volumes[cell] * k * k, k)
         };
         let cells: Vec<_> = (0..mesh.cell_count()).into_par_iter().map(cell).collect();
         job.count_bytes(system.vector_bytes() + size_of_val(&cells[..]));

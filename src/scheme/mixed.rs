@@ -3,6 +3,8 @@
 //! The weak Hessian `H_i u` is the sum over the cells `c` at `i` of `|c| sym(grad phi_i (x) grad u)`. Inside, `S_i` is
 //! `T^eps`. On the boundary it lacks the parts in which the multiplier must vanish: all on a natural facet, the shears
 //! across a Neumann facet, the bending across a pinned one, and none on a clamped one.
+//!
+//! Under a skew frame, gradients and normals are first pulled back to where the frame is square.
 
 use std::collections::HashMap;
 
@@ -10,7 +12,7 @@ use super::boundary::Boundary;
 use super::energy::Energy;
 use crate::error::Result;
 use crate::field::{Symmetric, Tensor, dot, parts, symmetric_product};
-use crate::geometry::{Vec3, jacobi_eigen};
+use crate::geometry::{Stretch, Vec3, jacobi_eigen};
 use crate::graph::Lists;
 use crate::linalg::{Analysis, Squares, TermWriter};
 use crate::mesh::{BOUNDARY_CREASE_ANGLE, Complex, Corner, is_sharp};
@@ -36,11 +38,12 @@ pub(super) fn squares(energy: Energy<'_>, analysis: &Analysis, job: &Job) -> Res
 
 fn write_term(energy: Energy<'_>, analysis: &Analysis, fan: usize, term: &mut TermWriter<'_>) {
     let mesh = energy.mesh;
-    let Some(excluded) = excluded_parts(energy, fan) else { return };
+    let stretch = energy.field.stretch(fan);
+    let Some(excluded) = excluded_parts(energy, fan, stretch.as_ref()) else { return };
     let (tensor, norm) = energy.field.at(fan);
     let root = tensor.energy_root(norm, energy.epsilon, mesh.dimension);
     let excluded = orthonormal_images(&root, &excluded);
-    let (weak_hessian, lumped_mass) = weak_hessian(mesh, fan);
+    let (weak_hessian, lumped_mass) = weak_hessian(mesh, fan, stretch.as_ref());
     let weight = lumped_mass.sqrt().recip();
     for (node, hessian) in weak_hessian {
         let column = excluded.iter().fold(root.apply(&hessian), without).map(|entry| weight * entry);
@@ -49,14 +52,17 @@ fn write_term(energy: Energy<'_>, analysis: &Analysis, fan: usize, term: &mut Te
 }
 
 /// `H_i` as a column for each node, in the fan's coordinates, and `m_i`.
-fn weak_hessian(mesh: &Complex, fan: usize) -> (Vec<(u32, Symmetric)>, f64) {
+fn weak_hessian(mesh: &Complex, fan: usize, stretch: Option<&Stretch>) -> (Vec<(u32, Symmetric)>, f64) {
     /// Beyond this many nodes, a table finds a node's column sooner than a search.
     const MOST_SEARCHED: usize = 64;
     let mut columns: Vec<(u32, Symmetric)> = Vec::with_capacity(16);
     let mut later_places: HashMap<u32, usize> = HashMap::new();
     let mut add = |cell: usize, test: Vec3, gradients: &[Vec3; 4]| {
         for (&node, &gradient) in mesh.cell(cell).iter().zip(gradients) {
-            let part = symmetric_product(test, gradient);
+            let part = match stretch {
+                None => symmetric_product(test, gradient),
+                Some(stretch) => symmetric_product(stretch.apply(test), stretch.apply(gradient)),
+            };
             let place = match columns.iter().take(MOST_SEARCHED).position(|column| column.0 == node) {
                 None if columns.len() >= MOST_SEARCHED => *later_places.entry(node).or_insert(columns.len()),
                 found => found.unwrap_or(columns.len()),
@@ -87,13 +93,14 @@ fn weak_hessian(mesh: &Complex, fan: usize) -> (Vec<(u32, Symmetric)>, f64) {
 }
 
 /// The matrices `B` that the multiplier at a fan must be orthogonal to, or `None` if it must vanish.
-fn excluded_parts(energy: Energy<'_>, fan: usize) -> Option<Vec<Symmetric>> {
+fn excluded_parts(energy: Energy<'_>, fan: usize, stretch: Option<&Stretch>) -> Option<Vec<Symmetric>> {
     let mesh = energy.mesh;
+    let pulled_back = |normal: Vec3| stretch.map_or(normal, |stretch| stretch.apply(normal).unit());
     let (mut neumann, mut pinned) = (Vec::new(), Vec::new());
     for ((corner, k), normal) in mesh.boundary_facets(fan).zip(mesh.boundary_normals(fan)) {
         match energy.boundary.at(mesh, Corner { k, ..corner }) {
             Boundary::Natural => return None,
-            Boundary::Neumann => neumann.push(normal),
+            Boundary::Neumann => neumann.push(pulled_back(normal)),
             Boundary::Pinned => pinned.push(normal),
             Boundary::Clamped => {}
         }
@@ -107,7 +114,8 @@ fn excluded_parts(energy: Energy<'_>, fan: usize) -> Option<Vec<Symmetric>> {
     }
     // Each smooth side of a crease has a normal of its own.
     while let Some(&first) = pinned.first() {
-        let side: Vec<Vec3> = pinned.extract_if(.., |other| !is_sharp(first, *other, BOUNDARY_CREASE_ANGLE)).collect();
+        let side: Vec<Vec3> =
+            pinned.extract_if(.., |other| !is_sharp(first, *other, BOUNDARY_CREASE_ANGLE)).map(pulled_back).collect();
         let normal = mean_normal(&side, mesh.dimension);
         excluded.push(symmetric_product(normal, normal));
     }

@@ -1,7 +1,7 @@
 //! The input as something to stay on: the nearest point of any one patch or curve, from a BVH for each.
 
 use super::polygons::{NONE, Part, Polygons, Triangles, Vertex, direction};
-use crate::geometry::{Bvh, Item, Nearest, Vec3, nearest_on_simplex};
+use crate::geometry::{Bvh, Item, Nearest, Strain, Stretch, Vec3, nearest_on_simplex};
 
 /// How much a triangle's own normal counts in its evened one, where each of its corners' counts 1.
 const OWN_NORMAL: f64 = 1.5;
@@ -20,6 +20,8 @@ struct Origin {
 pub(crate) struct Reference {
     patches: Vec<Bvh<3, Origin>>,
     curves: Vec<Bvh<3, Origin>>,
+    /// At the corners of each face, the strain of the frames that the surface carries; none if those are square.
+    strains: Vec<[Strain; 3]>,
 }
 
 impl Reference {
@@ -34,7 +36,31 @@ impl Reference {
             let data = Origin { normal: Vec3::ZERO, face: NONE };
             Some((mesh.curve(a, b)?, Item { corners: [a, b, b].map(|v| mesh.point(v)), data }))
         });
-        Self { patches: trees(triangles), curves: trees(segments) }
+        Self { patches: trees(triangles), curves: trees(segments), strains: Vec::new() }
+    }
+
+    pub fn with_strains(self, strains: Vec<[Strain; 3]>) -> Self {
+        Self { strains, ..self }
+    }
+
+    pub fn is_stretched(&self) -> bool {
+        !self.strains.is_empty()
+    }
+
+    /// The greatest ratio between the long and the short way of a stretch.
+    pub fn most_aspect(&self) -> f64 {
+        self.strains.as_flattened().iter().map(|strain| strain.stretch().least().powi(-2)).fold(1.0, f64::max)
+    }
+
+    /// The stretch at a point of a patch, if the surface has any. Only then is `foot` called.
+    #[inline]
+    pub fn stretch(&self, patch: usize, foot: impl FnOnce() -> Nearest) -> Option<Stretch> {
+        let foot = self.is_stretched().then(foot)?;
+        let Item { corners, data } = &self.patches[patch].items()[foot.item];
+        let area = |k: usize| (corners[(k + 1) % 3] - foot.point).cross(corners[(k + 2) % 3] - foot.point).norm();
+        let areas = [0, 1, 2].map(|k| area(k).max(f64::MIN_POSITIVE));
+        let total: f64 = areas.iter().sum();
+        Some((0..3).map(|k| self.strains[data.face][k] * (areas[k] / total)).sum::<Strain>().stretch())
     }
 
     /// The same for the patches of a quad mesh, without normals.
@@ -44,7 +70,7 @@ impl Reference {
             let item = |corners| Item { corners, data: Origin { normal: Vec3::ZERO, face } };
             [[a, b, c], [a, c, d]].map(|corners| (mesh.faces[face].patch, item(corners)))
         });
-        Self { patches: trees(halves), curves: Vec::new() }
+        Self { patches: trees(halves), curves: Vec::new(), strains: Vec::new() }
     }
 
     /// The normal of an item of a patch.

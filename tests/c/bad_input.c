@@ -100,7 +100,7 @@ static void fields(frameop_operator *op) {
     FAILS(frameop_set_field(op, &field), INVALID_FIELD, "only a field of axes");
     field.location = (frameop_location)4;
     FAILS(frameop_set_field(op, &field), INVALID_ARGUMENT, "frameop_location");
-    field.form = (frameop_form)6;
+    field.form = (frameop_form)8;
     FAILS(frameop_check_field(&field, NULL), INVALID_ARGUMENT, "frameop_form");
 
     frameop_design_options design;

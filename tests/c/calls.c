@@ -167,13 +167,17 @@ static frameop_field some_field(size_t n, size_t m) {
     static const double cross[] = {1, 0, 0, 1}, frame[] = {0.6, 0.8, 0, -0.8, 0.6, 0, 0, 0, 1};
     size_t counts[] = {1, n, m}, rows = counts[pick(3)];
     size_t space = pick(2), widths[] = {space ? 9 : 4, 2 + space, space ? 15 : 5, 2, 9};
-    frameop_field field = frameop_field_of((frameop_form)enum_below(6), NONE);
+    frameop_field field = frameop_field_of((frameop_form)enum_below(8), NONE);
     if (field.form == FRAMEOP_FORM_AXES) {
         field.values = array_of(space ? frame : cross, widths[0], rows, widths[0]);
         double weights[3] = {0, 1, positive()};
         if (pick(2)) field.weights = array_of(weights, 3, rows, pick(2) ? 1 : 2 + space);
     } else if (field.form < FRAMEOP_FORM_AXIS_ALIGNED) {
         field.values = numbers(rows, widths[field.form]);
+    } else if (field.form != FRAMEOP_FORM_AXIS_ALIGNED) {
+        // These are both independent vectors and symmetric matrices.
+        static const double flat[] = {2, 0.5, 0.5, 1}, solid[] = {2, 0.5, 0, 0.5, 1, 0, 0, 0, 1};
+        field.values = pick(2) ? array_of(space ? solid : flat, widths[0], rows, widths[0]) : numbers(rows, widths[0]);
     }
     if (rarely()) field.location = (frameop_location)enum_below(4);
     return field;
@@ -189,6 +193,10 @@ static frameop_status design(const player *self) {
     size_t count = pick(4);
     options.constraint_vertices = some_vertices(self, count);
     options.constraint_directions = numbers(count, self->mesh.coordinates);
+    if (pick(2)) {
+        options.follow = some_field(self->mesh.vertex_count, self->mesh.element_count);
+        options.strength = pick(2) ? positive() : 0;
+    }
     return frameop_design_field(self->op, &options);
 }
 

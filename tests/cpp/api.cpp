@@ -127,6 +127,22 @@ CASE(fields_are_designed_and_pulled_back) {
     CHECK(near(pulled.eigs(3).values(2), expected.eigs(3).values(2), 1e-7));
 }
 
+CASE(skew_frames_and_matrices_are_fields) {
+    Square sheared;
+    for (auto &p : sheared.V) p = {2 * p[0] + 0.5 * p[1], p[1]};
+    const double vectors[][4] = {{2, 0, 0.5, 1}}, stress[][4] = {{0, 1, 1, 0}};
+    Operator skew(sheared.V, sheared.F, Field::from_frames(vectors));
+    CHECK(near(skew.eigs(3).values(2), Operator(square.V, square.F, Field::axis_aligned()).eigs(3).values(2), 1e-6));
+    CHECK(skew.frames().form() == Form::frames);
+
+    DesignOptions design;
+    design.align_boundary = false;
+    design.follow = Field::from_matrices(stress);
+    design.strength = 10;
+    const Field smooth = design_field(square.V, square.F, design);
+    CHECK(near(smooth.values()(0, 0) * smooth.values()(0, 1), 0.5, 1e-6));
+}
+
 CASE(files_are_read_and_written) {
     std::ofstream("odd.obj") << "v 0 0 0\nv 2 0 0\nv 0 1 0\nodd\nf 1 2 3\n";
     Options options;

@@ -6,6 +6,7 @@ mod calls;
 mod comb;
 mod common;
 mod corners;
+mod follow;
 mod joins;
 mod messy;
 mod modelled;

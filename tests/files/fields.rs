@@ -46,6 +46,21 @@ fn version_1_opens_for_good() {
     }
 }
 
+/// These words are frozen too.
+#[test]
+fn only_frames_and_matrices_take_version_2() {
+    let numbers = array![[[2.0, 0.5], [0.5, 1.0]]];
+    for (name, field) in
+        [("frames", Field::from_frames(numbers.view())), ("matrices", Field::from_matrices(numbers.view()))]
+    {
+        let text = format!("frameop field 2\nform {name}\nlocation auto\nvalues\n2.0 0.5 0.5 1.0\nend\n");
+        assert_eq!(stored("a.txt", field.as_ref().unwrap()), (text, field.unwrap()));
+    }
+    assert_refused(read("frameop field 2\nform frames\nvalues\n1 0 1 1\n1 2 2 4\nend"), &["line 5", "parallel"]);
+    assert_refused(read("frameop field 2\nform matrices\nvalues\n1 0 0 0 1 0\nend"), &["line 4", "4 or 9"]);
+    assert_refused(read("1 0 1 1"), &["line 1", "form frames"]);
+}
+
 #[test]
 fn every_form_is_kept_exactly() {
     let numbers = |columns| Array2::from_shape_fn((3, columns), |(i, j)| (1.1 + j as f64).powi(90 * i as i32 - 90));
@@ -115,8 +130,8 @@ fn fields_survive_resaving() {
 #[test]
 fn faults_are_refused_with_their_line() {
     for (old, new, parts) in [
-        ("field 1", "field 2", ["line 1", "newer frameop"]),
-        ("axes", "frames", ["line 2", "one of axes, directions"]),
+        ("field 1", "field 3", ["line 1", "newer frameop"]),
+        ("axes", "crosses", ["line 2", "one of axes, directions"]),
         ("axes", "z4", ["line 5", "2 columns"]),
         ("0.0 -2.5", "1.0 -2.5", ["line 6", "orthogonal"]),
         ("-2.5", "inf", ["line 6", "finite"]),

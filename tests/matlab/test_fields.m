@@ -45,6 +45,16 @@ function test_fields()
     assert_equal({stored.Values, stored.Weights, stored.Location}, {designed.Values, designed.Weights, designed.Location});
     assert_refused('ioError', [name '.obj'], @() frameop.readMesh([name '.obj']));
 
+    % A parallelogram under its own frame is a rectangle, and a design follows the eigenvectors of a stress.
+    vectors = [2 0; 0.5 1];
+    skew = frameop.Operator(V * vectors, F, frameop.Field.fromFrames(vectors));
+    assert_same(skew.matrix(), 2 * matrix_of(V, F, frameop.Field.axisAligned()));
+    found = skew.frames();
+    assert_equal({found.Form, size(found.Axes)}, {'frames', [size(V, 1) 2 2]});
+    stress = frameop.Field.fromMatrices([0 1; 1 0]);
+    found = frameop.designField(V, F, 'AlignBoundary', false, 'Follow', stress, 'Strength', 10);
+    assert_equal(prod(found.Axes(1, 1, :)), 0.5, 1e-6);
+
     % ARFF holds frames as 3-by-3-by-n, with axes in columns, and writes each frame's entries in a row.
     arff = cat(3, eye(3), blkdiag(turn, 1));
     frameop.writeField('frames.txt', frameop.Field.fromAxes(permute(arff, [3 2 1])));

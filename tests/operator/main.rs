@@ -17,6 +17,7 @@ mod properties;
 mod reference;
 mod reuse;
 mod revolution;
+mod skew;
 mod specks;
 mod spectra;
 

@@ -238,3 +238,48 @@ fn a_can_with_fan_caps_gets_a_good_grid_once_refined_and_a_soup_the_same_once_we
     assert_eq!(joined.select(Axis(0), &corners), u);
     assert!((wavelength(&can, &joined, |_| true) / 0.6 - 1.0).abs() < 0.06 && evenness(&can, &joined, 0.6) > 0.6);
 }
+
+#[test]
+fn skew_frames_give_their_angles_and_relative_lengths() {
+    let (square, vectors) = (shapes::irregular_rectangle(6000, [1.0, 1.0], 1), crate::skew::warp_and_weft());
+    let (image, field) = crate::skew::mapped(&square, &vectors);
+    // Read on the square, the pattern must be an even one along the axes, with cells of the same share of the area.
+    let length = 0.125 * (vectors[[0, 0]] * vectors[[1, 1]]).sqrt();
+    let grid = wave(&image, length, Some(&field), &PatternOptions::default());
+    assert!(shear(&square, &Field::axis_aligned(), &grid) < 0.03);
+    assert!((wavelength(&square, &grid, |_| true) / 0.125 - 1.0).abs() < 0.06);
+    for arm in 0..2 {
+        let u = wave(&image, length, Some(&field), &stripes(arm));
+        let power =
+            |a: usize| slopes(&square, &u).iter().map(|(size, _, slope)| size * slope[a] * slope[a]).sum::<f64>();
+        assert!(power(arm) < 0.03 * power(1 - arm), "{} {}", power(arm), power(1 - arm));
+        assert!((wavelength(&square, &u, |_| true) / 0.125 - 1.0).abs() < 0.06);
+    }
+}
+
+#[test]
+fn stripes_run_along_the_greatest_eigenvalue() {
+    let shape = shapes::irregular_rectangle(3000, [1.0, 1.0], 1);
+    let field = Field::from_matrices(array![[[-5.0, 0.0], [0.0, 1.0]]].view()).unwrap();
+    let slopes = slopes(&shape, &wave(&shape, 0.2, Some(&field), &stripes(0)));
+    let power = |a: usize| slopes.iter().map(|(size, _, slope)| size * slope[a] * slope[a]).sum::<f64>();
+    assert!(power(1) < 0.03 * power(0));
+}
+
+#[test]
+fn tensors_that_are_made_square_get_a_warning() {
+    let mesh = mesh(&shapes::rectangle_grid([20, 20], [1.0, 1.0]));
+    let warnings = |axes: [(f64, f64); 2]| {
+        let term = |k: i32, (degrees, weight): (f64, f64)| {
+            weight * degrees.to_radians().cos().powi(4 - k) * degrees.to_radians().sin().powi(k)
+        };
+        let tensor = Array1::from_iter((0..5).map(|k| term(k, axes[0]) + term(k, axes[1]))).insert_axis(Axis(0));
+        let (field, options) = (Field::from_tensors(tensor.view()).unwrap(), PatternOptions::default());
+        frameop::pattern(&mesh, array![0.4].view(), Some(&field), &options, &Runtime::default()).unwrap().warnings
+    };
+    assert_eq!(warnings([(20.0, 1.0), (110.0, 0.3)]), []);
+    for second in [60.0, 87.0] {
+        let found = warnings([(0.0, 1.0), (second, 1.0)]);
+        assert!(found[0].kind() == frameop::WarningKind::FieldChanged && found[0].to_string().contains("from_frames"));
+    }
+}

@@ -113,3 +113,29 @@ def test_files(tmp_path: Path) -> None:
 
     frameop.write_vtk(folder / "a.vtu", V, F, {"angle": ANGLE, "corners": F})
     assert all(name in (folder / "a.vtu").read_bytes() for name in (b'"angle"', b'"corners"'))
+
+
+def test_a_parallelogram_under_its_own_frame_is_a_rectangle(tmp_path: Path) -> None:
+    vectors = np.array([[2.0, 0.0], [0.5, 0.8]])
+    frameop.write_field(tmp_path / "a.field", Field.from_frames(vectors))
+    field = pickle.loads(pickle.dumps(frameop.read_field(tmp_path / "a.field")))
+    op = frameop.Operator(V @ vectors, F, field, scheme="cubic")
+    expected = frameop.Operator(V, F, Field.axis_aligned(), scheme="cubic").eigs(5)[0]
+    assert_allclose(op.eigs(5)[0], expected, rtol=1e-6)
+    assert (field.form, op.frames().form) == ("frames", "frames")
+    found = op.frames().axes[0]
+    assert_allclose(found.T @ found, vectors.T @ vectors)
+    with pytest.raises(frameop.Error, match="row 1 of the field are parallel"):
+        Field.from_frames([vectors, [[1, 2], [2, 4]]])
+
+
+def test_matrices_give_their_eigenvectors_and_a_design_follows_them() -> None:
+    stress = Field.from_matrices(np.einsum("a,iaj,iak->ijk", [3.0, -1.0], AXES, AXES))
+    assert_allclose(fourth_powers(frameop.Operator(V, F, stress).frames()), np.exp(4j * ANGLE), atol=1e-7)
+    firm = frameop.design_field(V, F, align_boundary=False, follow=stress, strength=1e6)
+    assert_allclose(abs(np.sum(firm.axes[:, 0] * AXES[:, 0], axis=1)), 1, atol=1e-6)
+    assert_array_equal(frameop.design_field(V, F, follow=stress, strength=0).axes, frameop.design_field(V, F).axes)
+    with pytest.warns(Warning, match="not square"):
+        frameop.design_field(V, F, follow=Field.from_frames([[1, 0], [1, 1]]))
+    with pytest.raises(frameop.Error, match="shape"):
+        Field.from_matrices(np.ones((4, 2, 3)))

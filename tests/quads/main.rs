@@ -9,6 +9,7 @@ mod measure;
 mod models;
 mod properties;
 mod real;
+mod skew;
 
 #[path = "../support/optional_data.rs"]
 mod optional_data;

@@ -5,6 +5,9 @@ classdef Field
     %   frameop.Field.fromAxes(AXES, 'Weights', W)
     %       AXES(i, a, :) is axis a in row i: n-by-2-by-2, n-by-2-by-3 or n-by-3-by-3. One frame may be a matrix
     %       with an axis in each row. W is optional: n-by-1, 1-by-axes, n-by-axes or a scalar.
+    %   frameop.Field.fromFrames(X)      Vectors of any length and angle, laid out as AXES: 2 on triangles, 3 in a
+    %                                    volume. Patterns and quads follow their angles and relative lengths.
+    %   frameop.Field.fromMatrices(S)    n-by-2-by-2 or n-by-3-by-3, symmetric, such as stresses: their eigenvectors.
     %   frameop.Field.fromDirections(D)  n-by-2 or n-by-3; each stands for the cross through it. For triangles.
     %   frameop.Field.fromTensors(T)     n-by-5 (xxxx xxxy xxyy xyyy yyyy) or n-by-15 (xxxx xxxy xxxz ... zzzz).
     %   frameop.Field.fromZ4(Z4)         A complex vector: each direction's fourth power, times its weight.
@@ -17,14 +20,14 @@ classdef Field
     %   See also frameop.designField, frameop.Operator, frameop.readField.
 
     properties (SetAccess = private)
-        Form      % 'axes', 'directions', 'tensors', 'z4', 'harmonics' or 'axisAligned'.
+        Form      % 'axes', 'frames', 'matrices', 'directions', 'tensors', 'z4', 'harmonics' or 'axisAligned'.
         Location  % 'auto', 'vertices', 'elements' or 'constant'.
         Values    % The numbers. Axes stand one after another in a row, and z4 is real and imaginary parts.
         Weights   % The weights of the axes, or [].
     end
 
     properties (Dependent, SetAccess = private)
-        Axes  % rows-by-axes-by-coordinates, or [] for another form. The operator's FRAMES gives axes for any form.
+        Axes  % rows-by-axes-by-coordinates, for axes and frames, or []. The operator's FRAMES has them for any form.
     end
 
     methods
@@ -43,7 +46,7 @@ classdef Field
 
         function frames = get.Axes(field)
             frames = [];
-            if strcmp(field.Form, 'axes')
+            if any(strcmp(field.Form, {'axes', 'frames'}))
                 [count, width] = size(field.Values);
                 frames = permute(reshape(field.Values, count, [], 2 + (width == 9)), [1 3 2]);
             end
@@ -56,20 +59,22 @@ classdef Field
         function field = fromAxes(frames, varargin)
             % FROMAXES  A field from orthogonal axes, where AXES(i, a, :) is axis a in row i.
             s = frameop.internal.options(struct('Weights', [], 'Location', 'auto'), varargin);
-            shape = size(frames);
-            if ~isnumeric(frames) || numel(shape) > 3 || ~ismember(shape(end - 1:end), [2 2; 2 3; 3 3], 'rows')
-                error('frameop:invalidField', ...
-                      ['the axes are a %s of size %s, but must be n-by-2-by-2, n-by-2-by-3 or n-by-3-by-3; ' ...
-                       'for ARFF''s 3-by-3-by-n, use permute(frames, [3 2 1])'], ...
-                      class(frames), mat2str(shape));
-            end
-            if numel(shape) == 2
+            values = vectorRows(frames, 'axes');
+            if ismatrix(frames)
                 % One frame, repeated if its weights vary over the mesh.
-                values = repmat(reshape(frames.', 1, []), max(1, size(s.Weights, 1)), 1);
-            else
-                values = reshape(permute(frames, [1 3 2]), shape(1), shape(2) * shape(3));
+                values = repmat(values, max(1, size(s.Weights, 1)), 1);
             end
             field = frameop.Field('axes', s.Location, values, s.Weights);
+        end
+
+        function field = fromFrames(vectors, varargin)
+            % FROMFRAMES  A field from vectors of any length and angle, where VECTORS(i, a, :) is vector a in row i.
+            field = fromRows('frames', vectorRows(vectors, 'vectors'), varargin);
+        end
+
+        function field = fromMatrices(matrices, varargin)
+            % FROMMATRICES  A field from the eigenvectors of the symmetric MATRICES(i, :, :), the greatest first.
+            field = fromRows('matrices', vectorRows(matrices, 'matrices'), varargin);
         end
 
         function field = fromDirections(directions, varargin)
@@ -100,6 +105,22 @@ classdef Field
             field = frameop.Field();
         end
 
+    end
+end
+
+function values = vectorRows(vectors, name)
+    % Each row's vectors, one after another. A matrix is one row.
+    shape = size(vectors);
+    if ~isnumeric(vectors) || numel(shape) > 3 || ~ismember(shape(end - 1:end), [2 2; 2 3; 3 3], 'rows')
+        error('frameop:invalidField', ...
+              ['the %s are a %s of size %s, but must be n-by-2-by-2, n-by-2-by-3 or n-by-3-by-3; ' ...
+               'for ARFF''s 3-by-3-by-n, use permute(frames, [3 2 1])'], ...
+              name, class(vectors), mat2str(shape));
+    end
+    if numel(shape) == 2
+        values = reshape(vectors.', 1, []);
+    else
+        values = reshape(permute(vectors, [1 3 2]), shape(1), shape(2) * shape(3));
     end
 end
 

@@ -241,8 +241,13 @@ classdef Operator < handle
 
         function field = frames(op)
             % FRAMES  The field, whatever its form, as the nearest unit Axes and their Weights at each vertex.
+            %   A field of frameop.Field.fromFrames stays one: its Axes keep their lengths and angles.
             [directions, weights] = op.call('frames');
-            field = frameop.Field('axes', 'vertices', directions, weights);
+            if strcmp(op.Field.Form, 'frames')
+                field = frameop.Field('frames', 'vertices', directions, []);
+            else
+                field = frameop.Field('axes', 'vertices', directions, weights);
+            end
         end
 
         function [elements, indices] = singularities(op)

@@ -9,13 +9,19 @@ function field = designField(V, F, varargin)
     %   Conformal             Let the weights fall to zero at singularities. Default: false.
     %   ConstraintVertices    Vertices at which an axis is prescribed. In a volume a vertex may come twice.
     %   ConstraintDirections  A row for each of those vertices.
+    %   Follow                A frameop.Field to draw the design to, which is thus smoothed.
+    %   Strength              How strongly: 1 smooths over about a twentieth of the mesh's size, 100 over a tenth of
+    %                         that, and 0 is off. Default: 1.
     %   Weld, Threads, MemoryLimit and Progress are as for frameop.Operator.
     %
     %   See also frameop.Field, frameop.Operator.
     s = frameop.internal.resources('AlignBoundary', true, 'Conformal', false, 'CreaseAngle', [], 'Curvature', 0, ...
-                                   'ConstraintVertices', [], 'ConstraintDirections', [], 'Weld', false);
+                                   'ConstraintVertices', [], 'ConstraintDirections', [], 'Follow', [], ...
+                                   'Strength', 1, 'Weld', false);
     s = frameop.internal.options(s, varargin);
+    followed = frameop.internal.optionalField(s.Follow);
     parts = frameop.internal.invoke('designField', s, V, F, s.Weld, s.AlignBoundary, s.Conformal, s.CreaseAngle, ...
-                                    s.Curvature, s.ConstraintVertices, s.ConstraintDirections);
+                                    s.Curvature, s.ConstraintVertices, s.ConstraintDirections, s.Strength, ...
+                                    followed{:});
     field = frameop.Field(parts{:});
 end

@@ -14,7 +14,8 @@
 #define SET_EXIT(buffer) setjmp(buffer)
 #endif
 
-static const char *const forms[] = {"axes", "directions", "tensors", "z4", "harmonics", "axisAligned", NULL};
+static const char *const forms[] = {"axes",        "directions", "tensors",  "z4", "harmonics",
+                                    "axisAligned", "frames",     "matrices", NULL};
 static const char *const locations[] = {"auto", "vertices", "elements", "constant", NULL};
 const char *const boundaries[] = {"neumann", "natural", "pinned", "clamped", NULL};
 const char *const schemes[] = {"mixed", "hermite", "cubic", NULL};

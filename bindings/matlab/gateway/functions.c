@@ -79,6 +79,12 @@ static void design_field(Call *call) {
             fail(call, FRAMEOP_INVALID_ARGUMENT, "ConstraintVertices must be the numbers of vertices");
         }
     }
+    const double strength = take_scalar(call, "Strength");
+    frameop_field followed;
+    if (take_optional_field(call, &followed) && strength != 0) {
+        design.follow = followed;
+        design.strength = strength;
+    }
     check(call, frameop_create(mesh.vertices, mesh.elements, NULL, &call->options, &call->temporary));
     check(call, frameop_design_field(call->temporary, &design));
     give_field_of(call, call->temporary);

@@ -12,7 +12,7 @@ from typing import Any, Literal
 Boundary = Literal["neumann", "natural", "pinned", "clamped"]
 Scheme = Literal["mixed", "hermite", "cubic"]
 MeshKind = Literal["planar", "surface", "volume"]
-Form = Literal["axes", "directions", "tensors", "z4", "harmonics", "axis_aligned"]
+Form = Literal["axes", "directions", "tensors", "z4", "harmonics", "axis_aligned", "frames", "matrices"]
 Location = Literal["auto", "vertices", "elements", "constant"]
 PatternKind = Literal["grid", "stripes"]
 Smooth = Literal["default", "on", "off"]
@@ -113,6 +113,8 @@ class CDesignOptions(c.Structure):
         ("curvature", c.c_double),
         ("constraint_vertices", CArray),
         ("constraint_directions", CArray),
+        ("follow", CField),
+        ("strength", c.c_double),
     )
 
 

@@ -12,7 +12,7 @@ from ._calls import Handle, Progress, Resources
 from ._convert import as_indices, as_numbers, defaults, describe, optional_positive, real
 from ._declarations import CDesignOptions
 from ._errors import Error
-from ._field import Field, receive_field
+from ._field import Field, describe_field, receive_field
 from ._library import library
 
 
@@ -25,6 +25,8 @@ def design_field(
     curvature: float = 0.0,
     conformal: bool = False,
     constraints: tuple[ArrayLike, ArrayLike] | None = None,
+    follow: Field | None = None,
+    strength: float = 1.0,
     weld: bool = False,
     threads: int | None = None,
     memory_limit: int | None = None,
@@ -40,6 +42,9 @@ def design_field(
         conformal: let the weights fall to zero at singularities.
         constraints: (vertices, directions); an axis lies along each direction at its vertex. In a volume a vertex
             may come twice.
+        follow: a field to draw the design to, which is thus smoothed. The boundary, creases and constraints go first.
+        strength: how strongly to follow it. 1 smooths over about a twentieth of the mesh's size, 100 over a tenth of
+            that, and 0 is off.
 
     The other arguments are as for `Operator`.
     """
@@ -56,6 +61,9 @@ def design_field(
         rows = as_numbers(constraints[1], "the array of constraint directions")
         directions = describe(np.atleast_2d(rows) if rows.size else None)
     options.constraint_vertices, options.constraint_directions = places, directions
+    if follow is not None and real(strength, "strength") != 0:
+        followed = describe_field(follow)
+        options.follow, options.strength = followed, real(strength, "strength")
     resources = Resources(threads, memory_limit, progress, weld)
     return _make(vertices, elements, resources, library.frameop_design_field, options)
 

@@ -37,15 +37,12 @@ class Field:
     def from_axes(axes: ArrayLike, weights: ArrayLike | None = None, *, location: Location = "auto") -> Field:
         """Orthogonal axes, where `axes[i, a]` is axis a at vertex or element i. On a surface they are projected.
 
-        `weights`, at least 0, is one number, one for each row, one for each axis, or of shape (rows, axes).
+        `weights`, at least 0, is one number, one for each row, one for each axis, or of shape (rows, axes). Unequal
+        weights stretch nothing: an axis of less weight is only less soft. For lengths and angles, see `from_frames`.
         """
-        array = as_numbers(axes, "axes", (2, 3))
-        if array.shape[-2:] not in _AXES_SHAPES.values():
-            message = f"axes has shape {array.shape}, but needs (rows, 2, 2), (rows, 2, 3) or (rows, 3, 3)"
-            raise Error(f"{message}; for one direction in each row, use Field.from_directions", Status.INVALID_FIELD)
-        count, numbers = array.shape[-2], array.shape[-2] * array.shape[-1]
-        with allocating("axes"):
-            values = array.reshape(-1, numbers)
+        values = _vector_rows(axes, "axes")
+        numbers = values.shape[1]
+        count = _AXES_SHAPES[numbers][0]
         if weights is None:
             return _checked("axes", location, values)
         scales = as_numbers(weights, "weights", (0, 1, 2))
@@ -56,13 +53,37 @@ class Field:
         return _checked("axes", location, values, scales)
 
     @staticmethod
+    def from_frames(vectors: ArrayLike, *, location: Location = "auto") -> Field:
+        """Vectors of any length and angle, where `vectors[i, a]` is vector a at vertex or element i.
+
+        Triangles take two, which are projected to the surface, and a volume takes three. The operator is soft along
+        each, and patterns and quads follow their angles and the ratios of their lengths.
+        """
+        return _checked("frames", location, _vector_rows(vectors, "vectors"))
+
+    @staticmethod
+    def from_matrices(matrices: ArrayLike, *, location: Location = "auto") -> Field:
+        """The eigenvectors of symmetric matrices, such as stresses, of shape (rows, 2, 2) or (rows, 3, 3).
+
+        The first axis is that of the greatest eigenvalue. On a surface the matrices are restricted to it.
+        """
+        array = as_numbers(matrices, "matrices", (2, 3))
+        if array.shape[-2:] not in ((2, 2), (3, 3)):
+            message = f"matrices has shape {array.shape}, but needs (rows, 2, 2) or (rows, 3, 3)"
+            raise Error(message, Status.INVALID_FIELD)
+        return _checked("matrices", location, _vector_rows(array, "matrices"))
+
+    @staticmethod
     def from_directions(directions: ArrayLike, *, location: Location = "auto") -> Field:
         """One direction of 2 or 3 numbers in each row, which stands for the cross through it. For triangles."""
         return _from_rows("directions", location, directions)
 
     @staticmethod
     def from_tensors(coefficients: ArrayLike, *, location: Location = "auto") -> Field:
-        """Symmetric tensors of order four: 5 coefficients (xxxx xxxy xxyy xyyy yyyy) or 15 (xxxx xxxy ... zzzz)."""
+        """Symmetric tensors of order four: 5 coefficients (xxxx xxxy xxyy xyyy yyyy) or 15 (xxxx xxxy ... zzzz).
+
+        The tensor of a skew frame does not make results follow that frame: use `from_frames`.
+        """
         return _from_rows("tensors", location, coefficients)
 
     @staticmethod
@@ -102,8 +123,8 @@ class Field:
 
     @property
     def axes(self) -> Reals:
-        """Shape (rows, axes, coordinates). `Operator.frames` gives axes for a field of any form."""
-        if self._form != "axes":
+        """Axes or frames' vectors, of shape (rows, axes, coordinates). `Operator.frames` has them for any form."""
+        if self._form not in ("axes", "frames"):
             raise AttributeError(f"a field of form {self._form!r} has no axes; use Operator.frames().axes")
         return self.values.reshape(-1, *_AXES_SHAPES[self.values.shape[1]])
 
@@ -138,6 +159,16 @@ def _checked(form: Form, location: Location, values: NDArray[Any], weights: NDAr
     return _made(form, location, *copies)
 
 
+def _vector_rows(vectors: ArrayLike, name: str) -> NDArray[Any]:
+    """Each row's vectors, one after another."""
+    array = as_numbers(vectors, name, (2, 3))
+    if array.shape[-2:] not in _AXES_SHAPES.values():
+        message = f"{name} has shape {array.shape}, but needs (rows, 2, 2), (rows, 2, 3) or (rows, 3, 3)"
+        raise Error(f"{message}; for one direction in each row, use Field.from_directions", Status.INVALID_FIELD)
+    with allocating(name):
+        return array.reshape(-1, array.shape[-2] * array.shape[-1])
+
+
 def _from_rows(form: Form, location: Location, values: ArrayLike) -> Field:
     return _checked(form, location, np.atleast_2d(as_numbers(values, form)))
 
@@ -165,6 +196,8 @@ def receive_field(fill: Callable[[CField], object]) -> Field:
         library.frameop_free_field(field)
 
 
-def frames_field(axes: Reals, weights: Reals) -> Field:
-    """The field of the library's own frames at the vertices."""
+def frames_field(form: Form, axes: Reals, weights: Reals) -> Field:
+    """The field of the library's own frames at the vertices, for a field that had this `form`."""
+    if form == "frames":
+        return _made("frames", "vertices", axes, None)
     return _made("axes", "vertices", axes, weights)

@@ -331,11 +331,14 @@ class Operator:
         return self._receive(1, library.frameop_pieces)[0].ravel()
 
     def frames(self) -> Field:
-        """The field, whatever its form, as the nearest unit axes and their weights at each vertex."""
+        """The field, whatever its form, as the nearest unit axes and their weights at each vertex.
+
+        A field of `Field.from_frames` stays one: its axes keep their lengths and angles.
+        """
         rows, dimension = self.vertex_count, self._mesh.dimension
         axes, weights = result(rows, dimension * self._mesh.coordinates), result(rows, dimension)
         self._handle.call(library.frameop_frames, describe(axes), describe(weights))
-        return frames_field(axes, weights)
+        return frames_field(self.field.form, axes, weights)
 
     def singularities(self) -> tuple[Indices, Reals]:
         """The elements in which the field is singular, and the index of each: on triangles, a multiple of 1/4."""

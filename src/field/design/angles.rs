@@ -24,7 +24,7 @@ const LEAST_GAIN: f64 = 1e-12;
 /// Turns the free `crosses` so as to lower the energy of `graph` and `pulls` (one for each, or none).
 pub(super) fn untwist(graph: &Graph, crosses: &mut [Cross], pulls: &[Pull], job: &Job) -> Result<()> {
     let z4 = |node: usize| Vec3::padded(&crosses[node].value());
-    let pull = |node: usize| pulls.get(node).copied().unwrap_or_default();
+    let pull = |node: usize| pulls.get(node).copied().unwrap_or(Pull::NONE);
     let other = |link: usize| graph.other(link);
     let at_free_nodes = |value: &(dyn Fn(usize) -> f64 + Sync)| -> Result<Vec<f64>> {
         job.check()?;
@@ -33,7 +33,7 @@ pub(super) fn untwist(graph: &Graph, crosses: &mut [Cross], pulls: &[Pull], job:
     };
     let torques = at_free_nodes(&|node| {
         let forces = graph.links(node).map(|link| graph.transport(link).apply(z4(other(link))) * graph.weights[link]);
-        z4(node).cross(forces.sum::<Vec3>() + pull(node).force)[2]
+        z4(node).cross(forces.sum::<Vec3>() + Vec3::padded(&pull(node).force))[2]
     })?;
     let diagonal = at_free_nodes(&|node| (1.0 + FRICTION) * graph.stiffness(node) + pull(node).weight)?;
     let anchors = at_free_nodes(&|node| {

@@ -10,8 +10,9 @@ use super::dirichlet::Graph;
 use super::distances::{from_singularities, spread};
 use crate::error::Result;
 use crate::field::combing::comb;
+use crate::field::ordered_axes;
 use crate::geometry::{Frame, Vec3};
-use crate::mesh::{Complex, Corner, MeshKind};
+use crate::mesh::{Complex, Corner, Mesh, MeshKind};
 use crate::runtime::Job;
 
 /// Further than any two points of a mesh are apart, in its own units.
@@ -23,12 +24,14 @@ const TIE: f64 = 1e-6;
 
 /// Orders the axes of the `frames` at the fans, and makes them right-handed.
 pub(super) fn order_axes(
-    mesh: &Complex,
+    mesh: &Mesh,
     graph: &Graph,
     options: &DesignOptions,
     frames: &mut [Frame],
     job: &Job,
 ) -> Result<()> {
+    let followed = options.followed().map(|(field, _)| ordered_axes(field, mesh)).transpose()?;
+    let mesh = mesh.complex();
     let clearances: Vec<f64> = from_singularities(mesh, graph, frames, job)?.into_iter().map(|d| d.min(FAR)).collect();
     let mut guides = vec![Vec3::ZERO; mesh.fan_count()];
     options.for_constraints(mesh, |fan, direction, _| guides[fan] = direction)?;
@@ -43,7 +46,10 @@ pub(super) fn order_axes(
         let guided: Vec<usize> = piece.iter().copied().filter(is_guided).collect();
         let axis = match guided.first() {
             Some(&fan) => along(&frames[fan], guides[fan]),
-            None => straightest_axis(mesh, &piece, frames),
+            None => followed
+                .as_ref()
+                .and_then(|given| most_followed_axis(&piece, frames, given))
+                .unwrap_or_else(|| straightest_axis(mesh, &piece, frames)),
         };
         piece.iter().for_each(|&fan| frames[fan].0.swap(0, axis));
         if guided.iter().any(|&fan| along(&frames[fan], guides[fan]) != 0) {
@@ -72,6 +78,12 @@ pub(super) fn order_axes(
 fn along(frame: &Frame, direction: Vec3) -> usize {
     let cosines = frame.coordinates(direction).0.map(f64::abs);
     (1..3).fold(0, |best, axis| if cosines[axis] > cosines[best] { axis } else { best })
+}
+
+/// The axis of a combed piece that most often lies along the first of the `given` ones, if those have an order.
+fn most_followed_axis(piece: &[usize], frames: &[Frame], given: impl Fn(usize) -> Option<[Vec3; 3]>) -> Option<usize> {
+    let vote = |&fan: &usize| Some(Vec3(frames[fan].coordinates(given(fan)?[0]).0.map(|cosine| cosine * cosine)));
+    Some(along(&Frame::IDENTITY, piece.iter().map(vote).sum::<Option<Vec3>>()?))
 }
 
 /// The axis along which a combed piece bends least, or else the one that crosses the least of its boundary.

@@ -49,25 +49,46 @@ pub(super) trait Orientation<const N: usize>: Copy + Send + Sync {
 }
 
 /// A soft constraint: it adds `weight |u|^2 - 2 force . u` to the energy.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Pull {
+#[derive(Clone, Copy)]
+pub(super) struct Pull<const N: usize = 2> {
     pub weight: f64,
-    pub force: Vec3,
+    pub force: [f64; N],
+}
+
+impl<const N: usize> Pull<N> {
+    pub const NONE: Self = Self { weight: 0.0, force: [0.0; N] };
+
+    pub fn new(force: [f64; N]) -> Self {
+        Self { weight: force.iter().map(|part| part * part).sum::<f64>().sqrt(), force }
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self { weight: self.weight + other.weight, force: from_fn(|m| self.force[m] + other.force[m]) }
+    }
+
+    /// In other coordinates, on a curved surface.
+    fn turned(mut self, turn: Turn) -> Self {
+        if N == 2 {
+            let turned = turn.apply(Vec3::padded(&self.force));
+            self.force = from_fn(|m| turned[m]);
+        }
+        self
+    }
 }
 
 /// Makes `orientations` as smooth as their alignment and `pulls` (one for each, or none) allow.
 pub(super) fn smooth<const N: usize, S: Orientation<N>>(
     graph: &Graph,
     orientations: &mut [S],
-    pulls: &[Pull],
+    pulls: &[Pull<N>],
     job: &Job,
 ) -> Result<()> {
     Level { graph, pulls, depth: 0, finest: graph.len() }.solve(orientations, job)
 }
 
-struct Level<'a> {
+struct Level<'a, const N: usize> {
     graph: &'a Graph,
-    pulls: &'a [Pull],
+    pulls: &'a [Pull<N>],
     depth: usize,
     /// The number of nodes at depth 0.
     finest: usize,
@@ -80,8 +101,8 @@ struct Node<const N: usize> {
     step: f64,
 }
 
-impl Level<'_> {
-    fn solve<const N: usize, S: Orientation<N>>(&self, orientations: &mut [S], job: &Job) -> Result<()> {
+impl<const N: usize> Level<'_, N> {
+    fn solve<S: Orientation<N>>(&self, orientations: &mut [S], job: &Job) -> Result<()> {
         let Some((coarser, grouping)) = self.graph.coarser.as_deref() else { return Ok(()) };
         self.start_from(coarser, grouping, orientations, job)?;
         // Each graph has half the nodes of the last, so every other one is enough.
@@ -130,7 +151,7 @@ impl Level<'_> {
         Ok(())
     }
 
-    fn start_from<const N: usize, S: Orientation<N>>(
+    fn start_from<S: Orientation<N>>(
         &self,
         graph: &Graph,
         grouping: &Grouping,
@@ -143,10 +164,7 @@ impl Level<'_> {
             let members = members.iter().map(|&node| (node as usize, grouping.transport(node as usize)));
             coarse.extend(members.clone().map(|(node, turn)| orientations[node].turned(turn)).reduce(S::merged));
             if !self.pulls.is_empty() {
-                pulls.push(members.fold(Pull::default(), |sum, (node, turn)| Pull {
-                    weight: sum.weight + self.pulls[node].weight,
-                    force: sum.force + turn.apply(self.pulls[node].force),
-                }));
+                pulls.push(members.fold(Pull::NONE, |sum, (node, turn)| sum.plus(self.pulls[node].turned(turn))));
             }
         }
         Level { graph, pulls: &pulls, depth: self.depth + 1, finest: self.finest }.solve(&mut coarse, job)?;
@@ -166,7 +184,7 @@ impl Level<'_> {
     }
 
     #[inline(always)]
-    fn diffused<const N: usize>(&self, node: usize, step: f64, values: &[[f64; N]]) -> [f64; N] {
+    fn diffused(&self, node: usize, step: f64, values: &[[f64; N]]) -> [f64; N] {
         let (links, own) = (self.graph.links(node), values[node]);
         let (mut sum, mut total) = ([0.0; N], 0.0);
         let mut add = |weight: f64, value: &[f64; N]| {
@@ -181,10 +199,10 @@ impl Level<'_> {
             for ((&other, &weight), turn) in others.zip(&self.graph.transports[links]) {
                 add(weight, &in_plane(turn.apply(Vec3::padded(&values[other as usize]))));
             }
-            if let Some(pull) = self.pulls.get(node) {
-                total += pull.weight;
-                (0..N).for_each(|m| sum[m] += pull.force[m]);
-            }
+        }
+        if let Some(pull) = self.pulls.get(node) {
+            total += pull.weight;
+            (0..N).for_each(|m| sum[m] += pull.force[m]);
         }
         from_fn(|m| own[m] + step * (sum[m] - total * own[m]))
     }

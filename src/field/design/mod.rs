@@ -1,7 +1,7 @@
 //! Field design: the smoothest crosses or frames that keep to the boundary and to what else the caller asks.
 //!
 //! `alignment` and `volume` say what is held where, `dirichlet` holds the energy, and `mbo` minimises it in any dimension.
-//! On triangles, `angles` finishes the work. `first_axis` then puts the axes in order.
+//! `principal` and `follow` add soft pulls. On triangles, `angles` finishes the work. `first_axis` then puts the axes in order.
 
 mod alignment;
 mod angles;
@@ -11,6 +11,7 @@ mod crosses;
 mod dirichlet;
 mod distances;
 mod first_axis;
+mod follow;
 mod mbo;
 mod options;
 mod principal;
@@ -24,11 +25,11 @@ use super::octahedral::matched;
 use super::singularities::singular_cells;
 use crate::error::Result;
 use crate::geometry::Frame;
-use crate::mesh::{Complex, Mesh, MeshKind};
+use crate::mesh::{Mesh, MeshKind};
 use crate::runtime::{Job, Runtime};
 use crosses::Cross;
 use dirichlet::Graph;
-use mbo::{Orientation, PHASE};
+use mbo::{Orientation, PHASE, Pull};
 pub use options::DesignOptions;
 
 /// Design takes at most about this many bytes for each fan and for each cell, with all of its coarser graphs.
@@ -38,7 +39,7 @@ const BYTES_PER_CELL: usize = 200;
 /// A smooth field of crosses on triangles, or of octahedral frames on tetrahedra, aligned as `options` say.
 ///
 /// The result has [axes](Field::axes) (n x dimension x columns) and [weights](Field::weights) (n x 1) at the vertices.
-/// Its first axis is as continuous as the singularities allow. That axis follows the constraints, or else is the one
+/// Its first axis is as continuous as the singularities allow. That axis follows the constraints or a given field, or else is the one
 /// along which the surface bends least or the boundary runs longest. The field is the same on every run and for any number of threads.
 pub fn design_field(mesh: &Mesh, options: &DesignOptions, runtime: &Runtime) -> Result<Field> {
     mesh.run(runtime, |job| design(mesh, options, job))
@@ -56,28 +57,42 @@ pub(crate) fn design(mesh: &Mesh, options: &DesignOptions, job: &Job) -> Result<
     let mut graph = dirichlet::hierarchy(complex, job)?;
     let mut frames: Vec<Frame> = if mesh.kind() == MeshKind::Volume {
         let mut held = volume::aligned_frames(complex, options, job)?;
-        mbo::smooth(&graph, &mut held, &[], job)?;
+        let pulls = options.followed().map(|(field, strength)| follow::frame_pulls(field, strength, mesh, job));
+        let pulls = pulls.transpose()?.unwrap_or_default();
+        // Steps cannot leave a frame that is exactly half way between two right ones, so each starts from its own pull.
+        held.par_iter_mut().zip(&pulls).for_each(|(held, pull)| held.start_at(&pull.force));
+        mbo::smooth(&graph, &mut held, &pulls, job)?;
         held.par_iter().map(|held| matched(&held.frame.axes, &Frame::IDENTITY)).collect()
     } else {
-        design_crosses(complex, &mut graph, options, job)?
+        design_crosses(mesh, &mut graph, options, job)?
     };
-    first_axis::order_axes(complex, &graph, options, &mut frames, job)?;
+    first_axis::order_axes(mesh, &graph, options, &mut frames, job)?;
     let weights = options.conformal.then(|| conformal::conformal_weights(complex, &graph, &frames, job)).transpose()?;
     let weight =
         |(vertex, _)| weights.as_ref().zip(fan_of_vertex(complex, vertex)).map_or(1.0, |(weights, fan)| weights[fan]);
     field_of_frames(mesh, &frames, 1, weight, job)
 }
 
-fn design_crosses(mesh: &Complex, graph: &mut Graph, options: &DesignOptions, job: &Job) -> Result<Vec<Frame>> {
+/// The pull of the curvature and of a given field on each cross, or none.
+fn pulls_on_crosses(mesh: &Mesh, options: &DesignOptions, job: &Job) -> Result<Vec<Pull>> {
+    let bends = mesh.kind() == MeshKind::Surface && options.curvature > 0.0;
+    let of_curvature =
+        if bends { principal::curvature_pulls(mesh.complex(), options.curvature, job)? } else { Vec::new() };
+    let Some((field, strength)) = options.followed() else { return Ok(of_curvature) };
+    let mut pulls = follow::cross_pulls(field, strength, mesh, job)?;
+    pulls.iter_mut().zip(of_curvature).for_each(|(pull, other)| *pull = pull.plus(other));
+    Ok(pulls)
+}
+
+fn design_crosses(mesh: &Mesh, graph: &mut Graph, options: &DesignOptions, job: &Job) -> Result<Vec<Frame>> {
+    let (pulls, mesh) = (pulls_on_crosses(mesh, options, job)?, mesh.complex());
     let (field, mut corners) = alignment::aligned_crosses(mesh, options, &[], job)?;
     corners::drop_negative_links(graph, &corners);
-    let pulled = mesh.kind == MeshKind::Surface && options.curvature > 0.0;
-    let pulls = if pulled { principal::curvature_pulls(mesh, options.curvature, job)? } else { Vec::new() };
     let smoothed = |mut field: Vec<Cross>, held_at_first: &[usize]| -> Result<Vec<Frame>> {
         mbo::smooth(graph, &mut field, &pulls, job)?;
         held_at_first.iter().for_each(|&fan| field[fan].fixed = false);
         angles::untwist(graph, &mut field, &pulls, job)?;
-        if mesh.kind == MeshKind::Surface && !pulled {
+        if mesh.kind == MeshKind::Surface && pulls.is_empty() {
             principal::turn_free_pieces(mesh, graph, &mut field, job)?;
         }
         Ok(field.par_iter().map(|cross| cross_of_z4(cross.value())).collect())

@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::error::{Ix, Result, fail};
+use crate::error::{Ix, Result, Warning, fail};
+use crate::field::Field;
 use crate::geometry::{Frame, Vec3};
 use crate::mesh::{Complex, Mesh, MeshKind};
 
@@ -20,6 +21,8 @@ pub struct DesignOptions {
     pub(super) crease_angle: Option<f64>,
     pub(super) curvature: f64,
     pub(super) conformal: bool,
+    /// A field to follow, and how strongly.
+    follow: Option<(Field, f64)>,
     vertices: Vec<usize>,
     directions: Array2<f64>,
 }
@@ -27,7 +30,15 @@ pub struct DesignOptions {
 impl Default for DesignOptions {
     fn default() -> Self {
         let (vertices, directions) = Default::default();
-        Self { align_boundary: true, crease_angle: None, curvature: 0.0, conformal: false, vertices, directions }
+        Self {
+            align_boundary: true,
+            crease_angle: None,
+            curvature: 0.0,
+            conformal: false,
+            follow: None,
+            vertices,
+            directions,
+        }
     }
 }
 
@@ -54,6 +65,25 @@ impl DesignOptions {
         Self { curvature: strength, ..self }
     }
 
+    /// Draws the design to a given `field`, which it thus smooths. The strength has no unit: 1 smooths over about a
+    /// twentieth of the mesh's size, 100 over a tenth of that, and 0 is off.
+    ///
+    /// The pull is in proportion to the field's weight, and for [matrices](Field::from_matrices) to the gaps between their
+    /// eigenvalues. The boundary, creases and constraints go before it. The first axis stays the field's first.
+    pub fn follow(self, field: &Field, strength: f64) -> Self {
+        Self { follow: Some((field.clone(), strength)), ..self }
+    }
+
+    /// What a design with these options changes of its input: a field to follow that is not square is made so.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.followed().and_then(|(field, _)| field.warning_of_squaring()).into_iter().collect()
+    }
+
+    /// The field to follow and its strength, unless that is 0.
+    pub(super) fn followed(&self) -> Option<(&Field, f64)> {
+        self.follow.as_ref().map(|(field, strength)| (field, *strength)).filter(|followed| followed.1 > 0.0)
+    }
+
     /// Whether the weight falls to zero at singularities. By default it is 1 everywhere.
     pub fn conformal(self, conformal: bool) -> Self {
         Self { conformal, ..self }
@@ -71,6 +101,12 @@ impl DesignOptions {
         }
         if !(0.0..f64::INFINITY).contains(&self.curvature) {
             fail!(InvalidArgument, "the curvature strength is {}; it must be finite and not negative", self.curvature);
+        }
+        if let Some((_, strength)) = self.follow.as_ref().filter(|follow| !(0.0..f64::INFINITY).contains(&follow.1)) {
+            fail!(
+                InvalidArgument,
+                "the strength of the field to follow is {strength}; it must be finite and not negative"
+            );
         }
         if self.curvature > 0.0 && mesh.kind() == MeshKind::Volume {
             fail!(

@@ -11,7 +11,7 @@ use crate::mesh::Complex;
 use crate::runtime::Job;
 
 /// Beyond this, smoothness is lost in rounding anyway, and sums could overflow.
-const STRONGEST: f64 = 1e30;
+pub(super) const STRONGEST: f64 = 1e30;
 
 /// For each fan, its part of `strength * integral of (k1 - k2)^2 |u - principal cross|^2`.
 ///
@@ -27,7 +27,7 @@ pub(super) fn curvature_pulls(mesh: &Complex, strength: f64, job: &Job) -> Resul
             area += share;
         }
         let force = sum.squared() * (strength.min(STRONGEST) / area);
-        job.check().map(|()| Pull { weight: force.norm(), force })
+        job.check().map(|()| Pull::new([force[0], force[1]]))
     };
     (0..mesh.fan_count()).into_par_iter().map(pull).collect()
 }
@@ -66,7 +66,7 @@ pub(super) fn turn_free_pieces(mesh: &Complex, graph: &Graph, crosses: &mut [Cro
             pulls = curvature_pulls(mesh, 1.0, job)?;
         }
         let wish = |&fan: &usize| {
-            let (z4, force) = (Vec3::padded(&crosses[fan].value()), pulls[fan].force);
+            let (z4, force) = (Vec3::padded(&crosses[fan].value()), Vec3::padded(&pulls[fan].force));
             Vec3([z4.dot(force), signs[fan] * z4.cross(force)[2], 0.0])
         };
         let sum: Vec3 = piece.iter().map(wish).sum();

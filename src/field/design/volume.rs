@@ -45,6 +45,11 @@ impl HeldFrame {
         Self { frame, hold: Hold::Fixed }
     }
 
+    /// Turns to the frame that is nearest to `target`, as far as it is free to.
+    pub fn start_at(&mut self, target: &Harmonics) {
+        self.adopt(&Self::fixed(Octahedral::nearest(target)));
+    }
+
     fn axis(&self) -> Vec3 {
         self.frame.axes.0[0]
     }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use crate::geometry::{Nearest, Vec3};
+use crate::geometry::{Nearest, Stretch, Vec3};
 use crate::surface::{NONE, Quads, Reference, direction};
 
 /// A quad that costs more than this, about 40 degrees at each corner, is worth edits that add irregular vertices.
@@ -26,7 +26,7 @@ const TILTED: f64 = 0.6;
 /// The weight of that, by which a quad at right angles to the input is bad.
 const TILT: f64 = 10.0;
 /// Under a quad, the far side of a thin wall counts as further by this share of the size.
-const FAR_SIDE: f64 = 0.1;
+pub(super) const FAR_SIDE: f64 = 0.1;
 /// Keeps a division by a length finite.
 pub(super) const TINY: f64 = 1e-100;
 
@@ -38,11 +38,21 @@ pub(super) struct Distortion {
 }
 
 pub(super) fn distortion(mesh: &Quads, reference: &Reference, face: usize) -> Distortion {
-    distortion_of(mesh.points(face), facing(mesh, reference, face))
+    distortion_of(mesh.points(face), facing(mesh, reference, face), stretch(mesh, reference, face).as_ref())
 }
 
-/// For a quad with these corners, where the input has the normal `facing`.
-pub(super) fn distortion_of(points: [Vec3; 4], facing: Vec3) -> Distortion {
+/// The stretch of the field at a quad, if it has any.
+#[inline]
+pub(super) fn stretch(mesh: &Quads, reference: &Reference, face: usize) -> Option<Stretch> {
+    reference.stretch(mesh.faces[face].patch, || under(mesh, reference, face))
+}
+
+/// For a quad with these corners, where the input has the normal `facing`. It is judged with any `stretch` undone.
+pub(super) fn distortion_of(points: [Vec3; 4], facing: Vec3, stretch: Option<&Stretch>) -> Distortion {
+    let (points, facing) = match stretch {
+        None => (points, facing),
+        Some(stretch) => (points.map(|point| stretch.undo(point)), direction(stretch.apply(facing))),
+    };
     let sides = [0, 1, 2, 3].map(|k| points[(k + 1) % 4] - points[k]);
     let lengths = sides.map(|side| side.norm().max(TINY));
     let normal = direction((points[2] - points[0]).cross(points[3] - points[1]));

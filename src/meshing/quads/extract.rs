@@ -5,8 +5,9 @@
 
 use super::grid::GridPoint;
 use crate::error::Result;
+use crate::geometry::Vec3;
 use crate::runtime::Job;
-use crate::surface::{Part, Quads, Reference, Triangles};
+use crate::surface::{NONE, Part, Quads, Reference, Triangles};
 
 /// A triangle of three alike vertices loses a side that is shorter than this many sizes. Alike points of a whole grid
 /// are 1.4 apart, so such a side is one that an ending line has squeezed.
@@ -22,7 +23,7 @@ pub(super) fn extract(mut mesh: Triangles, points: &[GridPoint], reference: &Ref
             is_crest.push(!is_crest[a]);
         }
     }
-    mix_triangles(&mut mesh, &mut is_crest, job)?;
+    mix_triangles(&mut mesh, &mut is_crest, reference, job)?;
     let mut quads = Quads { around: vec![Vec::new(); mesh.vertices.len()], ..Quads::default() };
     for [a, b] in mesh.edges().filter(|&[a, b]| is_crest[a] == is_crest[b]) {
         let [left, right] = [(a, b), (b, a)].map(|(a, b)| mesh.left_of(a, b).expect("this edge is on no curve"));
@@ -72,7 +73,7 @@ fn merge_clusters(mesh: &mut Triangles, points: &[GridPoint], job: &Job) -> Resu
 }
 
 /// Rids the mesh of triangles with three vertices alike, which lie where a line of the grid ends.
-fn mix_triangles(mesh: &mut Triangles, is_crest: &mut Vec<bool>, job: &Job) -> Result<()> {
+fn mix_triangles(mesh: &mut Triangles, is_crest: &mut Vec<bool>, reference: &Reference, job: &Job) -> Result<()> {
     let is_plain = |mesh: &Triangles, is_crest: &[bool], face: usize| {
         mesh.has_face(face) && mesh.sides(face).iter().all(|&[a, b]| is_crest[a] == is_crest[b])
     };
@@ -81,10 +82,15 @@ fn mix_triangles(mesh: &mut Triangles, is_crest: &mut Vec<bool>, job: &Job) -> R
         if !is_plain(mesh, is_crest, face) {
             continue;
         }
-        let mut sides = mesh.sides(face);
-        sides.sort_by(|x, y| mesh.length(x[0], x[1]).total_cmp(&mesh.length(y[0], y[1])));
+        let (mut sides, patch) = (mesh.sides(face), mesh.faces[face].patch);
+        let stretch =
+            reference.stretch(patch, || reference.foot(patch, mesh.point(sides[0][0]), Vec3::ZERO, NONE, 0.0));
+        let length = |[a, b]: [usize; 2]| {
+            stretch.map_or_else(|| mesh.length(a, b), |stretch| stretch.undo(mesh.point(b) - mesh.point(a)).norm())
+        };
+        sides.sort_by(|&x, &y| length(x).total_cmp(&length(y)));
         let ([a, b], [c, d]) = (sides[0], sides[2]);
-        let is_short = mesh.length(a, b) < SQUEEZED * mesh.vertices[a].size;
+        let is_short = length([a, b]) < SQUEEZED * mesh.vertices[a].size;
         let collapse = [[a, b], [b, a]].into_iter().find(|&[gone, kept]| is_short && mesh.can_collapse(gone, kept));
         let mixes = |&[a, b]: &[usize; 2]| mesh.flipped(a, b).is_some_and(|[_, right]| is_crest[right] != is_crest[a]);
         if let Some([gone, kept]) = collapse {

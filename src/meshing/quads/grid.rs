@@ -87,7 +87,7 @@ fn step(mesh: &Triangles, [a, b]: [usize; 2], bearing: Bearing, spacings: &[[f64
         (_, head, [Part::Corner, _]) => head,
         (tail, head, _) => (tail * head).sqrt(),
     };
-    let (length, (sin, cos)) = (mesh.length(a, b), bearing.angle.sin_cos());
+    let (length, (sin, cos)) = (bearing.length, bearing.angle.sin_cos());
     let mut by = [length * cos / spacing(0), length * sin / spacing(1)];
     // Two corners or two curves cannot share a line of the grid, however near they are.
     let apart = |x: f64| x.signum() * x.abs().max(1.0);

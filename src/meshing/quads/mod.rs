@@ -4,7 +4,7 @@
 //! do, and `shortfalls` warns of what is left. The pipeline has these steps:
 //!
 //! 1. `surface` makes even triangles on the input, with its rims, creases and corners.
-//! 2. `crosses` gives them a field, and `spacing` the distances between the grid's lines that suit it.
+//! 2. `crosses` gives them a field, from any that is `given`, and `spacing` the distances between the grid's lines that suit it.
 //! 3. `grid` lays the wave over them, and `extract` merges them into quads. `scale` repeats both to meet the count.
 //! 4. `mend` and `pairs` edit the quads where their `distortion` or `valence` is bad, and keep what has a `gain`.
 //! 5. `relax` improves their shapes, and `reach` draws them out to tips.
@@ -13,6 +13,7 @@ mod crosses;
 mod distortion;
 mod extract;
 mod gain;
+mod given;
 mod grid;
 mod mend;
 mod options;
@@ -34,6 +35,7 @@ use crate::error::{Ix, Result, Warning, fail};
 use crate::field::Field;
 use crate::mesh::{Mesh, MeshOptions};
 use crate::runtime::{Job, Runtime};
+use given::GivenField;
 use options::Density;
 pub use options::QuadOptions;
 use pieces::pieces;
@@ -63,7 +65,7 @@ pub struct QuadMesh {
 }
 
 /// Turns the surface of `vertices` (n x 2 or n x 3) and `triangles` (m x 3) into quads that follow `field`, or a field
-/// that is designed for it.
+/// that is designed for it. [Skew frames](Field::from_frames) give parallelograms of their shape.
 ///
 /// The result is manifold and oriented, and has the input's pieces, handles, rims and corners. A count that is missed
 /// by more than a tenth, or a quad that is folded, gets a warning. The same seed gives the same mesh on any number of
@@ -113,19 +115,32 @@ pub fn quad_mesh(
         let bytes =
             BYTES_PER_TRIANGLE.saturating_mul(triangles.nrows()).saturating_add((BYTES_PER_QUAD * count) as usize);
         job.check_memory("the quad mesh", 0, bytes)?;
-        let arms = field.map(|field| job.quietly(|| crosses::given_arms(field, &mesh, vertices, triangles, job)));
-        assemble(&mesh, arms.transpose()?, count, options, job)
+        let mut warnings = Vec::new();
+        let read = |field| job.quietly(|| GivenField::new(field, &mesh, (vertices, triangles), &mut warnings, job));
+        let given = field.map(read).transpose()?;
+        if let Some(aspect) = given.as_ref().map(|given| given.aspect).filter(|&aspect| aspect > 1.0) {
+            if count * aspect > MOST_QUADS {
+                let most = MOST_QUADS / aspect;
+                fail!(
+                    InvalidArgument,
+                    "at most {most:.3e} quads can follow frames as stretched as these; ask for fewer"
+                );
+            }
+            job.check_memory("the quad mesh", 0, (BYTES_PER_QUAD * count * aspect) as usize)?;
+        }
+        assemble(&mesh, given, count, options, warnings, job)
     })
 }
 
 fn assemble(
     mesh: &Mesh,
-    arms: Option<crosses::Arms>,
+    given: Option<GivenField>,
     count: f64,
     options: &QuadOptions,
+    mut warnings: Vec<Warning>,
     job: &Job,
 ) -> Result<QuadMesh> {
-    let (complex, mut warnings) = (mesh.complex(), Vec::new());
+    let complex = mesh.complex();
     // The small pieces come first, so that the large ones can make up for their counts.
     let mut pieces = pieces(complex, job, &mut warnings)?;
     pieces.sort_by_cached_key(|piece| piece.mesh.area().to_bits());
@@ -134,9 +149,9 @@ fn assemble(
     let (mut done, total) = (0.0, shares.iter().sum::<f64>());
     for (mut piece, share) in pieces.into_iter().zip(shares) {
         let quota = Quota::new(share, total - done, count - quads.len() as f64);
-        let arms = arms.as_ref().map(|arms| piece.at_corners(complex, arms));
+        let given = given.as_ref().map(|given| given.on_piece(&piece, complex));
         let report = |part: f64| job.report(PHASE, (done + part * share) / total);
-        let outcome = mesh_piece(&mut piece.mesh, arms.as_ref(), quota, options, &report, job)?;
+        let outcome = mesh_piece(&mut piece.mesh, given, quota, options, &report, job)?;
         if outcome.quads.topology() != piece.mesh.topology() {
             let element = Ix(complex.element(piece.cells[0]));
             fail!(NotConverged, "the piece with element {element} lost its topology; try another seed or count");

@@ -1,7 +1,8 @@
 //! One attempt at the quads of a piece, from its triangles to the last polish.
 
-use super::crosses::{Arms, bearings};
+use super::crosses::bearings;
 use super::distortion::{BAD, distortion};
+use super::given::Arms;
 use super::mend::{Faults, mend};
 use super::pairs::cancel_pairs;
 use super::quota::Quota;
@@ -59,12 +60,12 @@ impl<'a> Pipeline<'a> {
         let reference = self.reference;
         report(0.05)?;
         let count = count_by_area(self.input, attempt.quota.count);
-        remesh(&mut self.working, reference, count, attempt.spots, job)?;
+        self.remesh(count, attempt.spots, job)?;
         let working = &self.working;
         report(0.25)?;
         let bearings = bearings(working, reference, self.arms.map(|arms| (self.input, arms)), job)?;
         report(0.4)?;
-        let spacings = spacings(working, &bearings, count, job)?;
+        let spacings = spacings(working, &bearings, reference.is_stretched(), count, job)?;
         report(0.5)?;
         let mut quads = best_grid(working, &bearings, &spacings, reference, attempt.quota, attempt.seed, job)?;
 
@@ -87,6 +88,15 @@ impl<'a> Pipeline<'a> {
         finish(&mut quads, reference, job)?;
         debug_assert_eq!(quads.check(), Ok(()));
         Ok(quads)
+    }
+
+    /// Makes the working mesh fine enough for the short sides of `count` quads, and gives its vertices their mean size.
+    fn remesh(&mut self, count: f64, spots: &[Spot], job: &Job) -> Result<()> {
+        let aspect = self.reference.most_aspect();
+        let spots: Vec<Spot> = spots.iter().map(|spot| Spot { size: spot.size / aspect.sqrt(), ..*spot }).collect();
+        remesh(&mut self.working, self.reference, count * aspect, &spots, job)?;
+        self.working.vertices.iter_mut().for_each(|vertex| vertex.size *= aspect.sqrt());
+        Ok(())
     }
 }
 

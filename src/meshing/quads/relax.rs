@@ -5,9 +5,9 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::distortion::{TINY, distortion_of, facing};
+use super::distortion::{TINY, distortion_of, facing, stretch};
 use crate::error::Result;
-use crate::geometry::Vec3;
+use crate::geometry::{Stretch, Vec3};
 use crate::runtime::Job;
 use crate::surface::{Part, Quads, Reference, direction};
 
@@ -51,7 +51,7 @@ const MOST_CROWDING: f64 = 10.0;
 pub(super) fn relax(mesh: &mut Quads, reference: &Reference, sweeps: usize, job: &Job) -> Result<()> {
     for _ in 0..sweeps {
         mesh.move_vertices(job, |mesh, v| {
-            let (step, normal) = pull(mesh, v, SQUARENESS);
+            let (step, normal) = pull(mesh, reference, v, SQUARENESS);
             let target = mesh.point(v) + allowed(mesh, v, step * JACOBI_OVERRELAXATION, normal);
             let mut vertex = mesh.vertices[v];
             reference.project(&mut vertex, target, normal);
@@ -65,7 +65,7 @@ pub(super) fn relax(mesh: &mut Quads, reference: &Reference, sweeps: usize, job:
 pub(super) fn relax_some(mesh: &mut Quads, reference: &Reference, vertices: &[usize], sweeps: usize) {
     for sweeps_left in (0..sweeps).rev() {
         for &v in vertices {
-            let (step, normal) = pull(mesh, v, LOCAL_SQUARENESS);
+            let (step, normal) = pull(mesh, reference, v, LOCAL_SQUARENESS);
             let target = mesh.point(v) + allowed(mesh, v, step * GAUSS_SEIDEL_OVERRELAXATION, normal);
             if sweeps_left % SWEEPS_PER_PROJECTION == 0 {
                 reference.project(&mut mesh.vertices[v], target, normal);
@@ -77,11 +77,14 @@ pub(super) fn relax_some(mesh: &mut Quads, reference: &Reference, vertices: &[us
 }
 
 /// The step to where the quads at `v` would have it, if each were the rectangle that fits it best; and the normal there.
-fn pull(mesh: &Quads, v: usize, squareness: f64) -> (Vec3, Vec3) {
+/// Under a stretch, that is the parallelogram that a rectangle becomes.
+fn pull(mesh: &Quads, reference: &Reference, v: usize, squareness: f64) -> (Vec3, Vec3) {
     let (mut sum, mut total, mut normal) = (Vec3::ZERO, f64::MIN_POSITIVE, Vec3::ZERO);
     for &face in &mesh.around[v] {
         let corners = mesh.from(face, v);
-        let [p, q, r, s] = corners.map(|corner| mesh.point(corner));
+        let (points, stretch) = (corners.map(|corner| mesh.point(corner)), stretch(mesh, reference, face));
+        let [p, q, r, s] = stretch.as_ref().map_or(points, |stretch| points.map(|point| stretch.undo(point)));
+        let restored = |step: Vec3| stretch.as_ref().map_or(step, |stretch| stretched_step(mesh, v, step, stretch));
         // From the quad's centre to the middles of two of its sides.
         let along = (q - p + r - s) * 0.25;
         let across = (s - p + r - q) * 0.25;
@@ -93,20 +96,31 @@ fn pull(mesh: &Quads, v: usize, squareness: f64) -> (Vec3, Vec3) {
         let half_gap = (1.0 - squareness) * (width - height) / 2.0;
         let target = (p + q + r + s) * 0.25 - (first * mean + second * half_gap) * SQRT_2;
         let weight = 1.0 / (mean * mesh.vertices[corners[2]].size).max(TINY);
-        sum += (target - p) * weight;
+        sum += restored(target - p) * weight;
         total += weight;
-        normal += along.cross(across);
+        normal += stretch.as_ref().map_or(along.cross(across), |stretch| stretch.undo(along.cross(across)));
 
         // The angles of a sliver hang on its short sides, which the fit hardly sees.
         let (long, short_side, aspect) =
             if width > height { (along, s - p, width / height) } else { (across, q - p, height / width) };
         if aspect > SLIVER {
             let extra = weight * (aspect / SLIVER).min(MOST_SLIVER_FACTOR).powi(2) - weight;
-            sum += long * (SLIVER_STEP * extra * short_side.dot(long) / long.dot(long));
+            sum += restored(long) * (SLIVER_STEP * extra * short_side.dot(long) / long.dot(long));
             total += extra;
         }
     }
     (sum * (1.0 / total), direction(normal))
+}
+
+/// On the surface, a `step` of `v` that was found with the `stretch` undone. On a curve, only its part along that counts,
+/// and it must be taken before the stretch makes it slant.
+fn stretched_step(mesh: &Quads, v: usize, step: Vec3, stretch: &Stretch) -> Vec3 {
+    if !matches!(mesh.vertices[v].part, Part::Curve(_)) {
+        return stretch.apply(step);
+    }
+    let [before, after] = mesh.along_curve(v).map(|end| direction(mesh.point(end) - mesh.point(v)));
+    let tangent = direction(stretch.undo(after - before));
+    stretch.apply(tangent * step.dot(tangent))
 }
 
 /// What `v` may take of `step`: along its patch or curve, not past a neighbour, and not back from where it was drawn.
@@ -132,19 +146,23 @@ pub(super) fn polish(mesh: &mut Quads, reference: &Reference, v: usize) {
     if start.part == Part::Corner {
         return;
     }
-    // Each quad's corners from `v` on, and the input's normal there.
-    let quad = |&face: &usize| (mesh.from(face, v).map(|corner| mesh.point(corner)), facing(mesh, reference, face));
-    let quads: Vec<([Vec3; 4], Vec3)> = mesh.around[v].iter().map(quad).collect();
+    // Each quad's corners from `v` on, and the input's normal and stretch there.
+    let quad = |&face: &usize| {
+        let points = mesh.from(face, v).map(|corner| mesh.point(corner));
+        (points, facing(mesh, reference, face), stretch(mesh, reference, face))
+    };
+    let quads: Vec<([Vec3; 4], Vec3, Option<Stretch>)> = mesh.around[v].iter().map(quad).collect();
     let cost = |point: Vec3| {
         let mut sum = 0.0;
-        for &([_, q, r, s], facing) in &quads {
-            let crowding = (CROWDED * start.size / (q - point).norm()).clamp(1.0, MOST_CROWDING) - 1.0;
-            sum += distortion_of([point, q, r, s], facing).cost + CROWDING * crowding;
+        for &([_, q, r, s], facing, ref stretch) in &quads {
+            let edge = stretch.as_ref().map_or(q - point, |stretch| stretch.undo(q - point));
+            let crowding = (CROWDED * start.size / edge.norm()).clamp(1.0, MOST_CROWDING) - 1.0;
+            sum += distortion_of([point, q, r, s], facing, stretch.as_ref()).cost + CROWDING * crowding;
         }
         sum
     };
 
-    let normal = direction(quads.iter().map(|&(_, facing)| facing).sum());
+    let normal = direction(quads.iter().map(|&(_, facing, _)| facing).sum());
     let directions: &[Vec3] = if start.is_free() {
         let first = normal.perpendicular();
         &[first, -first, normal.cross(first), first.cross(normal)]
@@ -152,7 +170,7 @@ pub(super) fn polish(mesh: &mut Quads, reference: &Reference, v: usize) {
         let along = direction(mesh.point(mesh.along_curve(v)[0]) - start.point);
         &[along, -along]
     };
-    let edges: f64 = quads.iter().map(|(corners, _)| (corners[1] - start.point).norm()).sum();
+    let edges: f64 = quads.iter().map(|(corners, ..)| (corners[1] - start.point).norm()).sum();
     let first_step = FIRST_STEP * edges / quads.len() as f64;
     let before = cost(start.point);
     let Some(best) = pattern_search(|offset| cost(start.point + offset), before, directions, first_step) else {

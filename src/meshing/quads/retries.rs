@@ -4,8 +4,8 @@
 
 use std::f64::consts::PI;
 
-use super::crosses::Arms;
 use super::distortion::distortion;
+use super::given::GivenField;
 use super::options::QuadOptions;
 use super::pipeline::{Attempt, Pipeline};
 use super::quota::{COUNT_TOLERANCE, Quota};
@@ -56,7 +56,7 @@ pub(super) struct Outcome {
 /// Covers `input` with quads. `report` hears how much of that is done.
 pub(super) fn mesh_piece(
     input: &mut Triangles,
-    arms: Option<&Arms>,
+    given: Option<GivenField>,
     mut quota: Quota,
     options: &QuadOptions,
     report: &dyn Fn(f64) -> Result<()>,
@@ -68,8 +68,9 @@ pub(super) fn mesh_piece(
     // Other pieces can make up for the count of this one.
     let is_flexible = quota.slack > 0.0;
 
-    let reference = Reference::new(input);
-    let mut pipeline = Pipeline::new(input, &reference, arms);
+    let (arms, strains) = given.map(|given| (given.arms, given.strains)).unzip();
+    let reference = Reference::new(input).with_strains(strains.unwrap_or_default());
+    let mut pipeline = Pipeline::new(input, &reference, arms.as_ref());
     let mut spots = Vec::new();
     let mut best: Option<Outcome> = None;
     for number in 0..MOST_ATTEMPTS {

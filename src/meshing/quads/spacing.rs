@@ -48,8 +48,15 @@ struct Term {
 }
 
 /// The two spacings at each vertex, for about `count` quads.
-pub(super) fn spacings(mesh: &Triangles, bearings: &[[Bearing; 3]], count: f64, job: &Job) -> Result<Vec<[f64; 2]>> {
-    let terms: Vec<Term> = (0..mesh.faces.len()).filter_map(|face| term(mesh, face, &bearings[face])).collect();
+pub(super) fn spacings(
+    mesh: &Triangles,
+    bearings: &[[Bearing; 3]],
+    is_stretched: bool,
+    count: f64,
+    job: &Job,
+) -> Result<Vec<[f64; 2]>> {
+    let terms: Vec<Term> =
+        (0..mesh.faces.len()).filter_map(|face| term(mesh, face, &bearings[face], is_stretched)).collect();
     let wanted: Vec<f64> = mesh.vertices.iter().flat_map(|vertex| [vertex.size.ln(); 2]).collect();
     let mut anchors = vec![QUADS_PER_VERTEX / REACH.powi(2); wanted.len()];
     let mut logarithms = wanted.clone();
@@ -118,14 +125,13 @@ impl Term {
 }
 
 /// Nothing for a triangle at a singularity or a corner, where the arms cannot be told apart, or for a sliver.
-fn term(mesh: &Triangles, face: usize, sides: &[Bearing; 3]) -> Option<Term> {
+fn term(mesh: &Triangles, face: usize, sides: &[Bearing; 3], is_stretched: bool) -> Option<Term> {
     let (corners, turns) = (mesh.faces[face].corners, [0, sides[0].turns, sides[0].turns + sides[1].turns]);
     if !(turns[2] + sides[2].turns).is_multiple_of(4) || corners.iter().any(|&v| mesh.vertices[v].part == Part::Corner)
     {
         return None;
     }
-    let length = |k: usize| mesh.length(corners[k], corners[(k + 1) % 3]);
-    let edges = [0, 1, 2].map(|k| Vec3::at_angle(sides[k].angle + turns[k] as f64 * FRAC_PI_2) * length(k));
+    let edges = [0, 1, 2].map(|k| Vec3::at_angle(sides[k].angle + turns[k] as f64 * FRAC_PI_2) * sides[k].length);
     let gap = (edges[0] + edges[1] + edges[2]) * (1.0 / 3.0);
     let edges = edges.map(|edge| edge - gap);
     let area = edges[0].cross(edges[1])[2] / 2.0;
@@ -134,6 +140,9 @@ fn term(mesh: &Triangles, face: usize, sides: &[Bearing; 3]) -> Option<Term> {
     }
     let gradients = [1, 2, 0].map(|k| [-edges[k][1], edges[k][0]].map(|part| part / (2.0 * area.sqrt())));
     let angles = [0, 1, 2].map(|k| (sides[(k + 2) % 3].twist - sides[k].twist) / 3.0);
-    let turning = [0, 1].map(|a| (0..3).map(|k| angles[k] * gradients[k][a]).sum());
+    // A stretch that varies bends the edges, so their twists do not tell the turning. The triangle's failure to close does.
+    let turning = [0, 1].map(|a| {
+        if is_stretched { 3.0 * gap[a] / area.sqrt() } else { (0..3).map(|k| angles[k] * gradients[k][a]).sum() }
+    });
     Some(Term { unknowns: [0, 1, 2].map(|k| 2 * corners[k] + turns[k] % 2), gradients, turning })
 }

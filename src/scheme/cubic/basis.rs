@@ -3,9 +3,11 @@
 
 use rayon::prelude::*;
 
+use super::element::lean;
 use super::holds::Holds;
 use super::knots::Knots;
 use crate::error::Result;
+use crate::geometry::{Vec3, edges};
 use crate::linalg::Analysis;
 use crate::mesh::{Complex, Corner};
 use crate::runtime::Job;
@@ -37,6 +39,8 @@ pub(crate) struct Basis {
     pub(super) measures: Vec<f64>,
     /// The weight of the curl on each cell, beside `|T|`.
     pub(super) curl_weights: Vec<f64>,
+    /// The [`lean`] of each edge of each cell, if the field has a stretch.
+    leans: Vec<Vec3>,
 }
 
 impl Basis {
@@ -52,8 +56,31 @@ impl Basis {
         let (holds, measures) = rayon::join(|| Holds::new(energy, &knots, job), || measures(energy.mesh));
         let holds = holds?;
         let curl_weights = curl_weights(energy, has_midpoints, &holds);
-        Ok(Self { knots, holds, measures, curl_weights })
+        let leans = if energy.field.is_stretched() { leans(energy, &knots, job)? } else { Vec::new() };
+        Ok(Self { knots, holds, measures, curl_weights, leans })
     }
+
+    /// The leans of a cell's edges, in its frame; none if the field has no stretch.
+    #[inline]
+    pub(super) fn leans(&self, dimension: usize, cell: usize) -> &[Vec3] {
+        let count = edges(dimension + 1).len();
+        self.leans.get(count * cell..count * (cell + 1)).unwrap_or(&[])
+    }
+}
+
+fn leans(energy: Energy<'_>, knots: &Knots, job: &Job) -> Result<Vec<Vec3>> {
+    let (mesh, edges) = (energy.mesh, edges(energy.mesh.dimension + 1));
+    job.check_memory("the operator", 0, size_of::<Vec3>() * edges.len() * mesh.cell_count())?;
+    let mut leans = vec![Vec3::ZERO; edges.len() * mesh.cell_count()];
+    leans.par_chunks_mut(edges.len()).enumerate().try_for_each(|(cell, leans)| {
+        let corners = mesh.shape(cell).corners;
+        for (found, &(i, j)) in leans.iter_mut().zip(edges) {
+            let tangent = (corners[j] - corners[i]).unit();
+            *found = knots.stretch(energy, cell, (i, j)).map_or(Vec3::ZERO, |stretch| lean(tangent, &stretch));
+        }
+        job.check()
+    })?;
+    Ok(leans)
 }
 
 fn measures(mesh: &Complex) -> Vec<f64> {

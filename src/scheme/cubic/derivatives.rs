@@ -6,9 +6,9 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::basis::Basis;
-use super::element::simpson_edges;
+use super::element::{dual, simpson_edges};
 use crate::field::{PAIRS, parts};
-use crate::geometry::{Turn, Vec3, edges};
+use crate::geometry::{Stretch, Turn, Vec3, edges};
 use crate::linalg::{Analysis, Entry};
 use crate::mesh::{Complex, Corner};
 
@@ -67,18 +67,19 @@ impl<T: Entry> Derivatives<'_, T> {
         }
         jet.jacobians[..=D].fill(mean);
 
-        let simpson = simpson_edges(D, &shape);
+        let (simpson, leans) = (simpson_edges(D, &shape), self.basis.leans(D, cell));
         for (e, &(i, j)) in edges(D + 1).iter().enumerate() {
             let (tangent, factor) = simpson[e];
             let along = |k: usize, direction: Vec3| dot::<T, D>(&deviations[k], direction);
             let (from, to) = (along(i, tangent), along(j, tangent));
             jet.arches[e] = from.plus(-1.0, &to).times(tangent.dot(shape.corners[j] - shape.corners[i]) / 8.0);
             let mut bulge = [zero; 3];
-            add_along::<T, D>(&mut bulge, &from.plus(1.0, &to), tangent * factor);
+            let lean = leans.get(e).copied();
+            add_along::<T, D>(&mut bulge, &from.plus(1.0, &to), lean.map_or(tangent, |lean| tangent + lean) * factor);
             if knots.has_midpoints() {
                 for (a, across) in mesh.across_edge(cell, &shape, (i, j)).into_iter().take(D - 1).enumerate() {
-                    let of_ends =
-                        along(i, across).plus(1.0, &along(j, across)).plus(2.0, &dot::<T, D>(&linear, across));
+                    let dual = lean.map_or(across, |lean| dual(across, tangent, lean));
+                    let of_ends = along(i, dual).plus(1.0, &along(j, dual)).plus(2.0, &dot::<T, D>(&linear, dual));
                     add_along::<T, D>(&mut bulge, &self.x[unknowns[D + 1 + e] + a].plus(-0.5, &of_ends), across);
                 }
             }
@@ -134,6 +135,22 @@ impl Derivatives<'_, f64> {
         let whole: f64 = (0..mesh.cell_count()).map(|cell| mesh.volumes[cell] * slope(cell).norm().powi(2)).sum();
         (held / held_volume * mesh.volumes.iter().sum::<f64>() / whole).sqrt()
     }
+}
+
+/// `S matrix S`, which is a derivative of the gradient where the frame is square.
+#[inline(always)]
+pub(super) fn pulled_back<T: Entry, const D: usize>(matrix: &Matrix<T>, stretch: &Stretch) -> Matrix<T> {
+    let (rows, mut product) = (Vec3::AXES.map(|axis| stretch.apply(axis)), [[T::default(); 3]; 3]);
+    for b in 0..D {
+        let mut column = [T::default(); 3];
+        for a in 0..D {
+            column[a] = dot::<T, D>(&matrix[a], rows[b]);
+        }
+        for a in 0..D {
+            product[a][b] = dot::<T, D>(&column, rows[a]);
+        }
+    }
+    product
 }
 
 /// The symmetric part of a matrix, in the basis of the field's tensors.

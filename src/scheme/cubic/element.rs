@@ -9,9 +9,12 @@
 //! Affine functions have no energy, so the cell's own variables are what is left without them: at each corner the
 //! *deviation* of `g` from the gradient of the linear interpolant of `u`, and at each midpoint the *bulge*, by which the
 //! part of `g` across the edge exceeds the mean of its ends.
+//!
+//! Under a skew frame with the stretch `S`, `S (grad g) S` takes the place of `grad g`, and "across" is meant where the
+//! frame is square: what Simpson's rule adds to `g` then *leans* off the edge.
 
-use crate::field::{Tensor, parts, symmetric_product};
-use crate::geometry::{Vec3, edges};
+use crate::field::{CellField, parts, symmetric_product};
+use crate::geometry::{Stretch, Vec3, edges};
 use crate::mesh::Shape;
 
 /// Simpson's rule divides by an edge's length. On an edge with less than this share of its cell's longest, its effect
@@ -19,13 +22,14 @@ use crate::mesh::Shape;
 const SHORT_EDGE: f64 = 0.03;
 
 /// What a cell's energy depends on.
-pub(super) struct Cell<'a, Field: Fn(&[f64]) -> (Tensor, f64)> {
+pub(super) struct Cell<'a> {
     pub dimension: usize,
     pub shape: &'a Shape,
     /// The directions across each edge, or none where there are no bulges.
     pub across: &'a [[Vec3; 2]],
-    /// The root of `T^eps`, and `|T|`, at given barycentric coordinates.
-    pub field: Field,
+    /// The lean of each edge, or none where the field has no stretch.
+    pub leans: &'a [Vec3],
+    pub field: &'a CellField<'a>,
     /// `c eps`.
     pub curl_weight: f64,
     /// The measure that the integral is taken with; the cell's volume, unless it is a sliver.
@@ -35,20 +39,23 @@ pub(super) struct Cell<'a, Field: Fn(&[f64]) -> (Tensor, f64)> {
 /// `R` by columns, such that twice the energy is `|R x|^2`. The variables `x` are the deviations, corner after corner,
 /// and then any bulges, edge after edge. `N` is their number, and `SAMPLES` that of the quadrature points times the
 /// entries of `grad g`.
-pub(super) fn energy_root<const N: usize, const SAMPLES: usize>(
-    cell: &Cell<'_, impl Fn(&[f64]) -> (Tensor, f64)>,
-) -> [[f64; N]; N] {
+pub(super) fn energy_root<const N: usize, const SAMPLES: usize>(cell: &Cell<'_>) -> [[f64; N]; N] {
     let (d, shape) = (cell.dimension, cell.shape);
     let edges = edges(d + 1);
     let tangents = simpson_edges(d, shape);
 
     let mut columns = [[0.0; SAMPLES]; N];
     for (point, barycentric) in quadrature(d).enumerate() {
-        let (root, norm) = (cell.field)(&barycentric[..=d]);
+        let (root, norm) = cell.field.energy_root(&barycentric[..=d]);
+        let stretch = cell.field.stretch(&barycentric[..=d]);
         let (weight, rows) = ((cell.measure / (d + 1) as f64).sqrt(), d * d * point..d * d * (point + 1));
         let curl_weight = (cell.curl_weight * norm / 2.0).sqrt();
         // The rows for the field `direction * f`, given the gradient of `f`.
         let image = |direction: Vec3, gradient: Vec3| {
+            let (direction, gradient) = match &stretch {
+                None => (direction, gradient),
+                Some(stretch) => (stretch.apply(direction), stretch.apply(gradient)),
+            };
             let mut image = [0.0; 9];
             image[..6].copy_from_slice(&root.apply(&symmetric_product(direction, gradient * weight)));
             let curl = direction.cross(gradient) * (weight * curl_weight);
@@ -63,7 +70,7 @@ pub(super) fn energy_root<const N: usize, const SAMPLES: usize>(
         }
         for (e, (&(i, j), (tangent, simpson))) in edges.iter().zip(tangents).enumerate() {
             let bubble = (shape.gradients[i] * barycentric[j] + shape.gradients[j] * barycentric[i]) * 4.0;
-            let along = image(tangent, bubble);
+            let along = image(cell.leans.get(e).map_or(tangent, |&lean| tangent + lean), bubble);
             for (k, axis) in [i, j].into_iter().flat_map(|k| (0..d).map(move |axis| (k, axis))) {
                 add(d * k + axis, simpson * tangent[axis], &along);
             }
@@ -86,6 +93,20 @@ pub(super) fn simpson_edges(dimension: usize, shape: &Shape) -> [(Vec3, f64); 6]
     }
     let short = SHORT_EDGE * found.iter().map(|edge| edge.1).fold(0.0, f64::max);
     found.map(|(tangent, length)| (tangent, -0.75 * (length / short).min(1.0)))
+}
+
+/// What must be added to an edge's `tangent` to make it the gradient that, where the frame is square, lies along the
+/// edge. It is at right angles to the tangent. On a Neumann facet, that gradient is one that the condition allows.
+pub(super) fn lean(tangent: Vec3, stretch: &Stretch) -> Vec3 {
+    let gradient = stretch.undo(stretch.undo(tangent));
+    gradient * gradient.dot(tangent).recip() - tangent
+}
+
+/// The vector whose product with a gradient is that gradient's part along `across`, when the rest lies along
+/// `tangent + lean`.
+#[inline(always)]
+pub(super) fn dual(across: Vec3, tangent: Vec3, lean: Vec3) -> Vec3 {
+    across - tangent * lean.dot(across)
 }
 
 /// The barycentric coordinates of the `dimension + 1` points, of equal weight, that integrate quadratics exactly.

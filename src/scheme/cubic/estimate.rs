@@ -7,17 +7,19 @@
 //! - *Curl*: the energy of the gradient's curl, which the true solution does not have. It makes an eigenvalue too low.
 //! - *Lumping*: the integral of `u^2` less its lumped sum, which has either sign.
 //! - *Shape*: the effect of the gap between the flat cells and the smooth shape through their vertices.
+//!
+//! Under a skew frame, the Hessians and the curl are those pulled back to where it is square.
 
 use pulp::Simd;
 use rayon::prelude::*;
 
 use super::basis::Basis;
-use super::derivatives::{Derivatives, Jet, symmetric_part};
+use super::derivatives::{Derivatives, Jet, pulled_back, symmetric_part};
 use crate::error::Result;
 use crate::field::parts;
 use crate::geometry::edges;
 use crate::linalg::{Analysis, Entry, LANES, Row};
-use crate::mesh::MeshKind;
+use crate::mesh::{Corner, MeshKind};
 use crate::runtime::{Job, large_zeroed};
 use crate::scheme::energy::Energy;
 
@@ -183,8 +185,11 @@ fn measure_fans_with<'a, S: Simd>(_simd: S, pass: &'a Pass<'a>, cells: &'a [Row]
 impl Pass<'_> {
     #[inline(always)]
     fn measure_cell<const D: usize>(&self, cell: usize, rows: &mut [Row]) {
-        let (basis, jet) = (self.solution.basis, self.solution.jet::<D>(cell));
+        let (basis, mut jet) = (self.solution.basis, self.solution.jet::<D>(cell));
         for k in 0..=D {
+            if let Some(stretch) = self.energy.field.stretch(self.energy.mesh.fan(Corner { cell, k })) {
+                jet.jacobians[k] = pulled_back::<Row, D>(&jet.jacobians[k], &stretch);
+            }
             rows[k * parts(D)..][..parts(D)].copy_from_slice(&symmetric_part::<Row, D>(&jet.jacobians[k])[..parts(D)]);
         }
         let curl_weight = basis.curl_weights[cell] * self.energy.cell_norm(cell) * basis.measures[cell];

@@ -1,5 +1,5 @@
 //! Where the gradient is held at zero: across Neumann boundaries, along pinned ones, wholly on clamped ones, and
-//! wherever the field vanishes.
+//! wherever the field vanishes. Under a skew frame `F`, across means along the conormal `F F' n`.
 //!
 //! Non-manifold facets are natural. So is the whole rim of a *flap*, a stray sheet without inner vertices that hangs
 //! from such a facet: the energy has no scale on a surface, so a Neumann rim, however small, would pin the gradient of
@@ -115,6 +115,8 @@ struct Facets {
     neumann: Option<Normals>,
     pinned: Option<Normals>,
     is_clamped: bool,
+    /// Under a skew frame, the directions of the knot's unknowns as gradients where the frame is square.
+    pulled_back: Option<[Vec3; 3]>,
 }
 
 fn facets_at_knots(
@@ -144,6 +146,8 @@ fn facets_at_knots(
             let axes = knots.axes(mesh, cell, &shape, slot);
             let normals = [normal, smooth_at(i) + smooth_at(j)].map(|normal| Frame(axes).coordinates(normal).unit());
             let facets = found.entry(knot).or_default();
+            facets.pulled_back =
+                knots.stretch(energy, cell, (i, j)).map(|stretch| axes.map(|axis| stretch.apply(axis)));
             match boundary {
                 Boundary::Neumann => facets.neumann.get_or_insert_default().add(normals),
                 Boundary::Pinned => facets.pinned.get_or_insert_default().add(normals),
@@ -157,19 +161,32 @@ fn facets_at_knots(
 impl Facets {
     /// Orthonormal directions that span all that the facets hold, among a knot's `width` unknowns.
     fn held_directions(&self, width: usize) -> Vec<Vec3> {
-        let held_across = self.neumann.map_or(Vec::new(), |normals| normals.across_and_along(width).0);
+        let normals = self.neumann.map_or(Vec::new(), |normals| normals.across_and_along(width).0);
+        let square = |normal: Vec3| self.pulled_back.map_or(normal, |axes| Frame(axes).vector(normal).unit());
         match self.pinned.map(|normals| normals.across_and_along(width)) {
-            None if !self.is_clamped => held_across,
+            None if !self.is_clamped => self.conormals(normals),
             // A smooth pinned boundary leaves the normal slope free, unless a Neumann facet beside it holds that.
             Some((across, along))
                 if !self.is_clamped
                     && across.len() == 1
-                    && held_across.iter().all(|held| held.dot(across[0]).abs() < BOUNDARY_CREASE_ANGLE.sin()) =>
+                    && normals
+                        .iter()
+                        .all(|&normal| square(normal).dot(square(across[0])).abs() < BOUNDARY_CREASE_ANGLE.sin()) =>
             {
                 along
             }
             _ => Vec3::AXES[..width].to_vec(),
         }
+    }
+
+    /// An orthonormal basis of the span of `F F' n`, given one of the span of the normals `n`.
+    fn conormals(&self, mut normals: Vec<Vec3>) -> Vec<Vec3> {
+        let Some(axes) = self.pulled_back.map(Frame) else { return normals };
+        for k in 0..normals.len() {
+            let conormal = axes.coordinates(axes.vector(normals[k]));
+            normals[k] = normals[..k].iter().fold(conormal, |rest, &earlier| rest.without(earlier)).unit();
+        }
+        normals
     }
 }
 

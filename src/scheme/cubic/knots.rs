@@ -4,11 +4,12 @@
 //! the edge. The fans are numbered first. Within a cell, a knot's *slot* counts the corners and then the edges.
 
 use crate::error::Result;
-use crate::geometry::{Turn, Vec3, edges};
+use crate::geometry::{Stretch, Turn, Vec3, edges};
 use crate::graph::Lists;
 use crate::linalg::Analysis;
 use crate::mesh::{Complex, Corner, Edges, Shape, turns_by_area};
 use crate::runtime::Job;
+use crate::scheme::energy::Energy;
 
 pub(super) struct Knots {
     midpoints: Option<Edges>,
@@ -57,6 +58,11 @@ impl Knots {
     #[inline]
     pub fn turn(&self, cell: usize, k: usize) -> Turn {
         self.turns.get(cell).map_or(Turn::IDENTITY, |turns| turns[k])
+    }
+
+    /// The field's stretch, if it has any, half way between two corners of a cell and in its frame.
+    pub fn stretch(&self, energy: Energy<'_>, cell: usize, (i, j): (usize, usize)) -> Option<Stretch> {
+        energy.field.stretch_amid([i, j].into_iter().map(|k| (energy.mesh.fan(Corner { cell, k }), self.turn(cell, k))))
     }
 
     /// The directions of a knot's unknowns, in the frame of a cell.

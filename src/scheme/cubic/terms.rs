@@ -46,21 +46,28 @@ impl Terms<'_> {
         let mut across = [[Vec3::ZERO; 2]; 6];
         across.iter_mut().zip(edges).for_each(|(across, &edge)| *across = mesh.across_edge(cell, &shape, edge));
         let field = self.field.on_cell((0..=d).map(|k| (mesh.fan(Corner { cell, k }), knots.turn(cell, k))));
+        let leans = self.basis.leans(d, cell);
         let root = element::energy_root::<N, SAMPLES>(&element::Cell {
             dimension: d,
             shape: &shape,
             across: &across[..edges.len()],
-            field: |barycentric| field.energy_root(barycentric),
+            leans,
+            field: &field,
             curl_weight: self.basis.curl_weights[cell],
             measure: self.basis.measures[cell],
         });
+        let mut duals = across;
+        for ((duals, &(i, j)), &lean) in duals.iter_mut().zip(edges).zip(leans) {
+            let tangent = (shape.corners[j] - shape.corners[i]).unit();
+            *duals = duals.map(|across| element::dual(across, tangent, lean));
+        }
         let add = |column: &mut [f64; N], factor: f64, other: &[f64; N]| {
             column.iter_mut().zip(other).for_each(|(sum, entry)| *sum += factor * entry);
         };
         let deviate =
             |column: &mut [f64; N], k: usize, by: Vec3| (0..d).for_each(|a| add(column, by[a], &root[d * k + a]));
         let bulge = |column: &mut [f64; N], e: usize, by: Vec3| {
-            (0..d - 1).for_each(|a| add(column, by.dot(across[e][a]), &root[d * (d + 1) + (d - 1) * e + a]));
+            (0..d - 1).for_each(|a| add(column, by.dot(duals[e][a]), &root[d * (d + 1) + (d - 1) * e + a]));
         };
 
         // The steepest hat function's column is minus the sum of the others, so that constants have no energy even in a
