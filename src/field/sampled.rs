@@ -31,7 +31,7 @@ pub(crate) struct TensorField {
 
 impl TensorField {
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.numbers[..])
+        size_of_val(&self.numbers[..]) + size_of_val(&self.strains[..])
     }
 
     pub fn new(field: &Field, mesh: &Mesh, job: &Job) -> Result<Self> {

@@ -1,4 +1,4 @@
-//! The warning for a field that a use can only take as square crosses or frames.
+//! How far a field is from square crosses or frames, and the warnings of the uses that must make it square.
 
 use std::array::from_fn;
 
@@ -24,13 +24,9 @@ impl Field {
 
     /// For field design, whose result is always square.
     pub(crate) fn warning_of_squaring(&self) -> Option<Warning> {
-        let is_stretched = |row: &[f64]| {
-            let polar = Polar::in_space(&vectors(row)[..vector_count(row)]);
-            polar.is_some_and(|polar| polar.strain.stretch().least() < 1.0 - SKEW)
-        };
         let (count, first) = match self.form() {
             Form::Tensors => self.rows_where(|row| !is_frame(row))?,
-            Form::Frames => self.rows_where(is_stretched)?,
+            Form::Frames => self.rows_where(|row| least_stretch(row) < 1.0 - SKEW)?,
             _ => return None,
         };
         let text = format!(
@@ -40,12 +36,24 @@ impl Field {
         Some(Warning::new(WarningKind::FieldChanged, text))
     }
 
+    /// The least factor by which the field's frames shorten a pattern's wavelength, which is 1 for other forms. It is
+    /// public only for the command.
+    #[doc(hidden)]
+    pub fn least_stretch(&self) -> f64 {
+        let rows = (0..self.values().nrows()).filter(|_| self.form() == Form::Frames);
+        rows.map(|row| least_stretch(self.row(row))).fold(1.0, f64::min)
+    }
+
     /// The number of rows that pass `test`, and the first.
     fn rows_where(&self, test: impl Fn(&[f64]) -> bool) -> Option<(usize, Ix)> {
         let mut rows = (0..self.values().nrows()).filter(|&row| test(self.row(row)));
         let first = rows.next()?;
         Some((1 + rows.count(), Ix(first)))
     }
+}
+
+fn least_stretch(frame: &[f64]) -> f64 {
+    Polar::in_space(&vectors(frame)[..vector_count(frame)]).map_or(1.0, |polar| polar.strain.stretch().least())
 }
 
 /// Whether these coefficients are of a sum of `w_a xi_a^4` with orthogonal axes. They are if and only if the tensor's

@@ -144,3 +144,20 @@ fn ill_posed_requests_are_refused() {
     folder.fails("solve m.mesh --load 1 --weights pairs.txt", 1, "one weight");
     folder.fails("gradient m.mesh --values pairs.txt", 2, "--column");
 }
+
+#[test]
+fn files_give_skew_frames_and_a_field_to_follow() {
+    let (folder, (vertices, triangles)) = with_square("frames");
+    folder.mesh("skew.mesh", &(vertices.dot(&ndarray::array![[4.0, 0.0], [0.5, 1.0]]), triangles));
+    folder.write("skew.field", "frameop field 2\nform frames\nvalues\n4 0 0.5 1\nend\n");
+    let values = folder.rows("eigs skew.mesh -k 2 --epsilon 1 --scheme cubic --field skew.field");
+    assert_near(values[[1, 1]], std::f64::consts::PI.powi(4), 0.01);
+    folder.run("field skew.mesh --field skew.field -o skew.vtu");
+    folder.run("pattern skew.mesh --field skew.field --wavelength 0.5 --refine -o waves.vtu");
+    assert!(folder.0.join("skew.vtu").exists() && folder.0.join("waves.vtu").exists());
+
+    folder.write("shear.field", "frameop field 2\nform matrices\nvalues\n0 1 1 0\nend\n");
+    folder.run("field m.mesh --no-align-boundary --follow shear.field --strength 10 -o smooth.field");
+    let smooth = io::read_field(folder.0.join("smooth.field")).unwrap();
+    assert_near(smooth.values()[[0, 0]] * smooth.values()[[0, 1]], 0.5, 1e-6);
+}

@@ -98,6 +98,12 @@ struct Design {
     /// Rows of `vertex x y [z]`: an axis lies along that direction there
     #[arg(long, value_name = "FILE")]
     constraints: Option<PathBuf>,
+    /// A field file to draw the design to, which is thus smoothed
+    #[arg(long, value_name = "FILE")]
+    follow: Option<PathBuf>,
+    /// How strongly to follow it: 1 smooths over a twentieth of the mesh's size, 100 over a tenth of that [default: 1]
+    #[arg(long, requires = "follow", value_parser = values::not_negative)]
+    strength: Option<f64>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -109,13 +115,13 @@ pub enum FieldAt {
 impl FieldOptions {
     /// The files that are read for the field, and the mesh's.
     pub fn files<'a>(&'a self, mesh: &'a MeshFile) -> Vec<&'a Path> {
-        let optional = self.coframe.iter().chain(&self.design.constraints);
+        let optional = self.coframe.iter().chain(&self.design.constraints).chain(&self.design.follow);
         optional.chain([&self.field, &mesh.path]).map(PathBuf::as_path).collect()
     }
 
     /// Whether the field is designed on the mesh at hand, and so needs no carrying over from the file's.
     pub fn is_designed(&self) -> bool {
-        self.coframe.is_none() && self.field.as_os_str() == DESIGNED
+        self.coframe.is_none() && self.design.follow.is_none() && self.field.as_os_str() == DESIGNED
     }
 
     pub fn field(&self, mesh: &Mesh, console: &Console) -> Result<Field> {
@@ -148,11 +154,15 @@ impl FieldOptions {
 
 impl Design {
     fn options(&self, mesh: &Mesh, curvature: f64, console: &Console) -> Result<DesignOptions> {
-        let options = DesignOptions::default()
+        let mut options = DesignOptions::default()
             .align_boundary(!self.no_align_boundary)
             .crease_angle(self.crease_angle)
             .curvature(self.curvature.unwrap_or(curvature))
             .conformal(self.conformal);
+        if let Some(path) = &self.follow {
+            options = options.follow(&read_field(path, None, console)?, self.strength.unwrap_or(1.0));
+            console.warn(&options.warnings());
+        }
         let Some(path) = &self.constraints else { return Ok(options) };
         let (vertices, directions) = read_vertex_rows(path, mesh, console)?;
         Ok(options.constraints(&vertices, directions.view()))

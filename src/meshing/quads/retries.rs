@@ -11,7 +11,7 @@ use super::pipeline::{Attempt, Pipeline};
 use super::quota::{COUNT_TOLERANCE, Quota};
 use super::valence::count_irregular;
 use crate::error::Result;
-use crate::geometry::noise;
+use crate::geometry::{Strain, noise};
 use crate::runtime::Job;
 use crate::surface::{Part, Quads, Reference, Spot, Triangles, mark_features};
 
@@ -62,14 +62,14 @@ pub(super) fn mesh_piece(
     report: &dyn Fn(f64) -> Result<()>,
     job: &Job,
 ) -> Result<Outcome> {
-    let corners = find_features(input, options.crease_angle, quota.count) as f64;
+    let (arms, strains) = given.map_or((None, Vec::new()), |given| (Some(given.arms), given.strains));
+    let corners = find_features(input, options.crease_angle, quota.count, &strains) as f64;
     let ample = ample_count(input, corners);
     quota.count = quota.count.max(LEAST_QUADS_PER_CORNER * corners);
     // Other pieces can make up for the count of this one.
     let is_flexible = quota.slack > 0.0;
 
-    let (arms, strains) = given.map(|given| (given.arms, given.strains)).unzip();
-    let reference = Reference::new(input).with_strains(strains.unwrap_or_default());
+    let reference = Reference::new(input).with_strains(strains);
     let mut pipeline = Pipeline::new(input, &reference, arms.as_ref());
     let mut spots = Vec::new();
     let mut best: Option<Outcome> = None;
@@ -117,10 +117,10 @@ impl Outcome {
 }
 
 /// Marks the features of `input` for `count` quads, and returns the number of corners.
-fn find_features(input: &mut Triangles, crease_angle: Option<f64>, count: f64) -> usize {
+fn find_features(input: &mut Triangles, crease_angle: Option<f64>, count: f64, strains: &[[Strain; 3]]) -> usize {
     let size = (input.area() / count).sqrt();
     let mut mark = |crease_angle| {
-        mark_features(input, crease_angle, size);
+        mark_features(input, crease_angle, size, strains);
         input.vertices.iter().filter(|vertex| vertex.part == Part::Corner).count()
     };
     let corners = mark(crease_angle);

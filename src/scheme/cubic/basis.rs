@@ -48,7 +48,7 @@ impl Basis {
     pub fn bytes(&self) -> usize {
         /// The measure, the curl's weight, the edges' numbers, and a share of the holds.
         const PER_CELL: usize = 64;
-        PER_CELL * self.measures.len()
+        PER_CELL * self.measures.len() + size_of_val(&self.leans[..])
     }
 
     pub(super) fn new(energy: Energy<'_>, has_midpoints: bool, analysis: &Analysis, job: &Job) -> Result<Self> {

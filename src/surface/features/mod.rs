@@ -8,7 +8,8 @@ mod network;
 
 use std::f64::consts::{PI, TAU};
 
-use super::polygons::{NONE, Part, Triangles, edge_key};
+use super::polygons::{NONE, Part, Triangles, edge_key, sorted};
+use crate::geometry::Strain;
 use crate::graph::UnionFind;
 use kinks::kinks;
 use network::Network;
@@ -19,6 +20,8 @@ const PLAINLY_SHARP: f64 = 50.0 * PI / 180.0;
 /// A curve has a corner where it turns by more than this, or than the crease angle if that is less. Below it, two
 /// quads fit better than one or three.
 const CORNER: f64 = 50.0 * PI / 180.0;
+/// Under skew frames, a turn of this much may be a corner, if it is one where they are square.
+const SLIGHT_TURN: f64 = 10.0 * PI / 180.0;
 /// A vertex whose angles fall short of a full turn by this much is the tip of a cone.
 const TIP: f64 = 75.0 * PI / 180.0;
 /// With a crease angle, a crease that ends in the open is kept from this length on, in sizes. A shorter one would force
@@ -33,8 +36,9 @@ const CLOSED_SHARE: f64 = 0.7;
 const SHORTEST_OUTLINE_OF_DESIGN: f64 = 2.0;
 const SHORTEST_OUTLINE_OF_SCAN: f64 = 30.0;
 
-/// Gives the vertices, edges and faces of `mesh` their parts, for new faces of side `size`.
-pub(crate) fn mark_features(mesh: &mut Triangles, crease_angle: Option<f64>, size: f64) {
+/// Gives the vertices, edges and faces of `mesh` their parts, for new faces of side `size`. `strains` are those of
+/// skew frames at the corners of each face, or none.
+pub(crate) fn mark_features(mesh: &mut Triangles, crease_angle: Option<f64>, size: f64, strains: &[[Strain; 3]]) {
     let mut network = Network::of_sharp_edges(mesh, crease_angle.unwrap_or(PLAINLY_SHARP));
     let keeps_tips = match crease_angle {
         Some(angle) => {
@@ -48,8 +52,18 @@ pub(crate) fn mark_features(mesh: &mut Triangles, crease_angle: Option<f64>, siz
     let mut is_corner: Vec<bool> = (0..mesh.vertices.len()).map(|v| !matches!(network.degree(v), 0 | 2)).collect();
     let least_turn = crease_angle.map_or(CORNER, |angle| angle.clamp(CORNER / 2.0, CORNER));
     for chain in network.chains(&is_corner) {
-        for v in kinks(mesh, &chain, is_corner[chain[0]], least_turn, size) {
+        let has_ends = is_corner[chain[0]];
+        for v in kinks(mesh, &chain, has_ends, least_turn, size) {
             is_corner[v] = true;
+        }
+        if !strains.is_empty() {
+            let slight = sorted(kinks(mesh, &chain, has_ends, SLIGHT_TURN, size));
+            // A closed chain ends with its first vertex.
+            let last = chain.len() - 1;
+            for (place, &v) in chain[..last].iter().enumerate().filter(|(_, v)| slight.binary_search(v).is_ok()) {
+                let path = [chain[(place + last - 1) % last], v, chain[place + 1]];
+                is_corner[v] |= unstretched_turn(mesh, path, strains) > least_turn;
+            }
         }
     }
     if keeps_tips {
@@ -69,6 +83,14 @@ pub(crate) fn mark_features(mesh: &mut Triangles, crease_angle: Option<f64>, siz
         vertex.near = NONE;
         vertex.size = 0.0;
     }
+}
+
+/// The angle by which a path turns at its middle vertex, where the frames are square.
+fn unstretched_turn(mesh: &Triangles, [before, v, after]: [usize; 3], strains: &[[Strain; 3]]) -> f64 {
+    let face = mesh.around[v][0];
+    let k = mesh.faces[face].corners.iter().position(|&corner| corner == v).expect("a face is listed at its corners");
+    let stretch = strains[face][k].stretch();
+    stretch.undo(mesh.point(v) - mesh.point(before)).angle_to(stretch.undo(mesh.point(after) - mesh.point(v)))
 }
 
 /// Drops all creases but the closed outlines that look meant. Tells whether the shape looks designed, and not scanned.

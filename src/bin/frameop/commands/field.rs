@@ -31,14 +31,14 @@ impl Field {
         for path in self.outputs.files(Kind::Field).chain(self.outputs.files(Kind::Table)) {
             frameop::io::write_field(path, &field)?;
         }
-        let (axes, weights) = frames.axes().zip(frames.weights()).expect("frames are axes with weights");
+        let axes = frames.axes().expect("frames have axes");
         let mut indices = Array2::zeros((model.data.elements.nrows(), 1));
         singular.iter().for_each(|one| indices[[one.element, 0]] = one.index);
         let mut arrays: Vec<_> = (0..)
             .zip(axes.axis_iter(Axis(1)))
             .map(|(k, axis)| (format!("axis_{k}"), frames.location(), axis))
             .collect();
-        arrays.push(("weights".into(), frames.location(), weights.view()));
+        arrays.extend(frames.weights().map(|weights| ("weights".into(), frames.location(), weights)));
         arrays.push(("singularity".into(), Location::Elements, indices.view()));
         self.outputs.write_vtk(&model.data, &arrays)?;
         self.outputs.write_pictures(

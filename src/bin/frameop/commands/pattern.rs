@@ -66,16 +66,19 @@ impl Pattern {
         }
         let chosen = self.wavelength.is_some() || self.wavelengths.is_some();
         let refines = self.refine || !(chosen || is_volume || self.outputs.wants_table());
-        let mut wavelengths = self.wavelengths(&given, refines, console)?;
+        let field = (!self.field.is_designed()).then(|| self.field.field(&given.mesh, console)).transpose()?;
+        // Stretched frames make some waves shorter, and the mesh must draw those.
+        let shortening = field.as_ref().map_or(1.0, frameop::Field::least_stretch);
+        let mut wavelengths = self.wavelengths(&given, refines, shortening, console)?;
 
-        let refined = refines.then(|| self.refined(&given, wavelengths.column(0), console)).transpose()?;
+        let refined =
+            refines.then(|| self.refined(&given, (&wavelengths.column(0) * shortening).view(), console)).transpose()?;
         let model = refined.as_ref().map_or(&given, |(_, model)| model);
         let curvature = if model.mesh.kind() == MeshKind::Surface { DesignOptions::GENTLE_CURVATURE } else { 0.0 };
-        let field = match &refined {
-            Some((refinement, _)) if !self.field.is_designed() => {
-                refinement.carry_field(&self.field.field(&given.mesh, console)?)?
-            }
-            _ => self.field.field_with(&model.mesh, curvature, console)?,
+        let field = match (field, &refined) {
+            (Some(field), Some((refinement, _))) => refinement.carry_field(&field)?,
+            (Some(field), None) => field,
+            (None, _) => self.field.field_with(&model.mesh, curvature, console)?,
         };
         if let Some((refinement, _)) = refined.as_ref().filter(|_| self.wavelengths.is_some()) {
             wavelengths = refinement.carry(wavelengths.view())?;
@@ -104,7 +107,7 @@ impl Pattern {
     }
 
     /// One column, with one row or a row for each vertex.
-    fn wavelengths(&self, model: &Model, refines: bool, console: &Console) -> Result<Array2<f64>> {
+    fn wavelengths(&self, model: &Model, refines: bool, shortening: f64, console: &Console) -> Result<Array2<f64>> {
         if let Some(path) = &self.wavelengths {
             return read_vertex_lengths(path, model.mesh.vertex_count(), console);
         }
@@ -112,7 +115,7 @@ impl Pattern {
             let dimension = model.mesh.dimension();
             let fitting = model.mesh.mass().sum().powf(1.0 / dimension as f64) / WAVES[dimension - 2];
             // Rounded, so that the note's figure gives the same pattern again.
-            let length = brief(if refines { fitting } else { fitting.max(shortest_wave(model)) });
+            let length = brief(if refines { fitting } else { fitting.max(shortest_wave(model) / shortening) });
             console.note(format_args!("note: the wavelength is {length}; --wavelength chooses another"));
             length.parse().expect("it is a number")
         });
