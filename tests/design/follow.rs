@@ -6,6 +6,8 @@ use ndarray::{Array2, Array3, array};
 use crate::common::{Design, Vector, largest, mesh_of, point};
 use crate::shapes::{Random, Shape, box_grid, irregular_rectangle, torus};
 
+type Direction = fn(&Vector) -> Vector;
+
 /// Matrices with the greatest eigenvalue along `direction`, the next along z, and uniform `noise` on their entries.
 fn stresses(shape: &Shape, direction: impl Fn(&Vector) -> Vector, noise: f64) -> Field {
     let (mut random, mut matrices) = (Random(1), Array3::zeros((shape.0.nrows(), 3, 3)));
@@ -34,10 +36,10 @@ fn error(design: &Design, direction: impl Fn(&Vector) -> Vector) -> f64 {
 fn noise_is_smoothed_away_and_the_first_axis_is_kept() {
     let turning = |point: &Vector| array![(1.2 + 0.6 * point[0]).cos(), (1.2 + 0.6 * point[0]).sin(), 0.0];
     let around = |point: &Vector| array![-point[1], point[0], 0.0] / point[0].hypot(point[1]);
-    let cases: [(Shape, &dyn Fn(&Vector) -> Vector); 3] = [
-        (irregular_rectangle(3000, [1.0, 0.9], 1), &turning),
-        (torus([100, 40], [1.0, 0.4]), &around),
-        (box_grid([18; 3], [1.0; 3]), &turning),
+    let cases: [(Shape, Direction); 3] = [
+        (irregular_rectangle(3000, [1.0, 0.9], 1), turning),
+        (torus([100, 40], [1.0, 0.4]), around),
+        (box_grid([18; 3], [1.0; 3]), turning),
     ];
     for (shape, direction) in cases {
         let noisy = stresses(&shape, direction, 0.4);
@@ -85,7 +87,7 @@ fn the_boundary_goes_first_and_the_strength_sets_how_far_it_reaches() {
 
 #[test]
 fn a_skew_field_gets_a_warning_and_a_bad_strength_an_error() {
-    let frames = |second: [f64; 2]| Field::from_frames(array![[[2.0, 0.0], second]].view()).unwrap();
+    let frames = |second: [f64; 2]| Field::from_frames(Array3::from(vec![[[2.0, 0.0], second]]).view()).unwrap();
     assert_eq!(following(&frames([0.0, 2.0]), 1.0).warnings(), []);
     assert_eq!(following(&frames([1.0, 2.0]), 1.0).warnings()[0].kind(), WarningKind::FieldChanged);
     let (mesh, options) = (mesh_of(&irregular_rectangle(50, [1.0; 2], 1)), following(&frames([0.0, 2.0]), -1.0));

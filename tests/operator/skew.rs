@@ -74,7 +74,6 @@ fn every_scheme_and_condition_is_the_same_in_the_frames_own_coordinates() {
                 };
                 let expected = values(shape, &Field::axis_aligned());
                 for field in [&field, &on_elements, &on_vertices] {
-                    println!("{scheme:?} {boundary:?} {vectors}");
                     assert_spectrum(&values(&image, field), &expected, 1e-6);
                 }
             }
@@ -203,7 +202,7 @@ fn frames_come_back_whole_and_are_carried_to_a_refined_mesh() {
     let fine = frameop::refine(shape.0.view(), shape.1.view(), 0.03, &Default::default(), &Default::default()).unwrap();
     let carried = fine.carry_field(&field).unwrap();
     assert_eq!(carried.values().slice(s![..shape.0.nrows(), ..]), field.values());
-    assert_close(&carried.values(), &varying(&fine.vertices().to_owned()).values(), 0.005);
+    assert_close(carried.values(), varying(&fine.vertices().to_owned()).values(), 0.005);
 }
 
 #[test]
@@ -222,7 +221,7 @@ fn frames_that_span_too_little_are_refused_with_their_row() {
     let upright = Field::from_frames(array![[[1.0, 0.0, 0.0], [1.0, 0.0, 1.0]]].view()).unwrap();
     for (field, cause) in [
         (upright, "row 0 of the field are parallel once"),
-        (Field::from_frames(array![good].view()).unwrap(), "frames of 2"),
+        (Field::from_frames(Array3::from(vec![good]).view()).unwrap(), "frames of 2"),
     ] {
         let error = Operator::new(&sheet, Some(&field), Options::default()).unwrap_err();
         assert!(error.to_string().contains(cause), "{error}");

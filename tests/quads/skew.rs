@@ -31,7 +31,7 @@ fn misfit(edges: impl Iterator<Item = [f64; 2]>) -> (f64, f64) {
 }
 
 fn constant(frame: [[f64; 2]; 2]) -> Field {
-    Field::from_frames(array![frame].view()).unwrap()
+    Field::from_frames(Array3::from(vec![frame]).view()).unwrap()
 }
 
 #[test]
