@@ -41,7 +41,9 @@ def test_your_own_problems() -> None:
     assert names["values"][0] == pytest.approx(12.3624, rel=1e-3)
     assert names["sag"].max() == pytest.approx(1 / 8, rel=1e-3)
     assert names["curvature"] == pytest.approx((1 - names["x"]) ** 2 / 2, abs=0.01)
-    assert Path("denoising.jpg").exists() and Path("plate.jpg").exists()
+    far = np.hypot(*names["W"].T) > 4
+    assert np.abs(names["smooth"].axes[far, 0, 1]).max() < 0.15, "far from the hole, the tension is along x"
+    assert all(Path(name).exists() for name in ("denoising.jpg", "plate.jpg", "stress.jpg"))
 
 
 def test_from_a_surface_to_a_volume() -> None:
