@@ -72,8 +72,8 @@ impl Field {
     /// default to 1.
     ///
     /// Only an axis's direction counts, and a zero axis has no weight. On triangles the axes are projected to the
-    /// tangent plane, and the nearest cross is taken. Unequal weights do not stretch anything: an axis of less weight is
-    /// only less soft. For other angles, or for lengths, use [`Self::from_frames`].
+    /// tangent plane, and the nearest cross is taken. Unequal weights do not stretch anything: an axis of less weight
+    /// is only less soft. For other angles, or for lengths, use [`Self::from_frames`].
     pub fn from_axes(axes: ArrayView3<'_, f64>, weights: Option<ArrayView2<'_, f64>>) -> Result<Self> {
         let (rows, count, _) = axes.dim();
         let mut field = Self::from_vectors(Form::Axes, "axes", axes)?;
@@ -104,8 +104,8 @@ impl Field {
         Ok(field)
     }
 
-    /// From `vectors` of any length and angle (rows x vectors x 2 or 3 coordinates): two in each row on triangles, where
-    /// they are projected to the tangent plane, and three in a volume.
+    /// From `vectors` of any length and angle (rows x vectors x 2 or 3 coordinates): two in each row on triangles,
+    /// where they are projected to the tangent plane, and three in a volume.
     ///
     /// The operator is soft along each vector, and patterns and quads follow their angles and the ratios of their
     /// lengths. Orthogonal vectors of one length `l` are axes of weight `l^4`. A row of zeros makes the field vanish;
@@ -269,7 +269,8 @@ fn check_frame(values: &[f64], row: Ix) -> Result<()> {
         if !LENGTHS.contains(&length) {
             fail!(
                 InvalidField,
-                "vector {} in row {row} of the field has the length {length:e}; a frame needs lengths between {:e} and {:e}",
+                "vector {} in row {row} of the field has the length {length:e}; a frame needs lengths between {:e} \
+                 and {:e}",
                 Ix(a),
                 LENGTHS.start(),
                 LENGTHS.end()

@@ -19,7 +19,8 @@ impl Field {
     /// those with the largest sum of `T(axis, axis, axis, axis)`, and the terms of that sum are the weights. An
     /// unreferenced vertex gets the coordinate axes and no weight.
     ///
-    /// A field of [skew frames](Self::from_frames) stays one: its axes keep their lengths and angles, and it has no weights.
+    /// A field of [skew frames](Self::from_frames) stays one: its axes keep their lengths and angles, and it has no
+    /// weights.
     pub fn frames(&self, mesh: &Mesh, runtime: &Runtime) -> Result<Field> {
         mesh.run(runtime, |job| {
             let tensors = TensorField::new(self, mesh, job)?;

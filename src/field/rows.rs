@@ -93,12 +93,12 @@ impl<'a> Rows<'a> {
         let text = match self.field.form() {
             Form::Frames => fail!(
                 InvalidField,
-                "the vectors in row {row} of the field are parallel once they are projected to the mesh, or one is normal \
-                 to it; give vectors along the surface, and if it has creases, a row for each element"
+                "the vectors in row {row} of the field are parallel once they are projected to the mesh, or one is \
+                 normal to it; give vectors along the surface, and if it has creases, a row for each element"
             ),
             Form::Matrices => format!(
-                "the matrix in row {row} has equal eigenvalues; wherever that is so, the field favours no direction among \
-                 their eigenvectors"
+                "the matrix in row {row} has equal eigenvalues; wherever that is so, the field favours no direction \
+                 among their eigenvectors"
             ),
             _ => format!(
                 "the direction in row {row} is normal to the mesh; wherever that is so, the field favours no direction"

@@ -97,8 +97,8 @@ impl TensorField {
 
     /// The field with this one's stretch, and these orthonormal `frames` at the fans, in their coordinates. Axis `a`
     /// weighs `weights[a]`, at most 1 and for some axis exactly 1.
-    pub fn with_axes(self, frames: &[Frame], weights: [f64; 3], dimension: usize) -> Self {
-        let Self { parts, strains, .. } = self;
+    pub fn with_axes(&self, frames: &[Frame], weights: [f64; 3], dimension: usize) -> Self {
+        let (parts, strains) = (self.parts, self.strains.clone());
         let numbers = frames.iter().flat_map(|frame| {
             let tensor = Tensor::from_axes(frame.0.into_iter().zip(weights).take(dimension));
             std::iter::once(1.0).chain(lower_triangle(parts).map(move |(p, q)| tensor.0[p][q]))

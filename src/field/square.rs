@@ -30,8 +30,8 @@ impl Field {
             _ => return None,
         };
         let text = format!(
-            "the field to follow is not square in {count} of its rows, first in row {first}, but a designed field is, so \
-             the nearest square frames were followed; a field of `from_frames` keeps its shape if it is used as it is"
+            "the field to follow is not square in {count} of its rows, first in row {first}, but a designed field is, \
+             so the nearest square frames were followed; a field of `from_frames` keeps its shape when used directly"
         );
         Some(Warning::new(WarningKind::FieldChanged, text))
     }

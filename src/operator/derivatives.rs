@@ -6,7 +6,7 @@ use super::session::{Session, check_per_vertex, finite};
 use super::{Operator, Options};
 use crate::error::{ErrorKind, Result, Warning, WarningKind};
 use crate::field::Field;
-use crate::geometry::Vec3;
+use crate::geometry::{Frame, Vec3};
 use crate::linalg::Row;
 use crate::scheme::{Boundary, Conditions, Derivatives, Scheme};
 
@@ -105,15 +105,24 @@ impl Operator {
             scheme => (scheme, self.conditions.clone()),
         };
         let options = Options::default().epsilon(1.0).scheme(scheme).runtime(self.runtime().clone());
-        let kept = self.isotropic.take().filter(|kept| kept.scheme() == scheme && kept.conditions == conditions);
+        // Which slope a Neumann boundary holds depends on the stretch of a skew frame, so that must stay.
+        let keeps_stretch = self.tensors.is_stretched() && conditions.includes(Boundary::Neumann);
+        let field = if keeps_stretch { self.field.clone() } else { Field::axis_aligned() };
+        let fits = |kept: &Self| kept.scheme() == scheme && kept.conditions == conditions && kept.field == field;
+        let kept = self.isotropic.take().filter(|kept| fits(kept));
         let mut isotropic = match kept {
             Some(kept) => kept,
-            None => Box::new(Self {
-                conditions,
-                warnings: Vec::new(),
-                analysis: self.analysis.clone().filter(|_| scheme == self.scheme()),
-                ..Self::new(&self.mesh, Some(&Field::axis_aligned()), options.clone())?
-            }),
+            None => {
+                let plain = if keeps_stretch {
+                    let axes = vec![Frame::IDENTITY; self.mesh.complex().fan_count()];
+                    let tensors = self.tensors.with_axes(&axes, [1.0; 3], self.mesh.dimension());
+                    Self::from_parts(self.mesh.clone(), field, tensors, options.clone())
+                } else {
+                    Self::new(&self.mesh, Some(&field), options.clone())?
+                };
+                let analysis = self.analysis.clone().filter(|_| scheme == self.scheme());
+                Box::new(Self { conditions, warnings: Vec::new(), analysis, ..plain })
+            }
         };
         (isotropic.options, isotropic.owners_bytes) = (options, self.bytes());
         Ok(self.isotropic.insert(isotropic))

@@ -63,8 +63,9 @@ pub struct Pattern {
 /// An even wave that follows `field`, with one `wavelength` for the whole mesh or one for each vertex.
 ///
 /// Only the field's directions count, not its weights. [Skew frames](Field::from_frames) stretch the wave by the ratios
-/// of their lengths, and a cell of the grid keeps the area or volume that it would have. Without a field, one is designed that follows the boundary and
-/// the curvature. The mesh needs about six edges in a wavelength; a much coarser one is refused.
+/// of their lengths, and a cell of the grid keeps the area or volume that it would have. Without a field, one is
+/// designed that follows the boundary and the curvature. The mesh needs about six edges in a wavelength; a much coarser
+/// one is refused.
 pub fn pattern(
     mesh: &Mesh,
     wavelength: ArrayView1<'_, f64>,
@@ -102,7 +103,7 @@ pub fn pattern(
         if options.kind == PatternKind::Stripes {
             arms::put_first(&mut frames, (options.arm + 1) % mesh.dimension(), &field, mesh, job)?;
         }
-        Waves::new(complex, tensors, &frames, &wavelengths, options.kind, job)?.grow(options.seed, job)
+        Waves::new(complex, &tensors, &frames, &wavelengths, options.kind, job)?.grow(options.seed, job)
     })?;
     let values = (0..mesh.vertex_count()).map(|vertex| complex.node_of_vertex(vertex).map_or(0.0, |node| wave[node]));
     Ok(Pattern { values: values.collect(), warnings })
@@ -171,7 +172,8 @@ fn check_resolution(
     };
     let shortest_of = if field.is_some() { " frames' shortest" } else { "" };
     let need = format!(
-        "the pattern needs edges no longer than {needed}, a sixth of the{shortest_of} wavelength; cut them with `refine`, or choose a longer wavelength"
+        "the pattern needs edges no longer than {needed}, a sixth of the{shortest_of} wavelength; cut them with \
+         `refine`, or choose a longer wavelength"
     );
     if share > MOST_COARSE {
         fail!(InvalidArgument, "the mesh is too coarse for this wavelength: {need}");

@@ -54,7 +54,7 @@ impl<'a> Waves<'a> {
     /// the nodes, in the complex's units. Only the stretch of `field` counts: the wave is even where that is undone.
     pub fn new(
         mesh: &'a Complex,
-        field: TensorField,
+        field: &TensorField,
         frames: &[Frame],
         wavelengths: &[f64],
         kind: PatternKind,

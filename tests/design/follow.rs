@@ -45,8 +45,7 @@ fn noise_is_smoothed_away_and_the_first_axis_is_kept() {
         let noisy = stresses(&shape, direction, 0.4);
         let [smooth, firm] =
             [1.0, 1e6].map(|strength| error(&Design::with(shape.clone(), &following(&noisy, strength)), direction));
-        println!("{smooth} {firm}");
-        assert!(smooth < 2.0 && firm > 2.5 * smooth, "{smooth} and {firm} degrees");
+        assert!(firm > 4.0 && smooth < firm / 5.0, "{smooth} and {firm} degrees");
         let exact = following(&stresses(&shape, direction, 0.0), 1e6);
         assert!(error(&Design::with(shape, &exact), direction) < 0.1);
     }

@@ -57,7 +57,10 @@ fn only_frames_and_matrices_take_version_2() {
         assert_eq!(stored("a.txt", field.as_ref().unwrap()), (text, field.unwrap()));
     }
     assert_refused(read("frameop field 2\nform frames\nvalues\n1 0 1 1\n1 2 2 4\nend"), &["line 5", "parallel"]);
-    assert_refused(read("frameop field 2\nform matrices\nvalues\n1 0 0 0 1 0\nend"), &["line 4", "4 or 9"]);
+    assert_refused(
+        read("frameop field 2\nform matrices\nvalues\n1 0 0 0 1 0\nend"),
+        &["line 4", "matrices must have the shape"],
+    );
     assert_refused(read("1 0 1 1"), &["line 1", "form frames"]);
 }
 

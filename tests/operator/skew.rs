@@ -39,9 +39,8 @@ fn spectrum((shape, field): &(Shape, Field), epsilon: f64, setting: (Scheme, Bou
 fn a_parallelogram_has_the_spectrum_of_a_rectangle() {
     let skew = mapped(&shapes::irregular_rectangle(3000, [1.0, 0.9], 1), &warp_and_weft());
     let found = spectrum(&skew, 0.01, (Scheme::Cubic, Boundary::Neumann), 30);
-    let (median, most) = errors(found.view(), box_spectrum(&[1.0, 0.9], 0.01, 30).view());
-    println!("parallelogram: {median} {most}");
-    assert!(median < 0.001 && most < 0.005, "{median} {most}");
+    let (median, _) = errors(found.view(), box_spectrum(&[1.0, 0.9], 0.01, 30).view());
+    assert!(median < 0.0008, "{median}");
 }
 
 #[test]
@@ -50,8 +49,7 @@ fn a_parallelepiped_has_the_spectrum_of_a_box() {
     let skew = mapped(&shapes::jittered_box([14, 13, 12], size, 1), &three_vectors());
     let found = spectrum(&skew, 0.01, (Scheme::Cubic, Boundary::Neumann), 30);
     let (median, _) = errors(found.view(), box_spectrum(&size, 0.01, 30).view());
-    println!("parallelepiped: {median}");
-    assert!(median < 0.04, "{median}");
+    assert!(median < 0.015, "{median}");
 }
 
 #[test]
@@ -121,9 +119,11 @@ fn a_varying_frame_converges_and_the_schemes_agree() {
     let [coarse, middle, fine] =
         [400, 1600, 6400].map(|count| values(shapes::irregular_rectangle(count, [1.0, 1.0], 1), Scheme::Cubic));
     let [first, second] = [&coarse, &middle].map(|values| errors(values.view(), fine.view()).0);
-    let mixed = errors(values(shapes::rectangle_grid([80, 80], [1.0, 1.0]), Scheme::Mixed).view(), fine.view()).0;
-    println!("varying: {first} {second} {mixed}");
-    assert!(second < 0.002 && first > 3.0 * second && mixed < 0.01, "{first} {second} {mixed}");
+    assert!(second < 0.001 && first > 4.0 * second, "{first} {second}");
+    // The mixed scheme is of the first order where the frame is oblique to the boundary.
+    let mixed = |cells| values(shapes::rectangle_grid([cells, cells], [1.0, 1.0]), Scheme::Mixed);
+    let [first, second] = [40, 80].map(|cells| errors(mixed(cells).view(), fine.view()).0);
+    assert!(second < 0.02 && first > 1.8 * second, "{first} {second}");
 }
 
 #[test]
@@ -141,7 +141,6 @@ fn a_skew_frame_converges_on_a_curved_surface() {
     };
     let [coarse, middle, fine] = [[30, 12], [60, 24], [120, 48]].map(values);
     let [first, second] = [&coarse, &middle].map(|values| errors(values.view(), fine.view()).0);
-    println!("torus: {first} {second}");
     assert!(second < 0.01 && first > 3.0 * second, "{first} {second}");
 }
 

@@ -126,7 +126,7 @@ def test_a_parallelogram_under_its_own_frame_is_a_rectangle(tmp_path: Path) -> N
     found = op.frames().axes[0]
     assert_allclose(found.T @ found, vectors.T @ vectors)
     with pytest.raises(frameop.Error, match="row 1 of the field are parallel"):
-        Field.from_frames([vectors, [[1, 2], [2, 4]]])
+        Field.from_frames([[[1, 0], [1, 1]], [[1, 2], [2, 4]]])
 
 
 def test_matrices_give_their_eigenvectors_and_a_design_follows_them() -> None:

@@ -1,7 +1,8 @@
 //! Field design: the smoothest crosses or frames that keep to the boundary and to what else the caller asks.
 //!
 //! `alignment` and `volume` say what is held where, `dirichlet` holds the energy, and `mbo` minimises it in any dimension.
-//! `principal` and `follow` add soft pulls. On triangles, `angles` finishes the work. `first_axis` then puts the axes in order.
+//! `principal` and `follow` add soft pulls. On triangles, `angles` finishes the work. `first_axis` then puts the axes
+//! in order.
 
 mod alignment;
 mod angles;
@@ -39,8 +40,9 @@ const BYTES_PER_CELL: usize = 200;
 /// A smooth field of crosses on triangles, or of octahedral frames on tetrahedra, aligned as `options` say.
 ///
 /// The result has [axes](Field::axes) (n x dimension x columns) and [weights](Field::weights) (n x 1) at the vertices.
-/// Its first axis is as continuous as the singularities allow. That axis follows the constraints or a given field, or else is the one
-/// along which the surface bends least or the boundary runs longest. The field is the same on every run and for any number of threads.
+/// Its first axis is as continuous as the singularities allow. That axis follows the constraints or a given field, or
+/// else is the one along which the surface bends least or the boundary runs longest. The field is the same on every run
+/// and for any number of threads.
 pub fn design_field(mesh: &Mesh, options: &DesignOptions, runtime: &Runtime) -> Result<Field> {
     mesh.run(runtime, |job| design(mesh, options, job))
 }

@@ -68,8 +68,8 @@ impl DesignOptions {
     /// Draws the design to a given `field`, which it thus smooths. The strength has no unit: 1 smooths over about a
     /// twentieth of the mesh's size, 100 over a tenth of that, and 0 is off.
     ///
-    /// The pull is in proportion to the field's weight, and for [matrices](Field::from_matrices) to the gaps between their
-    /// eigenvalues. The boundary, creases and constraints go before it. The first axis stays the field's first.
+    /// The pull is in proportion to the field's weight, and for [matrices](Field::from_matrices) to the gaps between
+    /// their eigenvalues. The boundary, creases and constraints go before it. The first axis stays the field's first.
     pub fn follow(self, field: &Field, strength: f64) -> Self {
         Self { follow: Some((field.clone(), strength)), ..self }
     }

@@ -69,8 +69,8 @@ impl GivenField {
         let aspect = aspects.into_iter().fold(1.0, f64::max);
         if aspect.round() > MOST_ASPECT {
             let text = format!(
-                "the field's frames are up to {aspect:.0} times as long as wide, but quads are made at most {MOST_ASPECT} \
-                 times so"
+                "the field's frames are up to {aspect:.0} times as long as wide, but quads are made at most \
+                 {MOST_ASPECT} times so"
             );
             warnings.push(Warning::new(WarningKind::FieldChanged, text));
         }
@@ -84,8 +84,8 @@ impl GivenField {
     }
 }
 
-/// The values at the corners of each cell of `mesh`. They are read on that mesh, or else on its `loose` triangles, which
-/// come with the number of elements.
+/// The values at the corners of each cell of `mesh`. They are read on that mesh, or else on its `loose` triangles,
+/// which come with the number of elements.
 fn at_corners<T: Copy + Default>(
     mesh: &Complex,
     loose: Option<(&Complex, usize)>,

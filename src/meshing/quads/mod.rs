@@ -4,7 +4,8 @@
 //! do, and `shortfalls` warns of what is left. The pipeline has these steps:
 //!
 //! 1. `surface` makes even triangles on the input, with its rims, creases and corners.
-//! 2. `crosses` gives them a field, from any that is `given`, and `spacing` the distances between the grid's lines that suit it.
+//! 2. `crosses` gives them a field, from any that is `given`, and `spacing` the distances between the grid's lines that
+//!    suit it.
 //! 3. `grid` lays the wave over them, and `extract` merges them into quads. `scale` repeats both to meet the count.
 //! 4. `mend` and `pairs` edit the quads where their `distortion` or `valence` is bad, and keep what has a `gain`.
 //! 5. `relax` improves their shapes, and `reach` draws them out to tips.

@@ -112,8 +112,8 @@ fn pull(mesh: &Quads, reference: &Reference, v: usize, squareness: f64) -> (Vec3
     (sum * (1.0 / total), direction(normal))
 }
 
-/// On the surface, a `step` of `v` that was found with the `stretch` undone. On a curve, only its part along that counts,
-/// and it must be taken before the stretch makes it slant.
+/// On the surface, a `step` of `v` that was found with the `stretch` undone. On a curve, only its part along that
+/// counts, and it must be taken before the stretch makes it slant.
 fn stretched_step(mesh: &Quads, v: usize, step: Vec3, stretch: &Stretch) -> Vec3 {
     if !matches!(mesh.vertices[v].part, Part::Curve(_)) {
         return stretch.apply(step);

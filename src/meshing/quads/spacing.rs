@@ -140,7 +140,8 @@ fn term(mesh: &Triangles, face: usize, sides: &[Bearing; 3], is_stretched: bool)
     }
     let gradients = [1, 2, 0].map(|k| [-edges[k][1], edges[k][0]].map(|part| part / (2.0 * area.sqrt())));
     let angles = [0, 1, 2].map(|k| (sides[(k + 2) % 3].twist - sides[k].twist) / 3.0);
-    // A stretch that varies bends the edges, so their twists do not tell the turning. The triangle's failure to close does.
+    // A stretch that varies bends the edges, so their twists do not tell the turning. The triangle's failure to close
+    // does.
     let turning = [0, 1].map(|a| {
         if is_stretched { 3.0 * gap[a] / area.sqrt() } else { (0..3).map(|k| angles[k] * gradients[k][a]).sum() }
     });
