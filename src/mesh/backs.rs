@@ -1,11 +1,12 @@
 //! Sheets whose back faces have their own vertices, as game engines and some exporters make a material double-sided.
 //!
 //! Joining their rims alone would make a closed double layer. A connected piece is taken for one side of such a sheet
-//! if every triangle of it lies on another, so that solids which only touch stay apart.
+//! if every triangle of it lies on another, so that solids which only touch stay apart. So do the copies of a
+//! closed shape that face the same way: those are duplicates, and no front and back.
 
 use rayon::prelude::*;
 
-use super::facets::sorted;
+use super::facets::{OPEN, neighbours, sorted};
 use crate::error::Result;
 use crate::graph::UnionFind;
 use crate::runtime::Job;
@@ -27,7 +28,15 @@ pub(super) fn two_sided(triangles: &[[u32; 4]], place: &[u32], job: &Job) -> Res
     let stacks = || keyed.chunk_by(|a, b| a.0 == b.0);
     // A triangle that is repeated on the same vertices is no sign either way.
     let (mut has_single, mut has_copy) = (vec![false; place.len()], vec![false; place.len()]);
+    let (mut is_lopsided, mut has_rim) = (vec![false; place.len()], vec![false; place.len()]);
+    let ascends = |&&(_, triangle): &&(_, u32)| {
+        let [a, b, c, _] = triangles[triangle as usize].map(|vertex| place[vertex as usize]);
+        u8::from(a < b) + u8::from(b < c) + u8::from(c < a) == 2
+    };
     for stack in stacks() {
+        if 2 * stack.iter().filter(ascends).count() != stack.len() {
+            stack.iter().for_each(|entry| is_lopsided[piece(entry.1)] = true);
+        }
         let vertices = |&(_, triangle): &(_, u32)| sorted(triangles[triangle as usize], 3);
         has_single[piece(stack[0].1)] |= stack.len() == 1;
         if stack.iter().any(|entry| vertices(entry) != vertices(&stack[0])) {
@@ -35,7 +44,13 @@ pub(super) fn two_sided(triangles: &[[u32; 4]], place: &[u32], job: &Job) -> Res
         }
     }
     job.check()?;
-    let is_side = |piece: usize| has_copy[piece] && !has_single[piece];
+    if !has_copy.contains(&true) {
+        return Ok(Vec::new());
+    }
+    for (across, triangle) in neighbours(triangles, 3, place.len(), job)?.iter().zip(0..) {
+        has_rim[piece(triangle)] |= across[..3].contains(&OPEN);
+    }
+    let is_side = |piece: usize| has_copy[piece] && !has_single[piece] && (has_rim[piece] || !is_lopsided[piece]);
     let two_sided = stacks().filter(|stack| stack.iter().any(|entry| is_side(piece(entry.1))));
     Ok(two_sided.flatten().map(|entry| entry.1).collect())
 }

@@ -38,6 +38,8 @@ def test_a_box_has_its_exact_spectrum(side: int, lengths: tuple[float, ...], tol
     assert_allclose(frameop.Operator(*box(side, lengths), epsilon=0.5).eigs(6)[0], exact, rtol=tolerance)
 
 
+# The mesh is coarse enough for a dense solver, and so too coarse for its twentieth mode.
+@pytest.mark.filterwarnings("ignore:some eigenvalues may be more than")
 def test_eigenpairs(op: frameop.Operator) -> None:
     A, m = dense(op), op.mass()
     exact = eigh(A, np.diag(m), eigvals_only=True)
@@ -71,6 +73,7 @@ def test_interpolation(op: frameop.Operator) -> None:
     assert_array_equal(op.interpolate([3], [[1, 2, 3]])[3], [1, 2, 3])
 
 
+@pytest.mark.filterwarnings("ignore:some eigenvalues may be more than")
 @pytest.mark.parametrize("exponent", [1, 2])
 def test_distances_and_paths(op: frameop.Operator, exponent: int) -> None:
     values, vectors = op.eigs(21)
