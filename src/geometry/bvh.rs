@@ -5,7 +5,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::simplex::nearest_on_simplex;
-use super::vector::{Vec3, bounds};
+use super::vector::{Frame, Vec3, bounds};
 
 /// A box with more items than this is halved. Testing a box costs about a quarter of testing a triangle.
 const LEAF_SIZE: usize = 4;
@@ -31,6 +31,8 @@ pub(crate) struct Bvh<const N: usize, T> {
     items: Vec<Item<N, T>>,
     /// The root comes first, and each box before its halves.
     boxes: Vec<BoundingBox>,
+    /// For each box, or for none, a second one along axes of its own.
+    oriented: Vec<(Frame, BoundingBox)>,
 }
 
 struct BoundingBox {
@@ -64,7 +66,7 @@ impl<const N: usize, T> Bvh<N, T> {
     /// There must be at least one item.
     pub fn new(items: Vec<Item<N, T>>) -> Self {
         assert!(!items.is_empty(), "a BVH needs an item");
-        let mut bvh = Self { boxes: vec![BoundingBox::unmeasured(0..items.len())], items };
+        let mut bvh = Self { boxes: vec![BoundingBox::unmeasured(0..items.len())], items, oriented: Vec::new() };
         let mut next = 0;
         while next < bvh.boxes.len() {
             if bvh.boxes[next].items.len() > LEAF_SIZE {
@@ -129,6 +131,13 @@ impl<const N: usize, T> Bvh<N, T> {
         count
     }
 
+    /// No item in a box is nearer to `target` than the root of this.
+    #[inline]
+    fn squared_distance(&self, index: usize, target: Vec3) -> f64 {
+        let plain = self.boxes[index].squared_distance(target);
+        self.oriented.get(index).map_or(plain, |(axes, own)| plain.max(own.squared_distance(axes.coordinates(target))))
+    }
+
     /// The point of the items that is nearest to `target`.
     pub fn nearest(&self, target: Vec3) -> Nearest {
         self.nearest_by(target, None, |item| (nearest_on_simplex(target, &item.corners), 0.0))
@@ -162,8 +171,7 @@ impl<const N: usize, T> Bvh<N, T> {
             }
             let items = self.boxes[index].items.clone();
             if items.is_empty() {
-                let [first, second] =
-                    [items.start, items.start + 1].map(|i| (self.boxes[i].squared_distance(target), i));
+                let [first, second] = [items.start, items.start + 1].map(|i| (self.squared_distance(i, target), i));
                 (stack[height], stack[height + 1]) = if first.0 < second.0 { (second, first) } else { (first, second) };
                 height += 2;
             }
@@ -172,6 +180,36 @@ impl<const N: usize, T> Bvh<N, T> {
             }
         }
         Nearest { item: best_item, point: best_point, distance: (best_point - target).norm() }
+    }
+}
+
+impl<T> Bvh<3, T> {
+    /// Adds boxes that lie along the triangles. The plain boxes of slanting needles, such as the spokes of a fan, overlap
+    /// so much that a search would open a fixed share of them all.
+    pub fn with_oriented_boxes(mut self) -> Self {
+        let mut ranges: Vec<Range<usize>> = self.boxes.iter().map(|own| own.items.clone()).collect();
+        for index in (0..ranges.len()).rev() {
+            if ranges[index].is_empty() {
+                let first = ranges[index].start;
+                ranges[index] = ranges[first].start..ranges[first + 1].end;
+            }
+        }
+        let orient = |range: Range<usize>| {
+            let [a, b, c] = self.items[range.start.midpoint(range.end)].corners;
+            let longer = |longest: Vec3, side: Vec3| if side.norm() > longest.norm() { side } else { longest };
+            let along = longer(longer(b - a, c - b), a - c).unit();
+            let normal = (b - a).cross(c - a).unit().without(along);
+            let axes = if normal.norm() > 0.5 {
+                Frame([along, normal.unit().cross(along), normal.unit()])
+            } else {
+                Frame::IDENTITY
+            };
+            let (low, high) =
+                bounds(self.items[range].iter().flat_map(|item| item.corners).map(|p| axes.coordinates(p)));
+            (axes, BoundingBox { low, high, items: 0..0 })
+        };
+        self.oriented = ranges.into_iter().map(orient).collect();
+        self
     }
 }
 
@@ -269,5 +307,23 @@ mod tests {
         for hint in 0..100 {
             assert_eq!(bvh.items()[bvh.nearest_by(Vec3::ZERO, Some(hint), only_seven).item].data, 7);
         }
+    }
+
+    #[test]
+    fn oriented_boxes_find_the_same_point_of_a_fan_among_few_of_its_spokes() {
+        const SPOKES: usize = 8000;
+        let rim = |k: usize| Vec3::at_angle(std::f64::consts::TAU * k as f64 / SPOKES as f64);
+        let fan =
+            || Bvh::new((0..SPOKES).map(|k| Item { corners: [Vec3::AXES[2], rim(k), rim(k + 1)], data: () }).collect());
+        let (plain, oriented, probes) = (fan(), fan().with_oriented_boxes(), std::cell::Cell::new(0));
+        for k in 0..100 {
+            let target = rim(77 * k) * 0.5 + Vec3::AXES[2] * 0.499;
+            let found = oriented.nearest_by(target, None, |item| {
+                probes.set(probes.get() + 1);
+                (nearest_on_simplex(target, &item.corners), 0.0)
+            });
+            assert!((found.distance - plain.nearest(target).distance).abs() < 1e-14);
+        }
+        assert!(probes.get() < 100 * 40, "{}", probes.get());
     }
 }

@@ -12,6 +12,7 @@ use crate::geometry::{Frame, Turn, Vec3};
 use crate::graph::{Lists, NONE};
 use crate::runtime::bytes_of;
 
+#[derive(Clone)]
 pub(crate) struct Complex {
     pub kind: MeshKind,
     /// 2 for triangles, 3 for tetrahedra.
@@ -36,7 +37,7 @@ pub(crate) struct Complex {
     pub(super) fans: Fans,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Fans {
     /// Each node's fans are numbered from `starts[node]` to `starts[node + 1]`.
     pub starts: Vec<u32>,

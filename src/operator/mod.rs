@@ -215,8 +215,14 @@ impl Operator {
         let Options { epsilon, scheme, scheme_is_chosen, .. } = self.options;
         let mesh = self.mesh.complex();
         let other_bytes = self.owners_bytes + self.isotropic.as_ref().map_or(0, |isotropic| isotropic.bytes());
-        let energy =
-            Energy { mesh, field: &self.tensors, epsilon, boundary: &self.conditions, is_adapted: self.is_adapted };
+        let energy = Energy {
+            mesh,
+            field: &self.tensors,
+            epsilon,
+            boundary: &self.conditions,
+            is_adapted: self.is_adapted,
+            holds_sheets: false,
+        };
         job.set_spare_bytes(other_bytes);
         job.count_bytes(self.field.bytes() + self.tensors.bytes() + if will_factor { packing_bytes() } else { 0 });
         let analysis = get_or_try(&mut self.analysis, || scheme.analyse(mesh, job).map(Arc::new))?;

@@ -4,6 +4,7 @@
 //! does the work.
 
 mod arms;
+mod grading;
 mod kind;
 mod wave;
 
@@ -81,9 +82,8 @@ pub fn pattern(
     let mut warnings = mesh.warnings().to_vec();
     let wavelengths = wavelengths_at_nodes(mesh, wavelength, &mut warnings)?;
     let is_stretched = field.is_some_and(|field| field.form() == Form::Frames);
-    if !is_stretched {
-        check_resolution(complex, &wavelengths, None, &mut warnings)?;
-    }
+    let mut shortest =
+        if is_stretched { Vec::new() } else { check_resolution(complex, &wavelengths, None, &mut warnings)? };
     let field = match field {
         Some(field) => field.clone(),
         None if mesh.kind() == MeshKind::Surface => {
@@ -94,7 +94,7 @@ pub fn pattern(
     let wave = mesh.run(runtime, |job| {
         let mut tensors = TensorField::new(&field, mesh, job)?;
         if is_stretched {
-            check_resolution(complex, &wavelengths, Some(&tensors), &mut warnings)?;
+            shortest = check_resolution(complex, &wavelengths, Some(&tensors), &mut warnings)?;
         }
         let mut frames = nearest_frames(&tensors, complex, job)?;
         job.count_bytes(field.bytes() + tensors.bytes() + size_of_val(&frames[..]) + size_of_val(&wavelengths[..]));
@@ -103,6 +103,7 @@ pub fn pattern(
         if options.kind == PatternKind::Stripes {
             arms::put_first(&mut frames, (options.arm + 1) % mesh.dimension(), &field, mesh, job)?;
         }
+        let wavelengths = grading::graded(complex, &wavelengths, &shortest, &mut warnings, job)?;
         Waves::new(complex, &tensors, &frames, &wavelengths, options.kind, job)?.grow(options.seed, job)
     })?;
     let values = (0..mesh.vertex_count()).map(|vertex| complex.node_of_vertex(vertex).map_or(0.0, |node| wave[node]));
@@ -137,13 +138,15 @@ fn wavelengths_at_nodes(mesh: &Mesh, given: ArrayView1<'_, f64>, warnings: &mut 
     Ok(lengths)
 }
 
+/// Returns for each node the shortest wave that one of its cells can draw.
 /// Under a `field` of skew frames, edges are measured where those are square.
 fn check_resolution(
     mesh: &Complex,
     wavelengths: &[f64],
     field: Option<&TensorField>,
     warnings: &mut Vec<Warning>,
-) -> Result<()> {
+) -> Result<Vec<f64>> {
+    let mut drawable = vec![f64::INFINITY; mesh.node_count()];
     let pairs = edges(mesh.dimension + 1);
     let (mut coarse, mut shortest, mut worst) = (0.0, f64::INFINITY, (0.0, 0));
     for cell in 0..mesh.cell_count() {
@@ -155,6 +158,9 @@ fn check_resolution(
         };
         let edge = (pairs.iter().map(|pair| length(pair).powi(2)).sum::<f64>() / pairs.len() as f64).sqrt();
         let wavelength = nodes.iter().map(|&node| wavelengths[node as usize]).fold(f64::INFINITY, f64::min);
+        for &node in nodes {
+            drawable[node as usize] = drawable[node as usize].min(edge * FEWEST_EDGES_PER_WAVE);
+        }
         if edge * FEWEST_EDGES_PER_WAVE > wavelength {
             coarse += mesh.volumes[cell];
             shortest = shortest.min(wavelength * stretch.map_or(1.0, |stretch| stretch.least()));
@@ -162,7 +168,7 @@ fn check_resolution(
         }
     }
     if coarse == 0.0 {
-        return Ok(());
+        return Ok(drawable);
     }
     let (share, needed) = (coarse / mesh.volumes.iter().sum::<f64>(), shortest * mesh.scale / EDGES_PER_WAVE);
     let needed = if (1e-4..1e6).contains(&needed) {
@@ -183,5 +189,5 @@ fn check_resolution(
         WarningKind::Inaccurate,
         format!("some elements are too coarse for the wavelength, most of all element {element}: {need}"),
     ));
-    Ok(())
+    Ok(drawable)
 }

@@ -34,8 +34,10 @@ const FILTER: (usize, f64) = (14, 0.85);
 const STEPS: usize = 40;
 /// Fewer would level each crest on its own, and bend the wave off the axes.
 const SMOOTHINGS: usize = 3;
-/// Levelling changes the power by at most this factor, so that a piece too small for a wave stays nearly flat.
-const MOST_LEVELLED: f64 = 5.0;
+/// A second levelling lifts the narrow parts that the first leaves weak.
+const LEVELLINGS: usize = 2;
+/// Each levelling changes the power by at most this factor, so that a piece too small for a wave stays nearly flat.
+const MOST_LEVELLED: f64 = 4.0;
 /// The relative accuracy of each solve. The iteration forgets errors.
 const TOLERANCE: f64 = 1e-4;
 
@@ -115,7 +117,9 @@ impl<'a> Waves<'a> {
             ahead = next.iter().zip(&wave).map(|(next, last)| next + MOMENTUM * (next - last)).collect();
             wave = next;
         }
-        self.level(&mut wave, job)?;
+        for _ in 0..LEVELLINGS {
+            self.level(&mut wave, job)?;
+        }
         Ok(wave)
     }
 

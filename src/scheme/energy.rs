@@ -12,13 +12,15 @@ pub(crate) struct Energy<'a> {
     pub boundary: &'a Conditions,
     /// Whether the mesh was refined to resolve the solution, which lets the cubic scheme be stiffer.
     pub is_adapted: bool,
+    /// Whether Neumann conditions hold on non-manifold facets and around flaps too, so that no sheet can swing.
+    pub holds_sheets: bool,
 }
 
 impl<'a> Energy<'a> {
-    /// The energy with Neumann boundaries on a mesh as it was given.
+    /// The energy with Neumann conditions all around each sheet, on a mesh as it was given.
     pub fn neumann(mesh: &'a Complex, field: &'a TensorField, epsilon: f64) -> Self {
         static NEUMANN: Conditions = Conditions::everywhere(Boundary::Neumann);
-        Self { mesh, field, epsilon, boundary: &NEUMANN, is_adapted: false }
+        Self { mesh, field, epsilon, boundary: &NEUMANN, is_adapted: false, holds_sheets: true }
     }
 
     /// The mean of `|T|` over a cell's corners.

@@ -282,6 +282,20 @@ impl<const N: usize> Polygons<N> {
     }
 }
 
+impl Triangles {
+    /// Whether so many triangles are long and thin, as in a fine fan or tube, that work on them needs special care.
+    pub fn is_full_of_needles(&self) -> bool {
+        /// A needle is this many times as long as it is wide.
+        const ASPECT: f64 = 50.0;
+        const MANY: usize = 1000;
+        let is_needle = |&face: &usize| {
+            let least_square = 2.0 * ASPECT * self.area_vector(face).norm();
+            self.sides(face).iter().any(|&[a, b]| self.length(a, b).powi(2) > least_square)
+        };
+        self.live_faces().filter(is_needle).count() > MANY.max(self.faces.len() / 4)
+    }
+}
+
 /// The unit vector, or zero. Lengths here are near 1, so this can be quicker than `Vec3::unit`.
 #[inline]
 pub(crate) fn direction(vector: Vec3) -> Vec3 {

@@ -36,7 +36,11 @@ impl Reference {
             let data = Origin { normal: Vec3::ZERO, face: NONE };
             Some((mesh.curve(a, b)?, Item { corners: [a, b, b].map(|v| mesh.point(v)), data }))
         });
-        Self { patches: trees(triangles), curves: trees(segments), strains: Vec::new() }
+        let mut patches = trees(triangles);
+        if mesh.is_full_of_needles() {
+            patches = patches.into_iter().map(Bvh::with_oriented_boxes).collect();
+        }
+        Self { patches, curves: trees(segments), strains: Vec::new() }
     }
 
     pub fn with_strains(self, strains: Vec<[Strain; 3]>) -> Self {

@@ -45,6 +45,16 @@ const SPLITS_WITHOUT_CHECK: usize = 50_000;
 
 /// Remeshes `mesh`, which lies on `reference`, for `count` quads.
 pub(crate) fn remesh(mesh: &mut Triangles, reference: &Reference, count: f64, spots: &[Spot], job: &Job) -> Result<()> {
+    // Needles are merged before they are cut, since each cut would double their number.
+    while mesh.is_full_of_needles() {
+        let before = mesh.vertices.len();
+        set_sizes(mesh, count, spots, true);
+        let collapses = collapse_short(mesh, job)?;
+        mesh.compact();
+        if collapses <= before / VERTICES_PER_EARLY_COLLAPSE {
+            break;
+        }
+    }
     let (mut last_rounds, mut coarsening) = (0, true);
     for _ in 0..MOST_ROUNDS {
         let before = mesh.vertices.len();

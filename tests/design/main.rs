@@ -6,6 +6,7 @@ mod calls;
 mod comb;
 mod common;
 mod corners;
+mod default;
 mod follow;
 mod joins;
 mod messy;

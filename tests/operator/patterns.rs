@@ -283,3 +283,51 @@ fn tensors_that_are_made_square_get_a_warning() {
         assert!(found[0].kind() == frameop::WarningKind::FieldChanged && found[0].to_string().contains("from_frames"));
     }
 }
+
+/// The grid and both kinds of stripes have about their mean strength around each place `(x, y, radius)`, and no spike.
+#[track_caller]
+fn assert_strong(shape: &Shape, lengths: &Array1<f64>, places: &[[f64; 3]]) -> Vec<frameop::Warning> {
+    let (mesh, mut warnings) = (mesh(shape), Vec::new());
+    for options in [PatternOptions::default(), stripes(0), stripes(1)] {
+        let pattern = frameop::pattern(&mesh, lengths.view(), None, &options, &Runtime::default()).unwrap();
+        assert!(largest(&pattern.values) < 2.6, "{options:?}: {}", largest(&pattern.values));
+        for &[x, y, radius] in places {
+            let near = shape.0.map_axis(Axis(1), |p| f64::from((p[0] - x).hypot(p[1] - y) < radius));
+            let strength = (near.dot(&pattern.values.powi(2)) / near.sum()).sqrt();
+            assert!((0.7..1.4).contains(&strength), "{options:?}: {strength} at {x}, {y}");
+        }
+        warnings = pattern.warnings;
+    }
+    warnings
+}
+
+#[test]
+fn a_low_fin_has_the_strength_of_its_sheet() {
+    let (flat, mut triangles) = shapes::rectangle_grid([36, 36], [1.0, 1.0]);
+    let mut points = in_space(&flat);
+    for foot in (10..26).map(|i| 18 * 37 + i) {
+        points.push_row((&points.row(foot) + array![0.0, 0.0, 1e-3]).view()).unwrap();
+        triangles.push_row(array![foot, foot + 1, points.nrows() - 1].view()).unwrap();
+    }
+    assert_strong(&(points, triangles), &array![0.2], &[[0.5, 0.5, 0.15], [0.2, 0.2, 0.15], [0.8, 0.7, 0.15]]);
+}
+
+#[test]
+fn short_waves_are_as_strong_as_long_ones_beside_them() {
+    let shape = shapes::rectangle_grid([132, 60], [2.2, 1.0]);
+    let lengths = shape.0.column(0).mapv(|x| if x < 0.5 { 0.1 } else { 1.0 });
+    let warnings =
+        assert_strong(&shape, &lengths, &[[0.15, 0.3, 0.1], [0.45, 0.6, 0.1], [0.8, 0.5, 0.3], [1.7, 0.5, 0.5]]);
+    assert!(matches!(&warnings[..], [only] if only.kind() == frameop::WarningKind::TargetMissed), "{warnings:?}");
+}
+
+#[test]
+fn one_tiny_wavelength_leaves_the_pattern_its_strength() {
+    let shape = shapes::rectangle_grid([36, 36], [1.0, 1.0]);
+    for tiny in [1e-2, 1e-8, 1e-300] {
+        let mut lengths = Array1::from_elem(shape.0.nrows(), 0.2);
+        lengths[18 * 37 + 18] = tiny;
+        let warnings = assert_strong(&shape, &lengths, &[[0.5, 0.5, 0.15], [0.2, 0.2, 0.15], [0.8, 0.7, 0.15]]);
+        assert_eq!(warnings[0].kind(), frameop::WarningKind::Inaccurate);
+    }
+}

@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
 use frameop::ndarray::{Array2, Axis, array, concatenate, s};
-use frameop::shapes::{ball, irregular_sphere, rectangle_grid};
-use frameop::{ErrorKind, Field, QuadOptions, Runtime, quad_mesh};
+use frameop::shapes::{Random, ball, irregular_sphere, rectangle_grid, torus};
+use frameop::{ErrorKind, Field, QuadOptions, Runtime, WarningKind, quad_mesh};
 
 use crate::measure::{quality, topology};
 use crate::models::{blob, cuboid, pretzel};
@@ -38,7 +38,8 @@ fn loose_triangles_are_welded_unless_that_is_turned_off() {
     let soup =
         (concatenate![Axis(0), corners, array![[9.0, 9.0, 9.0]]], Array2::from_shape_fn((12, 3), |(t, k)| 3 * t + k));
     let welded = run(&soup, None, &count(96)).unwrap();
-    assert_eq!((topology(&welded.quads), welded.quads.nrows(), welded.warnings.len()), ((2, 0), 96, 0));
+    assert_eq!((topology(&welded.quads), welded.quads.nrows(), welded.warnings.len()), ((2, 0), 96, 1));
+    assert!(welded.warnings[0].to_string().ends_with(": 36"), "{:?}", welded.warnings);
     assert_eq!(topology(&run(&soup, None, &count(96).weld(false)).unwrap().quads), (12, 12));
 }
 
@@ -123,4 +124,34 @@ fn progress_rises_to_the_end_and_can_cancel() {
         Runtime::default().progress(move |now| stop(if now.phase == "making quads" { now.fraction } else { 0.0 }));
     let error = quad_mesh(vertices.view(), triangles.view(), None, &count(20_000), &cancel).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Cancelled);
+}
+
+#[test]
+fn every_bit_of_the_seed_counts() {
+    let shape = blob(200, 5);
+    let seeds = [0, 82, 486, 1 << 16, 1 << 24, 1 << 32, (1 << 32) + 1, 1 << 48, 1 << 63];
+    let meshes = seeds.map(|seed| run(&shape, None, &count(150).seed(seed)).unwrap());
+    assert!((0..seeds.len()).all(|k| !meshes[..k].contains(&meshes[k])));
+}
+
+#[test]
+fn the_warnings_of_the_mesh_are_passed_on() {
+    let (vertices, triangles) = cuboid([1.0; 3]);
+    let repeated = concatenate![Axis(0), triangles, triangles.slice(s![3..4, ..])];
+    let mesh = run(&(vertices, repeated), None, &count(24)).unwrap();
+    assert!(matches!(&mesh.warnings[..], [only] if only.kind() == WarningKind::MeshRepaired), "{:?}", mesh.warnings);
+}
+
+#[test]
+fn triangles_on_random_points_are_refused() {
+    let ((vertices, triangles), mut random) = (torus([30, 15], [1.0, 0.4]), Random(1));
+    let error = run(&(vertices.mapv(|_| random.uniform()), triangles), None, &count(300)).unwrap_err();
+    assert!(error.kind() == ErrorKind::InvalidMesh && error.to_string().contains("through itself"), "{error}");
+}
+
+#[test]
+fn noise_that_is_sharp_everywhere_keeps_its_topology() {
+    let ((vertices, triangles), mut random) = (irregular_sphere(600, 1), Random(1));
+    let mesh = run(&(vertices.mapv(|x| x + 0.2 * random.uniform()), triangles), None, &count(100)).unwrap();
+    assert_eq!(topology(&mesh.quads), (2, 0));
 }

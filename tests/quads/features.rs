@@ -4,12 +4,12 @@ use std::f64::consts::PI;
 
 use frameop::ndarray::{Array2, array};
 use frameop::shapes::{Shape, carve, disk, irregular_rectangle, torus};
-use frameop::{Field, Location, QuadMesh};
+use frameop::{Field, Location, QuadMesh, Runtime, WarningKind, refine};
 use glam::DVec3;
 
 use crate::measure::{distances, points, quality, rims, sides, to_segment};
 use crate::models::{can, cuboid, lathe, plate, scan};
-use crate::{assert_count, count, sound};
+use crate::{assert_count, count, run, sound};
 
 #[track_caller]
 fn assert_rims_on_rims(shape: &Shape, mesh: &QuadMesh) {
@@ -109,4 +109,36 @@ fn a_given_field_is_followed_and_a_rim_across_it_comes_out_clean() {
         let found = [misalignment(&mesh, arm), quality(&mesh).angle_error, distances(shape, &mesh).0];
         assert!((0..3).all(|k| found[k] < bounds[k]), "{degrees} degrees: {found:?}");
     }
+}
+
+#[test]
+fn a_cone_keeps_its_tip_however_it_is_cut() {
+    let cone = |sides| lathe(&[[0.0, 0.0], [1.0, 0.0], [0.0, 2.0]], sides);
+    let fine = refine(cone(32).0.view(), cone(32).1.view(), 0.1, &Default::default(), &Runtime::default()).unwrap();
+    for shape in [(fine.vertices().to_owned(), fine.triangles().to_owned()), cone(16_000)] {
+        let mesh = sound(&shape, None, &count(300));
+        assert!(points(&mesh.vertices).contains(&DVec3::new(0.0, 0.0, 2.0)));
+        let off_cone = |p: DVec3| (p.truncate().length() - 1.0 + p.z / 2.0).abs().min(p.z.abs());
+        assert!(points(&mesh.vertices).into_iter().all(|point| off_cone(point) < 0.005));
+    }
+}
+
+#[test]
+fn too_few_quads_keep_some_corners_and_warn_of_the_others() {
+    let mut gear = can(48, 0.4);
+    for (_, mut row) in gear.0.outer_iter_mut().enumerate().filter(|(v, _)| v % 4 < 2 && (1..97).contains(v)) {
+        (row[0], row[1]) = (1.25 * row[0], 1.25 * row[1]);
+    }
+    let mesh = run(&gear, None, &count(150)).unwrap();
+    let kept = points(&gear.0)[1..97].iter().filter(|corner| points(&mesh.vertices).contains(corner)).count();
+    assert!((30..96).contains(&kept) && quality(&mesh).folded == 0, "{kept}");
+    assert_count(&mesh, 150);
+    assert!(matches!(&mesh.warnings[..], [only] if only.kind() == WarningKind::FeatureLost), "{:?}", mesh.warnings);
+}
+
+#[test]
+fn a_stud_that_is_too_small_for_the_quads_gets_a_warning() {
+    let profile = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.02, 1.0], [0.02, 1.01], [0.0, 1.01]];
+    let mesh = run(&lathe(&profile, 24), None, &count(200)).unwrap();
+    assert!(mesh.warnings[0].to_string().starts_with("48 vertices are on corners or creases"), "{:?}", mesh.warnings);
 }

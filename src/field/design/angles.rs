@@ -6,11 +6,11 @@
 use rayon::prelude::*;
 
 use super::crosses::Cross;
-use super::dirichlet::{Graph, Grouping};
+use super::dirichlet::Graph;
 use super::mbo::{Orientation, PHASE, Pull};
+use super::scaling::Scaling;
 use crate::error::Result;
 use crate::geometry::{Turn, Vec3};
-use crate::graph::NONE;
 use crate::linalg::{ConjugateGradients, Vector};
 use crate::runtime::Job;
 
@@ -47,12 +47,12 @@ pub(super) fn untwist(graph: &Graph, crosses: &mut [Cross], pulls: &[Pull], job:
         })
     };
 
-    let mut scaling = Scaling::new(graph, &anchors);
+    let scaling = Scaling::new(graph, &anchors);
     let mut solve = ConjugateGradients::new(vec![0.0; graph.len()], torques);
     for iteration in 0..ITERATIONS {
         job.report(PHASE, 0.8 + 0.2 * iteration as f64 / ITERATIONS as f64)?;
         let mut scaled = solve.residual.clone();
-        scaling.apply(&mut scaled);
+        scaling.apply(&mut scaled, |turn, angle| turn.sign * angle);
         scaled.iter_mut().zip(&*crosses).filter(|(_, cross)| cross.fixed).for_each(|(angle, _)| *angle = 0.0);
         let gain = solve.residual.dot(&scaled);
         if gain < LEAST_GAIN || !solve.step(scaled, gain, multiply)? {
@@ -64,37 +64,4 @@ pub(super) fn untwist(graph: &Graph, crosses: &mut [Cross], pulls: &[Pull], job:
         *cross = cross.turned(Turn { cos, sin, sign: 1.0 });
     });
     Ok(())
-}
-
-/// The preconditioner: the sum, over the graphs, of the angle by which each node or group would turn on its own.
-struct Scaling<'a> {
-    compliances: Vec<f64>,
-    /// With room for a value at each of the coarser graph's nodes.
-    coarser: Option<(&'a Grouping, Vec<f64>, Box<Self>)>,
-}
-
-impl<'a> Scaling<'a> {
-    /// `anchors` is each node's stiffness apart from its links.
-    fn new(graph: &'a Graph, anchors: &[f64]) -> Self {
-        let stiffness = |node: usize| graph.stiffness(node) + anchors[node];
-        let compliances = (0..graph.len()).map(stiffness).map(|k| if k > f64::MIN_POSITIVE { 1.0 / k } else { 0.0 });
-        let coarser = graph.coarser.as_deref().map(|(coarser, grouping)| {
-            let sum = |members: &[u32]| members.iter().map(|&node| anchors[node as usize]).sum();
-            let anchors: Vec<f64> = grouping.members.iter().map(sum).collect();
-            let scaling = Self::new(coarser, &anchors);
-            (grouping, anchors, Box::new(scaling))
-        });
-        Self { compliances: compliances.collect(), coarser }
-    }
-
-    /// Replaces torques by angles.
-    fn apply(&mut self, values: &mut [f64]) {
-        let Some((grouping, sums, coarser)) = &mut self.coarser else { return };
-        let grouped = || grouping.parents.iter().enumerate().filter(|&(_, &parent)| parent != NONE);
-        sums.fill(0.0);
-        grouped().for_each(|(node, &parent)| sums[parent as usize] += grouping.transport(node).sign * values[node]);
-        coarser.apply(sums);
-        values.iter_mut().zip(&self.compliances).for_each(|(value, compliance)| *value *= compliance);
-        grouped().for_each(|(node, &parent)| values[node] += grouping.transport(node).sign * sums[parent as usize]);
-    }
 }

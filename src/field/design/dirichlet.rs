@@ -18,6 +18,11 @@ pub(super) type Grouping = graph::Grouping<Turn>;
 
 /// The stiffness matrix of the linear elements, with coarser graphs that have about the same energy for smooth fields.
 pub(super) fn hierarchy(mesh: &Complex, job: &Job) -> Result<Graph> {
+    hierarchy_for(mesh, Turn::fourth_power, job)
+}
+
+/// The same for another quantity than `z^4`. `action` says what a change of coordinates does to it.
+pub(super) fn hierarchy_for(mesh: &Complex, action: fn(Turn) -> Turn, job: &Job) -> Result<Graph> {
     let group = |graph: &Graph| {
         if graph.len() == 0 {
             return Ok(None);
@@ -27,10 +32,10 @@ pub(super) fn hierarchy(mesh: &Complex, job: &Job) -> Result<Graph> {
         let share = grouping.len() as f64 / grouping.members.total().max(1) as f64;
         Ok(Some((grouping, share.powf(1.0 / mesh.dimension as f64))))
     };
-    finest(mesh, job)?.with_coarser(&group, job)
+    finest(mesh, action, job)?.with_coarser(&group, job)
 }
 
-fn finest(mesh: &Complex, job: &Job) -> Result<Graph> {
+fn finest(mesh: &Complex, action: fn(Turn) -> Turn, job: &Job) -> Result<Graph> {
     let mut weights = vec![[0.0; 6]; mesh.cell_count()];
     weights.par_iter_mut().enumerate().try_for_each(|(cell, weights)| {
         *weights = edge_weights(mesh, cell);
@@ -43,7 +48,7 @@ fn finest(mesh: &Complex, job: &Job) -> Result<Graph> {
         for corner in mesh.fan_corners(fan) {
             for k in (corner.k + 1..=mesh.dimension).chain(0..corner.k) {
                 let (other, low, high) = (Corner { k, ..corner }, k.min(corner.k), k.max(corner.k));
-                let turn = || mesh.turn(corner).inverse().after(mesh.turn(other)).fourth_power();
+                let turn = || action(mesh.turn(corner).inverse().after(mesh.turn(other)));
                 builder.add_link(mesh.fan(other), weights[corner.cell][high * (high - 1) / 2 + low], turn);
             }
         }

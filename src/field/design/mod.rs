@@ -3,9 +3,11 @@
 //! `alignment` and `volume` say what is held where, `dirichlet` holds the energy, and `mbo` minimises it in any dimension.
 //! `principal` and `follow` add soft pulls. On triangles, `angles` finishes the work. `first_axis` then puts the axes
 //! in order.
+//! Closed surfaces that nothing holds have a method of their own, in `closed`.
 
 mod alignment;
 mod angles;
+mod closed;
 mod conformal;
 mod corners;
 mod crosses;
@@ -16,6 +18,8 @@ mod follow;
 mod mbo;
 mod options;
 mod principal;
+mod realign;
+mod scaling;
 mod volume;
 
 use rayon::prelude::*;
@@ -44,10 +48,16 @@ const BYTES_PER_CELL: usize = 200;
 /// else is the one along which the surface bends least or the boundary runs longest. The field is the same on every run
 /// and for any number of threads.
 pub fn design_field(mesh: &Mesh, options: &DesignOptions, runtime: &Runtime) -> Result<Field> {
-    mesh.run(runtime, |job| design(mesh, options, job))
+    mesh.run(runtime, |job| design_by_way_of(mesh, Some(&mesh.rounded(job)?), options, job))
 }
 
+/// On the mesh as it is, so that its last bits may decide between equally good fields.
 pub(crate) fn design(mesh: &Mesh, options: &DesignOptions, job: &Job) -> Result<Field> {
+    design_by_way_of(mesh, None, options, job)
+}
+
+/// Makes all choices on the `rounded` copy of `mesh`, if there is one, so that no unit of length changes them.
+fn design_by_way_of(mesh: &Mesh, rounded: Option<&Mesh>, options: &DesignOptions, job: &Job) -> Result<Field> {
     options.check(mesh)?;
     let complex = mesh.complex();
     job.report(PHASE, 0.0)?;
@@ -56,9 +66,29 @@ pub(crate) fn design(mesh: &Mesh, options: &DesignOptions, job: &Job) -> Result<
         0,
         BYTES_PER_FAN * complex.fan_count() + BYTES_PER_CELL * complex.cell_count(),
     )?;
-    let mut graph = dirichlet::hierarchy(complex, job)?;
-    let mut frames: Vec<Frame> = if mesh.kind() == MeshKind::Volume {
-        let mut held = volume::aligned_frames(complex, options, job)?;
+    let (mut graph, mut frames) = smoothest(rounded.unwrap_or(mesh), options, job)?;
+    if let Some(rounded) = rounded {
+        // A field without singularities may be exact, as on a box, and only the true mesh can give it so.
+        if singular_cells(rounded.complex(), &frames, job)?.is_empty() {
+            drop(graph);
+            let exact;
+            (graph, exact) = job.quietly(|| smoothest(mesh, options, job))?;
+            frames = if realign::are_same(&frames, &exact) { exact } else { frames };
+        }
+        realign::realign(complex, options, &mut frames, job)?;
+    }
+    first_axis::order_axes(mesh, &graph, options, &mut frames, job)?;
+    let weights = options.conformal.then(|| conformal::conformal_weights(complex, &graph, &frames, job)).transpose()?;
+    let weight =
+        |(vertex, _)| weights.as_ref().zip(fan_of_vertex(complex, vertex)).map_or(1.0, |(weights, fan)| weights[fan]);
+    field_of_frames(mesh, &frames, 1, weight, job)
+}
+
+/// The frame at each fan, and the graph that they are smooth on.
+fn smoothest(mesh: &Mesh, options: &DesignOptions, job: &Job) -> Result<(Graph, Vec<Frame>)> {
+    let mut graph = dirichlet::hierarchy(mesh.complex(), job)?;
+    let frames: Vec<Frame> = if mesh.kind() == MeshKind::Volume {
+        let mut held = volume::aligned_frames(mesh.complex(), options, job)?;
         let pulls = options.followed().map(|(field, strength)| follow::frame_pulls(field, strength, mesh, job));
         let pulls = pulls.transpose()?.unwrap_or_default();
         // Steps cannot leave a frame that is exactly half way between two right ones, so each starts from its own pull.
@@ -68,11 +98,7 @@ pub(crate) fn design(mesh: &Mesh, options: &DesignOptions, job: &Job) -> Result<
     } else {
         design_crosses(mesh, &mut graph, options, job)?
     };
-    first_axis::order_axes(mesh, &graph, options, &mut frames, job)?;
-    let weights = options.conformal.then(|| conformal::conformal_weights(complex, &graph, &frames, job)).transpose()?;
-    let weight =
-        |(vertex, _)| weights.as_ref().zip(fan_of_vertex(complex, vertex)).map_or(1.0, |(weights, fan)| weights[fan]);
-    field_of_frames(mesh, &frames, 1, weight, job)
+    Ok((graph, frames))
 }
 
 /// The pull of the curvature and of a given field on each cross, or none.
@@ -91,7 +117,12 @@ fn design_crosses(mesh: &Mesh, graph: &mut Graph, options: &DesignOptions, job: 
     let (field, mut corners) = alignment::aligned_crosses(mesh, options, &[], job)?;
     corners::drop_negative_links(graph, &corners);
     let smoothed = |mut field: Vec<Cross>, held_at_first: &[usize]| -> Result<Vec<Frame>> {
-        mbo::smooth(graph, &mut field, &pulls, job)?;
+        if mesh.kind == MeshKind::Surface && pulls.is_empty() {
+            closed::settle(mesh, graph, &mut field, job)?;
+        }
+        if field.iter().any(|cross| !cross.fixed) {
+            mbo::smooth(graph, &mut field, &pulls, job)?;
+        }
         held_at_first.iter().for_each(|&fan| field[fan].fixed = false);
         angles::untwist(graph, &mut field, &pulls, job)?;
         if mesh.kind == MeshKind::Surface && pulls.is_empty() {

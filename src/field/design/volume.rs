@@ -50,6 +50,12 @@ impl HeldFrame {
         self.adopt(&Self::fixed(Octahedral::nearest(target)));
     }
 
+    /// The nearest frame to `frame` that the hold allows.
+    pub fn nearest_to(mut self, frame: &Frame) -> Frame {
+        self.adopt(&Self::fixed(Octahedral::spanned(frame.0[0], frame.0[1])));
+        self.frame.axes
+    }
+
     fn axis(&self) -> Vec3 {
         self.frame.axes.0[0]
     }

@@ -1,7 +1,8 @@
 //! Meshes of quads, from the crests and troughs of a grid wave that follows a field.
 //!
 //! The input falls into `pieces`, each with its `quota`. For each, `retries` runs the `pipeline` until the result will
-//! do, and `shortfalls` warns of what is left. The pipeline has these steps:
+//! do, with as many `creases` as fit, and `shortfalls` warns of what is left. `tangles` are refused.
+//! The pipeline has these steps:
 //!
 //! 1. `surface` makes even triangles on the input, with its rims, creases and corners.
 //! 2. `crosses` gives them a field, from any that is `given`, and `spacing` the distances between the grid's lines that
@@ -10,6 +11,7 @@
 //! 4. `mend` and `pairs` edit the quads where their `distortion` or `valence` is bad, and keep what has a `gain`.
 //! 5. `relax` improves their shapes, and `reach` draws them out to tips.
 
+mod creases;
 mod crosses;
 mod distortion;
 mod extract;
@@ -28,11 +30,12 @@ mod retries;
 mod scale;
 mod shortfalls;
 mod spacing;
+mod tangles;
 mod valence;
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::error::{Ix, Result, Warning, fail};
+use crate::error::{Ix, Result, Warning, WarningKind, fail};
 use crate::field::Field;
 use crate::mesh::{Mesh, MeshOptions};
 use crate::runtime::{Job, Runtime};
@@ -142,9 +145,14 @@ fn assemble(
     job: &Job,
 ) -> Result<QuadMesh> {
     let complex = mesh.complex();
+    // The mesh's warnings of these two kinds speak of the operator, and `pieces` has its own.
+    let is_passed_on =
+        |warning: &&Warning| !matches!(warning.kind(), WarningKind::Disconnected | WarningKind::NonManifold);
+    warnings.splice(0..0, mesh.warnings().iter().filter(is_passed_on).cloned());
     // The small pieces come first, so that the large ones can make up for their counts.
     let mut pieces = pieces(complex, job, &mut warnings)?;
     pieces.sort_by_cached_key(|piece| piece.mesh.area().to_bits());
+    pieces.iter().try_for_each(|piece| tangles::check_untangled(complex, piece, job))?;
     let shares = share_out(complex, &pieces, count)?;
     let (mut points, mut quads, mut shortfalls) = (Vec::new(), Vec::new(), Shortfalls::default());
     let (mut done, total) = (0.0, shares.iter().sum::<f64>());

@@ -2,8 +2,7 @@
 //!
 //! A further attempt has another seed, smaller quads where the last one folded, and more of them if they were scarce.
 
-use std::f64::consts::PI;
-
+use super::creases::with_most_creases;
 use super::distortion::distortion;
 use super::given::GivenField;
 use super::options::QuadOptions;
@@ -11,14 +10,17 @@ use super::pipeline::{Attempt, Pipeline};
 use super::quota::{COUNT_TOLERANCE, Quota};
 use super::valence::count_irregular;
 use crate::error::Result;
-use crate::geometry::{Strain, noise};
+use crate::geometry::noise;
 use crate::runtime::Job;
-use crate::surface::{Part, Quads, Reference, Spot, Triangles, mark_features};
+use crate::surface::{Quads, Reference, Spot, Triangles};
 
 /// Each attempt takes as long as the first, so this bounds the time of a piece that cannot be meshed well.
 const MOST_ATTEMPTS: usize = 5;
 /// A count that is missed without folds gets so many attempts.
 const ATTEMPTS_FOR_COUNT: usize = 3;
+/// A trial gets so many attempts, and only one if that has more folds than chance would give.
+const TRIAL_ATTEMPTS: usize = 2;
+const CHANCE_FOLDS: usize = 4;
 /// Most pieces need one attempt, so each takes this share of what is left of the progress bar.
 const PROGRESS_SHARE: f64 = 0.8;
 /// No mesh has fewer quads for each corner than a box, with its 6 for 8.
@@ -40,15 +42,21 @@ const WORST_MISS: f64 = 0.9;
 const HOPELESS_QUADS_PER_IRREGULAR: usize = 4;
 /// ...unless it has no more quads than this, when its corners alone may account for them.
 const SMALL_MESH: usize = 200;
-/// A surface is rough if it has more corners than those of a box and one for every so many quads.
-const CORNERS_OF_BOX: f64 = 8.0;
-const ROUGH_QUADS_PER_CORNER: f64 = 2.0;
+
+/// A trial is kept only if it is sound, so it is soon given up, and never raises its count.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Effort {
+    Trial,
+    Full,
+}
 
 /// A piece's quads, and what is wrong with them.
 pub(super) struct Outcome {
     pub quads: Quads,
     /// Where the folded quads are.
     pub folds: Vec<Spot>,
+    /// The vertices of the input whose corners or creases the quads lack.
+    pub lost: Vec<usize>,
     /// The number of folds, and less than one more for a missed count.
     faults: f64,
 }
@@ -57,20 +65,38 @@ pub(super) struct Outcome {
 pub(super) fn mesh_piece(
     input: &mut Triangles,
     given: Option<GivenField>,
-    mut quota: Quota,
+    quota: Quota,
     options: &QuadOptions,
     report: &dyn Fn(f64) -> Result<()>,
     job: &Job,
 ) -> Result<Outcome> {
-    let (arms, strains) = given.map_or((None, Vec::new()), |given| (Some(given.arms), given.strains));
-    let corners = find_features(input, options.crease_angle, quota.count, &strains) as f64;
+    let strains = given.as_ref().map_or(&[][..], |given| &given.strains);
+    let cover = |input: &Triangles, corners: usize, effort| {
+        let report = |done: f64| report(if effort == Effort::Full { done } else { 0.0 });
+        best_attempt(input, given.as_ref(), quota, (corners as f64, effort), options, &report, job)
+    };
+    let (outcome, lost) = with_most_creases(input, options.crease_angle, quota.count, strains, cover)?;
+    report(1.0)?;
+    Ok(Outcome { lost, ..outcome })
+}
+
+/// For an `input` whose features are marked, with so many `corners`.
+fn best_attempt(
+    input: &Triangles,
+    given: Option<&GivenField>,
+    mut quota: Quota,
+    (corners, effort): (f64, Effort),
+    options: &QuadOptions,
+    report: &dyn Fn(f64) -> Result<()>,
+    job: &Job,
+) -> Result<Outcome> {
     let ample = ample_count(input, corners);
     quota.count = quota.count.max(LEAST_QUADS_PER_CORNER * corners);
     // Other pieces can make up for the count of this one.
     let is_flexible = quota.slack > 0.0;
 
-    let reference = Reference::new(input).with_strains(strains);
-    let mut pipeline = Pipeline::new(input, &reference, arms.as_ref());
+    let reference = Reference::new(input).with_strains(given.map_or(Vec::new(), |given| given.strains.clone()));
+    let mut pipeline = Pipeline::new(input, &reference, given.map(|given| &given.arms));
     let mut spots = Vec::new();
     let mut best: Option<Outcome> = None;
     for number in 0..MOST_ATTEMPTS {
@@ -88,12 +114,15 @@ pub(super) fn mesh_piece(
             spots.extend(
                 outcome.folds.iter().take(MOST_SPOTS).map(|fold| Spot { size: SHRINKAGE * fold.size, ..*fold }),
             );
-            if is_scarce && (is_retry || is_flexible) {
+            if effort == Effort::Full && is_scarce && (is_retry || is_flexible) {
                 quota.count = GROWTH * quota.count + EXTRA_QUADS;
             }
             false
         };
-        let gives_up = is_retry && is_hopeless(&outcome.quads);
+        let gives_up = match effort {
+            Effort::Trial => number + 1 >= TRIAL_ATTEMPTS || outcome.folds.len() > CHANCE_FOLDS,
+            Effort::Full => is_retry && is_hopeless(&outcome.quads),
+        };
         if best.as_ref().is_none_or(|best| outcome.faults < best.faults) {
             best = Some(outcome);
         }
@@ -112,21 +141,13 @@ impl Outcome {
             folds.push(Spot { point: vertex.point, size: vertex.size });
         }
         let faults = folds.len() as f64 + (quota.miss(&quads) - COUNT_TOLERANCE).clamp(0.0, WORST_MISS);
-        Self { quads, folds, faults }
+        Self { quads, folds, lost: Vec::new(), faults }
     }
-}
 
-/// Marks the features of `input` for `count` quads, and returns the number of corners.
-fn find_features(input: &mut Triangles, crease_angle: Option<f64>, count: f64, strains: &[[Strain; 3]]) -> usize {
-    let size = (input.area() / count).sqrt();
-    let mut mark = |crease_angle| {
-        mark_features(input, crease_angle, size, strains);
-        input.vertices.iter().filter(|vertex| vertex.part == Part::Corner).count()
-    };
-    let corners = mark(crease_angle);
-    let is_rough = corners as f64 > CORNERS_OF_BOX + count / ROUGH_QUADS_PER_CORNER;
-    // Roughness is kept as creases only on request.
-    if is_rough && crease_angle.is_none() { mark(Some(PI)) } else { corners }
+    /// Whether it has no fold, and meets its count.
+    pub fn is_sound(&self) -> bool {
+        self.faults == 0.0
+    }
 }
 
 /// The count from which `input`, with so many `corners`, has room for quads without folds.
@@ -140,9 +161,8 @@ fn is_hopeless(quads: &Quads) -> bool {
     quads.faces.len() > SMALL_MESH && HOPELESS_QUADS_PER_IRREGULAR * count_irregular(quads) > quads.faces.len()
 }
 
-/// Sixteen bits from the middle of a hash of the caller's seed and the attempt's number. So few can be multiplied
-/// without overflow on any system.
+/// For one attempt, no two of the caller's seeds give the same, unless a `usize` is too short for that.
 fn seed(given: u64, attempt: usize) -> usize {
-    let folded = (given ^ (given >> 32)) as usize;
-    usize::from((noise(attempt, folded).to_bits() >> 20) as u16)
+    let spread = given.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (spread ^ (spread >> 32)) as usize ^ usize::from((noise(attempt, 0).to_bits() >> 20) as u16)
 }

@@ -52,7 +52,7 @@ pub(super) fn best_grid(
     let (mut scale, mut too_fine, mut too_coarse) = (1.0, LEAST_SCALE, MOST_SCALE);
     let (mut best, mut best_score, mut best_miss) = (None, f64::INFINITY, f64::INFINITY);
     for round in 0..MOST_GRIDS {
-        let quads = lay(scale * (1.0 + JITTER * noise(seed, round)), seed * (round + 1))?;
+        let quads = lay(scale * (1.0 + JITTER * noise(seed, round)), seed.wrapping_mul(round + 1))?;
         let miss = quota.miss(&quads);
         if miss > NEAR_COUNT / 2.0 {
             let ratio = quads.faces.len() as f64 / quota.count;

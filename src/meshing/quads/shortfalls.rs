@@ -19,6 +19,8 @@ const FOLDS_NAMED: usize = 5;
 #[derive(Default)]
 pub(super) struct Shortfalls {
     folds: Vec<Vec3>,
+    /// The points of the corners and creases that were given up.
+    lost: Vec<Vec3>,
     /// The input's point that is furthest from the quads, and how far that is.
     furthest: Vec3,
     widest_gap: f64,
@@ -28,6 +30,7 @@ impl Shortfalls {
     /// Takes note of the outcome for the piece `input`.
     pub fn add(&mut self, input: &Triangles, outcome: &Outcome, job: &Job) -> Result<()> {
         self.folds.extend(outcome.folds.iter().map(|fold| fold.point));
+        self.lost.extend(outcome.lost.iter().map(|&v| input.point(v)));
         for (v, gap) in gaps(&outcome.quads, input, job)? {
             if gap.norm() > self.widest_gap {
                 (self.furthest, self.widest_gap) = (input.point(v), gap.norm());
@@ -41,6 +44,12 @@ impl Shortfalls {
         let nodes = LazyCell::new(|| Bvh::of_points(mesh.points.iter().copied()));
         let nearest_vertex = |point: Vec3| mesh.vertex(nodes.nearest_point(point));
         let side = (mesh.volumes.iter().sum::<f64>() / made as f64).sqrt();
+        warnings.extend(Warning::listing(
+            WarningKind::FeatureLost,
+            self.lost.iter().map(|&point| nearest_vertex(point)).collect(),
+            "vertices are on corners or creases that the quads do not keep, since those are too small or too many for \
+             them; ask for more quads",
+        ));
         if self.widest_gap > LOST * side {
             let text = format!(
                 "the quads pass {:.3e} from vertex {} of the input, where it is too thin for them; ask for more quads",

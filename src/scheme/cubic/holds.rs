@@ -46,7 +46,8 @@ impl Holds {
         let mesh = energy.mesh;
         let smooth_normals = if mesh.dimension == 3 { boundary_normals(mesh, job)? } else { Vec::new() };
         let mut holds = Self::default();
-        let flaps = if energy.boundary.includes(Boundary::Neumann) { holds.find_flaps(mesh) } else { Vec::new() };
+        let has_flaps = energy.boundary.includes(Boundary::Neumann) && !energy.holds_sheets;
+        let flaps = if has_flaps { holds.find_flaps(mesh) } else { Vec::new() };
         for (knot, facets) in facets_at_knots(energy, knots, &flaps, &smooth_normals) {
             let width = Knots::width(mesh, knot);
             holds.directions.insert(knot as u32, facets.held_directions(width));
@@ -128,7 +129,7 @@ fn facets_at_knots(
     let (mesh, mut found) = (energy.mesh, BTreeMap::<usize, Facets>::new());
     for (index, facet @ Corner { cell, k: opposite }) in mesh.all_boundary_facets().enumerate() {
         let boundary = energy.boundary.at(mesh, facet);
-        let is_loose = mesh.is_branching(cell, opposite) || flaps.get(cell) == Some(&true);
+        let is_loose = (mesh.is_branching(cell, opposite) && !energy.holds_sheets) || flaps.get(cell) == Some(&true);
         if boundary == Boundary::Natural || (boundary == Boundary::Neumann && is_loose) {
             continue;
         }

@@ -6,6 +6,7 @@
 mod kinks;
 mod network;
 
+use std::collections::HashSet;
 use std::f64::consts::{PI, TAU};
 
 use super::polygons::{NONE, Part, Triangles, edge_key, sorted};
@@ -24,6 +25,9 @@ const CORNER: f64 = 50.0 * PI / 180.0;
 const SLIGHT_TURN: f64 = 10.0 * PI / 180.0;
 /// A vertex whose angles fall short of a full turn by this much is the tip of a cone.
 const TIP: f64 = 75.0 * PI / 180.0;
+/// The other vertices near a tip may be curved by this share of its own curvature in all. Around a spike of noise they
+/// make up for the whole of it.
+const CURVED_NEAR_TIP: f64 = 0.5;
 /// With a crease angle, a crease that ends in the open is kept from this length on, in sizes. A shorter one would force
 /// an edge that is much shorter than the others.
 const SHORTEST_LOOSE_END: f64 = 0.7;
@@ -36,15 +40,22 @@ const CLOSED_SHARE: f64 = 0.7;
 const SHORTEST_OUTLINE_OF_DESIGN: f64 = 2.0;
 const SHORTEST_OUTLINE_OF_SCAN: f64 = 30.0;
 
-/// Gives the vertices, edges and faces of `mesh` their parts, for new faces of side `size`. `strains` are those of
-/// skew frames at the corners of each face, or none.
-pub(crate) fn mark_features(mesh: &mut Triangles, crease_angle: Option<f64>, size: f64, strains: &[[Strain; 3]]) {
+/// Gives the vertices, edges and faces of `mesh` their parts, for new faces of side `size`. Creases are given up to
+/// keep to `most_corners`. `strains` are those of skew frames at the corners of each face, or none.
+///
+/// Returns the vertices of the creases that look meant, but are too small for such faces.
+pub(crate) fn mark_features(
+    mesh: &mut Triangles,
+    crease_angle: Option<f64>,
+    size: f64,
+    strains: &[[Strain; 3]],
+    most_corners: usize,
+) -> Vec<usize> {
     let mut network = Network::of_sharp_edges(mesh, crease_angle.unwrap_or(PLAINLY_SHARP));
-    let keeps_tips = match crease_angle {
+    let (keeps_tips, too_small) = match crease_angle {
         Some(angle) => {
             network.drop_loose_ends(mesh, SHORTEST_LOOSE_END * size);
-            network.drop_specks(mesh, SHORTEST_SET * size);
-            angle != PI
+            (angle != PI, network.drop_specks(mesh, SHORTEST_SET * size))
         }
         None => keep_closed_outlines(&mut network, mesh, size),
     };
@@ -68,9 +79,10 @@ pub(crate) fn mark_features(mesh: &mut Triangles, crease_angle: Option<f64>, siz
     }
     if keeps_tips {
         for v in 0..mesh.vertices.len() {
-            is_corner[v] |= network.degree(v) == 0 && is_tip(mesh, v, size);
+            is_corner[v] |= network.degree(v) == 0 && is_tip(mesh, &network, v, size);
         }
     }
+    thin_out(mesh, &mut network, &mut is_corner, most_corners);
 
     let curve_of_vertex = number_curves(mesh, &network.chains(&is_corner));
     number_patches(mesh, &curve_of_vertex);
@@ -83,6 +95,7 @@ pub(crate) fn mark_features(mesh: &mut Triangles, crease_angle: Option<f64>, siz
         vertex.near = NONE;
         vertex.size = 0.0;
     }
+    too_small
 }
 
 /// The angle by which a path turns at its middle vertex, where the frames are square.
@@ -93,20 +106,64 @@ fn unstretched_turn(mesh: &Triangles, [before, v, after]: [usize; 3], strains: &
     stretch.undo(mesh.point(v) - mesh.point(before)).angle_to(stretch.undo(mesh.point(after) - mesh.point(v)))
 }
 
-/// Drops all creases but the closed outlines that look meant. Tells whether the shape looks designed, and not scanned.
-fn keep_closed_outlines(network: &mut Network, mesh: &Triangles, size: f64) -> bool {
+/// Removes the creases between the smallest patches, and the corners that they make, until there are `most` corners.
+fn thin_out(mesh: &mut Triangles, network: &mut Network, is_corner: &mut [bool], most: usize) {
+    let mut count = is_corner.iter().filter(|&&is_corner| is_corner).count();
+    if count <= most {
+        return;
+    }
+    let chains = network.chains(is_corner);
+    let curve_of_vertex = number_curves(mesh, &chains);
+    number_patches(mesh, &curve_of_vertex);
+    let mut areas = vec![0.0; mesh.faces.len()];
+    (0..mesh.faces.len()).for_each(|face| areas[mesh.faces[face].patch] += mesh.area_vector(face).norm());
+    let area = |a: usize, b: usize| mesh.left_of(a, b).map(|face| areas[mesh.faces[face].patch]);
+    let beside = |chain: &[usize]| Some(area(chain[0], chain[1])? + area(chain[1], chain[0])?);
+    let mut creases: Vec<_> = chains.iter().filter_map(|chain| Some((beside(chain)?, chain))).collect();
+    creases.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for (_, chain) in creases {
+        if count <= most {
+            break;
+        }
+        chain.windows(2).for_each(|ends| network.remove(ends[0], ends[1]));
+        for end in [chain[0], chain[chain.len() - 1]] {
+            let stays = !matches!(network.degree(end), 0 | 2) || (is_corner[end] && mesh.rim_before(end).is_some());
+            count = count + usize::from(stays) - usize::from(is_corner[end]);
+            is_corner[end] = stays;
+        }
+    }
+}
+
+/// Drops all creases but the closed outlines that look meant. Tells whether the shape looks designed, and not scanned,
+/// and which vertices of a design are on outlines that were too small.
+fn keep_closed_outlines(network: &mut Network, mesh: &Triangles, size: f64) -> (bool, Vec<usize>) {
     let sharp_length = network.crease_length(mesh);
     network.drop_loose_ends(mesh, f64::INFINITY);
     let is_designed = network.crease_length(mesh) >= CLOSED_SHARE * sharp_length;
     let shortest = if is_designed { SHORTEST_OUTLINE_OF_DESIGN } else { SHORTEST_OUTLINE_OF_SCAN };
-    network.drop_specks(mesh, shortest * size);
-    is_designed
+    let too_small = network.drop_specks(mesh, shortest * size);
+    (is_designed, if is_designed { too_small } else { Vec::new() })
 }
 
 /// Whether `v` is the tip of a cone as large as `size`, and so no noise.
-fn is_tip(mesh: &Triangles, v: usize, size: f64) -> bool {
-    let is_large = mesh.around[v].iter().all(|&face| mesh.length(v, mesh.from(face, v)[1]) > size);
-    is_large && mesh.around[v].iter().map(|&face| mesh.angle(face, v)).sum::<f64>() < TAU - TIP
+fn is_tip(mesh: &Triangles, network: &Network, v: usize, size: f64) -> bool {
+    let defect = |u: usize| TAU - mesh.around[u].iter().map(|&face| mesh.angle(face, u)).sum::<f64>();
+    if defect(v) <= TIP {
+        return false;
+    }
+    let (mut seen, mut waiting, mut allowed) = (HashSet::from([v]), vec![v], CURVED_NEAR_TIP * defect(v));
+    while let Some(u) = waiting.pop() {
+        for other in mesh.neighbours(u).filter(|&other| mesh.length(v, other) <= size && seen.insert(other)) {
+            if network.degree(other) == 0 {
+                allowed -= defect(other).abs();
+                waiting.push(other);
+            }
+            if allowed < 0.0 {
+                return false;
+            }
+        }
+    }
+    true
 }
 
 /// Makes each chain a curve, and returns for each vertex a curve that it is on.

@@ -74,9 +74,9 @@ impl Network {
         }
     }
 
-    /// Removes each connected set of creases that is shorter than `least` in all.
-    pub fn drop_specks(&mut self, mesh: &Triangles, least: f64) {
-        let creases = self.creases(mesh);
+    /// Removes each connected set of creases that is shorter than `least` in all, and returns their vertices.
+    pub fn drop_specks(&mut self, mesh: &Triangles, least: f64) -> Vec<usize> {
+        let mut creases = self.creases(mesh);
         let mut sets = UnionFind::new(self.neighbours.len());
         for &(a, b) in &creases {
             sets.join(a, b);
@@ -85,11 +85,9 @@ impl Network {
         for &(a, b) in &creases {
             lengths[sets.find(a)] += mesh.length(a, b);
         }
-        for (a, b) in creases {
-            if lengths[sets.find(a)] < least {
-                self.remove(a, b);
-            }
-        }
+        creases.retain(|&(a, _)| lengths[sets.find(a)] < least);
+        creases.iter().for_each(|&(a, b)| self.remove(a, b));
+        creases.into_iter().flat_map(|(a, b)| [a, b]).collect()
     }
 
     /// The edges that are not on a rim.
@@ -118,7 +116,7 @@ impl Network {
         chain
     }
 
-    fn remove(&mut self, a: usize, b: usize) {
+    pub fn remove(&mut self, a: usize, b: usize) {
         self.neighbours[a].retain(|&other| other != b);
         self.neighbours[b].retain(|&other| other != a);
     }

@@ -1,0 +1,53 @@
+//! Which of a piece's creases its quads keep: all if there is room, and otherwise as many as give a sound mesh.
+
+use std::f64::consts::PI;
+
+use super::retries::{Effort, Outcome};
+use crate::error::Result;
+use crate::geometry::Strain;
+use crate::surface::{Part, Triangles, mark_features, sorted};
+
+/// There is always room for the corners of a box, and for so many more for each quad.
+const CORNERS_OF_BOX: f64 = 8.0;
+const ROOM_PER_QUAD: f64 = 0.5;
+/// Where there are more, so many for each quad are tried in turn.
+const TRIED_PER_QUAD: [f64; 3] = [ROOM_PER_QUAD, 0.35, 0.2];
+
+/// Marks the features of `input` for `count` quads, which `cover` makes, given the number of corners.
+///
+/// Returns them with the vertices of `input` whose corners or creases they lack.
+pub(super) fn with_most_creases(
+    input: &mut Triangles,
+    crease_angle: Option<f64>,
+    count: f64,
+    strains: &[[Strain; 3]],
+    cover: impl Fn(&Triangles, usize, Effort) -> Result<Outcome>,
+) -> Result<(Outcome, Vec<usize>)> {
+    let size = (input.area() / count).sqrt();
+    let room = |per_quad: f64| (CORNERS_OF_BOX + per_quad * count) as usize;
+    let corners = |mesh: &Triangles| sorted(mesh.live_vertices().filter(|&v| mesh.vertices[v].part == Part::Corner));
+    let too_small = mark_features(input, crease_angle, size, strains, usize::MAX);
+    let all = corners(input);
+    // Creases that were asked for are kept at any cost.
+    if crease_angle.is_some() || all.len() <= room(ROOM_PER_QUAD) {
+        return Ok((cover(input, all.len(), Effort::Full)?, too_small));
+    }
+    let lost = |mesh: &Triangles| {
+        let dropped = all.iter().filter(|&&v| mesh.vertices[v].part != Part::Corner);
+        dropped.chain(&too_small).copied().collect()
+    };
+    for most in TRIED_PER_QUAD.map(room) {
+        mark_features(input, None, size, strains, most);
+        let kept = corners(input).len();
+        // The corners of rims cannot be given up.
+        if kept > most {
+            break;
+        }
+        let outcome = cover(input, kept, Effort::Trial)?;
+        if outcome.is_sound() {
+            return Ok((outcome, lost(input)));
+        }
+    }
+    mark_features(input, Some(PI), size, strains, usize::MAX);
+    Ok((cover(input, corners(input).len(), Effort::Full)?, lost(input)))
+}
