@@ -57,6 +57,7 @@ def assert_works_again() -> None:
     assert "frameop_field" in results(obj)
 
 
+@pytest.mark.filterwarnings("ignore:some eigenvalues may be more than")
 def test_events_pass_until_the_result_is_stored() -> None:
     obj, threads = grid(), threading.enumerate()
     window = Window(obj, addon.jobs.on_vertices.eigenfunctions)
