@@ -96,7 +96,7 @@ def race() -> None:
 def part(path: str) -> None:
     """A mesh from a file, under its designed field. An adapted operator stands in for the exact eigenvalues."""
     op = frameop.Operator(*frameop.read_mesh(path))
-    fine, _ = op.adapt(12, accuracy=0.01)
+    fine, _ = op.adapt(12, accuracy=0.02)
     reference = fine.eigs(12)[0][1:]
     print(f"\n{op.vertex_count:,} vertices, and {fine.vertex_count:,} adapted\n")
     print("| scheme | error | estimate |\n" + "| --- " * 3 + "|")

@@ -1,8 +1,8 @@
 //! The check that follows every eigensolve in the cubic and Hermite schemes, and its warning.
 //!
 //! An estimate for every pair would add up to two fifths to the call. But pairs near each other in the spectrum have
-//! like errors, so a sample settles the matter unless its errors come near the bound. The smooth shape is left out, since
-//! finding it would cost more than the rest, and it seldom adds much.
+//! like errors, so a sample is enough. The smooth shape is left out, since finding it would cost more than the rest, and
+//! it seldom adds much.
 
 use super::session::Session;
 use crate::error::{Ix, Result, Warning, WarningKind, list_indices};
@@ -12,7 +12,7 @@ use crate::scheme::{Estimate, Estimator};
 
 /// An eigensolve warns of an estimated error above this.
 const INACCURATE: f64 = 0.2;
-/// If the worst of the sample is above this, the other pairs are estimated too.
+/// If the worst of the sample is above this, the pairs nearest to that one are estimated too.
 const SUSPICIOUS: f64 = 0.1;
 /// The sample has a panel for so many pairs.
 const PAIRS_PER_PANEL: usize = 32;
@@ -41,9 +41,12 @@ impl Session<'_> {
         self.job.scoped(|| {
             let mut estimator = self.estimator(&[], modes)?;
             self.find_worst(&mut estimator, modes, &sample, &mut worst)?;
-            chosen
-                .retain(|pair| (SUSPICIOUS..=INACCURATE).contains(&worst.error) && sample.binary_search(pair).is_err());
-            self.find_worst(&mut estimator, modes, &chosen, &mut worst)
+            if !(SUSPICIOUS..=INACCURATE).contains(&worst.error) {
+                return Ok(());
+            }
+            chosen.retain(|pair| sample.binary_search(pair).is_err());
+            chosen.sort_by_key(|&(place, _)| place.abs_diff(worst.place));
+            self.find_worst(&mut estimator, modes, &chosen[..chosen.len().min(LANES)], &mut worst)
         })?;
         if worst.error > INACCURATE {
             self.warnings.push(Warning::new(
