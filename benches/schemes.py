@@ -96,15 +96,16 @@ def race() -> None:
 def part(path: str) -> None:
     """A mesh from a file, under its designed field. An adapted operator stands in for the exact eigenvalues."""
     op = frameop.Operator(*frameop.read_mesh(path))
-    fine, _ = op.adapt(12, accuracy=0.02)
-    reference = fine.eigs(12)[0][1:]
-    print(f"\n{op.vertex_count:,} vertices, and {fine.vertex_count:,} adapted\n")
+    fine, _ = op.adapt(12, accuracy=0.01, max_vertices=60_000)
+    reference, vectors = fine.eigs(12)
+    doubt = summary(fine.eigenvalue_errors(vectors)[1:])
+    print(f"\n{op.vertex_count:,} vertices; adapted, {fine.vertex_count:,} with the estimate {doubt}\n")
     print("| scheme | error | estimate |\n" + "| --- " * 3 + "|")
     schemes: tuple[Any, ...] = SCHEMES
     for op.scheme in schemes:
         values, vectors = op.eigs(12)
         estimate = "none" if op.scheme == "mixed" else summary(op.eigenvalue_errors(vectors)[1:])
-        print(f"| {op.scheme.replace('her', 'Her')} | {summary(np.abs(values[1:] / reference - 1))} | {estimate} |")
+        print(f"| {op.scheme.replace('her', 'Her')} | {summary(np.abs(values[1:] / reference[1:] - 1))} | {estimate} |")
 
 
 def main() -> None:
