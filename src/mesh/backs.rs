@@ -11,6 +11,10 @@ use crate::error::Result;
 use crate::graph::UnionFind;
 use crate::runtime::Job;
 
+/// A triangle whose copies face both ways outvotes so many whose copies face alike. Winding need not be consistent, and
+/// at random it would leave half of them opposed.
+const OPPOSED_VOTES: i64 = 3;
+
 /// The triangles of such pieces, and those that they lie on. `place` has the first vertex that each coincides with.
 pub(super) fn two_sided(triangles: &[[u32; 4]], place: &[u32], job: &Job) -> Result<Vec<u32>> {
     if place.iter().zip(0..).all(|(&first, vertex)| first == vertex) {
@@ -28,15 +32,14 @@ pub(super) fn two_sided(triangles: &[[u32; 4]], place: &[u32], job: &Job) -> Res
     let stacks = || keyed.chunk_by(|a, b| a.0 == b.0);
     // A triangle that is repeated on the same vertices is no sign either way.
     let (mut has_single, mut has_copy) = (vec![false; place.len()], vec![false; place.len()]);
-    let (mut is_lopsided, mut has_rim) = (vec![false; place.len()], vec![false; place.len()]);
+    let (mut votes_for_back, mut has_rim) = (vec![0; place.len()], vec![false; place.len()]);
     let ascends = |&&(_, triangle): &&(_, u32)| {
         let [a, b, c, _] = triangles[triangle as usize].map(|vertex| place[vertex as usize]);
         u8::from(a < b) + u8::from(b < c) + u8::from(c < a) == 2
     };
     for stack in stacks() {
-        if 2 * stack.iter().filter(ascends).count() != stack.len() {
-            stack.iter().for_each(|entry| is_lopsided[piece(entry.1)] = true);
-        }
+        let vote = if 2 * stack.iter().filter(ascends).count() == stack.len() { OPPOSED_VOTES } else { -1 };
+        stack.iter().for_each(|entry| votes_for_back[piece(entry.1)] += vote);
         let vertices = |&(_, triangle): &(_, u32)| sorted(triangles[triangle as usize], 3);
         has_single[piece(stack[0].1)] |= stack.len() == 1;
         if stack.iter().any(|entry| vertices(entry) != vertices(&stack[0])) {
@@ -50,7 +53,7 @@ pub(super) fn two_sided(triangles: &[[u32; 4]], place: &[u32], job: &Job) -> Res
     for (across, triangle) in neighbours(triangles, 3, place.len(), job)?.iter().zip(0..) {
         has_rim[piece(triangle)] |= across[..3].contains(&OPEN);
     }
-    let is_side = |piece: usize| has_copy[piece] && !has_single[piece] && (has_rim[piece] || !is_lopsided[piece]);
+    let is_side = |piece: usize| has_copy[piece] && !has_single[piece] && (has_rim[piece] || votes_for_back[piece] > 0);
     let two_sided = stacks().filter(|stack| stack.iter().any(|entry| is_side(piece(entry.1))));
     Ok(two_sided.flatten().map(|entry| entry.1).collect())
 }
