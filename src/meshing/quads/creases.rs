@@ -2,9 +2,13 @@
 
 use std::f64::consts::PI;
 
-use super::retries::{Effort, Outcome};
+use super::given::GivenField;
+use super::options::QuadOptions;
+use super::quota::Quota;
+use super::retries::{Effort, Outcome, best_attempt};
 use crate::error::Result;
 use crate::geometry::Strain;
+use crate::runtime::Job;
 use crate::surface::{Part, Triangles, mark_features, sorted};
 
 /// There is always room for the corners of a box, and for so many more for each quad.
@@ -13,10 +17,30 @@ const ROOM_PER_QUAD: f64 = 0.5;
 /// Where there are more, so many for each quad are tried in turn.
 const TRIED_PER_QUAD: [f64; 3] = [ROOM_PER_QUAD, 0.35, 0.2];
 
+/// Covers `input` with quads. `report` hears how much of that is done.
+pub(super) fn mesh_piece(
+    input: &mut Triangles,
+    given: Option<GivenField>,
+    quota: Quota,
+    options: &QuadOptions,
+    report: &dyn Fn(f64) -> Result<()>,
+    job: &Job,
+) -> Result<Outcome> {
+    let strains = given.as_ref().map_or(&[][..], |given| &given.strains);
+    let cover = |input: &Triangles, corners: usize, effort| {
+        let report = |done: f64| report(if effort == Effort::Full { done } else { 0.0 });
+        best_attempt(input, given.as_ref(), quota, (corners as f64, effort), options, &report, job)
+    };
+    let (mut outcome, lost) = with_most_creases(input, options.crease_angle, quota.count, strains, cover)?;
+    outcome.lost = lost;
+    report(1.0)?;
+    Ok(outcome)
+}
+
 /// Marks the features of `input` for `count` quads, which `cover` makes, given the number of corners.
 ///
 /// Returns them with the vertices of `input` whose corners or creases they lack.
-pub(super) fn with_most_creases(
+fn with_most_creases(
     input: &mut Triangles,
     crease_angle: Option<f64>,
     count: f64,

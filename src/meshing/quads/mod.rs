@@ -39,12 +39,12 @@ use crate::error::{Ix, Result, Warning, WarningKind, fail};
 use crate::field::Field;
 use crate::mesh::{Mesh, MeshOptions};
 use crate::runtime::{Job, Runtime};
+use creases::mesh_piece;
 use given::GivenField;
 use options::Density;
 pub use options::QuadOptions;
 use pieces::pieces;
 use quota::{Quota, share_out};
-use retries::mesh_piece;
 use shortfalls::Shortfalls;
 
 const PHASE: &str = "making quads";

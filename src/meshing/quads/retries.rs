@@ -2,7 +2,6 @@
 //!
 //! A further attempt has another seed, smaller quads where the last one folded, and more of them if they were scarce.
 
-use super::creases::with_most_creases;
 use super::distortion::distortion;
 use super::given::GivenField;
 use super::options::QuadOptions;
@@ -61,27 +60,8 @@ pub(super) struct Outcome {
     faults: f64,
 }
 
-/// Covers `input` with quads. `report` hears how much of that is done.
-pub(super) fn mesh_piece(
-    input: &mut Triangles,
-    given: Option<GivenField>,
-    quota: Quota,
-    options: &QuadOptions,
-    report: &dyn Fn(f64) -> Result<()>,
-    job: &Job,
-) -> Result<Outcome> {
-    let strains = given.as_ref().map_or(&[][..], |given| &given.strains);
-    let cover = |input: &Triangles, corners: usize, effort| {
-        let report = |done: f64| report(if effort == Effort::Full { done } else { 0.0 });
-        best_attempt(input, given.as_ref(), quota, (corners as f64, effort), options, &report, job)
-    };
-    let (outcome, lost) = with_most_creases(input, options.crease_angle, quota.count, strains, cover)?;
-    report(1.0)?;
-    Ok(Outcome { lost, ..outcome })
-}
-
 /// For an `input` whose features are marked, with so many `corners`.
-fn best_attempt(
+pub(super) fn best_attempt(
     input: &Triangles,
     given: Option<&GivenField>,
     mut quota: Quota,
