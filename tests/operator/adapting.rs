@@ -125,7 +125,7 @@ fn limits_give_the_best_so_far_with_a_warning() {
     let limits = [(to(0.001).max_vertices(1500), 0, "max_vertices"), (to(0.001), 25 << 20, "memory")];
     for (options, memory_limit, cause) in limits {
         let mut op = ring(0.01);
-        op.set_runtime(Runtime::default().memory_limit(memory_limit));
+        op.set_runtime(Runtime::default().threads(2).memory_limit(memory_limit));
         let mut found = op.adapt(12, &options).unwrap();
         let told = warnings_of(&mut op, WarningKind::Inaccurate);
         assert!(told.len() == 1 && told[0].contains(cause) && told[0].contains("not the 0.1%"), "{told:?}");
