@@ -18,6 +18,15 @@ pub(crate) fn nearest_on_simplex(target: Vec3, corners: &[Vec3]) -> Vec3 {
     }
 }
 
+/// The barycentric coordinates of a `point` that lies on a triangle. They are positive even if the triangle is flat.
+#[inline]
+pub(crate) fn barycentric(point: Vec3, corners: &[Vec3; 3]) -> [f64; 3] {
+    let area = |k: usize| (corners[(k + 1) % 3] - point).cross(corners[(k + 2) % 3] - point).norm();
+    let areas = [0, 1, 2].map(|k| area(k).max(f64::MIN_POSITIVE));
+    let total: f64 = areas.iter().sum();
+    areas.map(|area| area / total)
+}
+
 fn nearest_on_segment(target: Vec3, a: Vec3, b: Vec3) -> Vec3 {
     let along = b - a;
     let share = (target - a).dot(along) / along.dot(along).max(f64::MIN_POSITIVE);

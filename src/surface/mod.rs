@@ -21,6 +21,6 @@ pub(crate) use polygons::{NONE, Part, Quads, Triangles, Vertex, direction, sorte
 pub(crate) use projection::Reference;
 pub(crate) use quad_edits::Edit;
 pub(crate) use remesh::remesh;
-pub(crate) use sizes::{Spot, count_by_area};
+pub(crate) use sizes::{Sizing, Spot, count_by_area, wanted_sizes};
 pub(crate) use triangle_edits::Wedges;
 pub(crate) use undo::{Editor, Mark};

@@ -1,7 +1,8 @@
 //! The input as something to stay on: the nearest point of any one patch or curve, from a BVH for each.
 
 use super::polygons::{NONE, Part, Polygons, Triangles, Vertex, direction};
-use crate::geometry::{Bvh, Item, Nearest, Strain, Stretch, Vec3, nearest_on_simplex};
+use super::sizes::Sizing;
+use crate::geometry::{Bvh, Item, Nearest, Strain, Stretch, Vec3, barycentric, nearest_on_simplex};
 
 /// How much a triangle's own normal counts in its evened one, where each of its corners' counts 1.
 const OWN_NORMAL: f64 = 1.5;
@@ -22,6 +23,7 @@ pub(crate) struct Reference {
     curves: Vec<Bvh<3, Origin>>,
     /// At the corners of each face, the strain of the frames that the surface carries; none if those are square.
     strains: Vec<[Strain; 3]>,
+    sizing: Sizing,
 }
 
 impl Reference {
@@ -40,11 +42,28 @@ impl Reference {
         if mesh.is_full_of_needles() {
             patches = patches.into_iter().map(Bvh::with_oriented_boxes).collect();
         }
-        Self { patches, curves: trees(segments), strains: Vec::new() }
+        Self { patches, curves: trees(segments), strains: Vec::new(), sizing: Sizing::default() }
     }
 
     pub fn with_strains(self, strains: Vec<[Strain; 3]>) -> Self {
         Self { strains, ..self }
+    }
+
+    pub fn with_sizing(self, sizing: Sizing) -> Self {
+        Self { sizing, ..self }
+    }
+
+    pub fn sizing(&self) -> &Sizing {
+        &self.sizing
+    }
+
+    /// The relative size that is wanted at the vertex `v` of a `mesh` that lies on this surface.
+    pub fn relative_size(&self, mesh: &Triangles, v: usize) -> f64 {
+        let (vertex, logarithms) = (&mesh.vertices[v], &self.sizing.logarithms);
+        let Some(&face) = mesh.around[v].first().filter(|_| !logarithms.is_empty()) else { return 1.0 };
+        let (patch, near) = (mesh.faces[face].patch, if vertex.is_free() { vertex.near } else { NONE });
+        let (face, weights) = self.weights(patch, self.foot(patch, vertex.point, Vec3::ZERO, near, 0.0));
+        (0..3).map(|k| logarithms[face][k] * weights[k]).sum::<f64>().exp()
     }
 
     pub fn is_stretched(&self) -> bool {
@@ -59,12 +78,14 @@ impl Reference {
     /// The stretch at a point of a patch, if the surface has any. Only then is `foot` called.
     #[inline]
     pub fn stretch(&self, patch: usize, foot: impl FnOnce() -> Nearest) -> Option<Stretch> {
-        let foot = self.is_stretched().then(foot)?;
+        let (face, weights) = self.weights(patch, self.is_stretched().then(foot)?);
+        Some((0..3).map(|k| self.strains[face][k] * weights[k]).sum::<Strain>().stretch())
+    }
+
+    /// The face that a point of a patch is on, and its barycentric coordinates there.
+    fn weights(&self, patch: usize, foot: Nearest) -> (usize, [f64; 3]) {
         let Item { corners, data } = &self.patches[patch].items()[foot.item];
-        let area = |k: usize| (corners[(k + 1) % 3] - foot.point).cross(corners[(k + 2) % 3] - foot.point).norm();
-        let areas = [0, 1, 2].map(|k| area(k).max(f64::MIN_POSITIVE));
-        let total: f64 = areas.iter().sum();
-        Some((0..3).map(|k| self.strains[data.face][k] * (areas[k] / total)).sum::<Strain>().stretch())
+        (data.face, barycentric(foot.point, corners))
     }
 
     /// The same for the patches of a quad mesh, without normals.
@@ -74,7 +95,7 @@ impl Reference {
             let item = |corners| Item { corners, data: Origin { normal: Vec3::ZERO, face } };
             [[a, b, c], [a, c, d]].map(|corners| (mesh.faces[face].patch, item(corners)))
         });
-        Self { patches: trees(halves), curves: Vec::new(), strains: Vec::new() }
+        Self { patches: trees(halves), curves: Vec::new(), strains: Vec::new(), sizing: Sizing::default() }
     }
 
     /// The normal of an item of a patch.

@@ -48,7 +48,7 @@ pub(crate) fn remesh(mesh: &mut Triangles, reference: &Reference, count: f64, sp
     // Needles are merged before they are cut, since each cut would double their number.
     while mesh.is_full_of_needles() {
         let before = mesh.vertices.len();
-        set_sizes(mesh, count, spots, true);
+        set_sizes(mesh, reference, count, spots, true);
         let collapses = collapse_short(mesh, job)?;
         mesh.compact();
         if collapses <= before / VERTICES_PER_EARLY_COLLAPSE {
@@ -58,7 +58,7 @@ pub(crate) fn remesh(mesh: &mut Triangles, reference: &Reference, count: f64, sp
     let (mut last_rounds, mut coarsening) = (0, true);
     for _ in 0..MOST_ROUNDS {
         let before = mesh.vertices.len();
-        let usual = set_sizes(mesh, count, spots, coarsening);
+        let usual = set_sizes(mesh, reference, count, spots, coarsening);
         let splits = split_long(mesh, reference, if coarsening { usual } else { 0.0 }, job)?;
         let collapses = collapse_short(mesh, job)?;
         flip_to_delaunay(mesh, job)?;
@@ -73,7 +73,7 @@ pub(crate) fn remesh(mesh: &mut Triangles, reference: &Reference, count: f64, sp
         }
     }
     flip_to_delaunay(mesh, job)?;
-    set_sizes(mesh, count, spots, false);
+    set_sizes(mesh, reference, count, spots, false);
     debug_assert_eq!(mesh.check(), Ok(()));
     Ok(())
 }

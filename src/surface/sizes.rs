@@ -1,25 +1,30 @@
-//! How large the quads should be: even, but smaller where the surface or a curve bends too tightly for them.
+//! How large the quads should be: as the caller wants them, but smaller where the surface or a curve bends too tightly.
 
 use super::polygons::{Part, Triangles, direction};
+use super::projection::Reference;
 use super::triangle_edits::Wedges;
 use crate::geometry::Vec3;
 use crate::graph::Dijkstra;
 use crate::mesh::ShapeOperator;
 
-/// The most that the normal should turn from one quad to the next, in radians.
+/// The most that the normal should turn from one quad to the next, in radians, up to the default adaptivity.
 const SURFACE_TURN: f64 = 1.0;
-/// The same for the tangent of a curve.
+/// Above that adaptivity the turn falls to the surface's mean, but not below this, or noise would count as a bend.
+const LEAST_TURN: f64 = 0.05;
+/// The most that the tangent of a curve should turn.
 const CURVE_TURN: f64 = 0.7;
 /// How fast the size may grow with distance.
 const GRADING: f64 = 0.3;
 /// Tight bends may take quads down to this share of the usual size...
 const SMALLEST: f64 = 0.1;
-/// ...while that makes no more than this many times the quads.
+/// ...while that makes no more than this many times the quads, at the default adaptivity.
 const BUDGET: f64 = 1.6;
-/// A limit above this many times the even size never binds, since the budget keeps the usual size below it.
+/// A limit above this many times the wanted size never binds, since that budget keeps the usual size below it.
 const LARGEST: f64 = 2.0;
 /// The usual size may pass what the budget allows by this factor, to pay for the small quads at `Spot`s.
 const ROOM_FOR_SPOTS: f64 = 1.2;
+/// Grading the caller's sizes adds quads, and scaling them back steepens them. So many rounds bring that to rest.
+const GRADING_ROUNDS: usize = 3;
 /// These find a size to a thousandth, which is finer than a count can tell.
 const BISECTIONS: usize = 12;
 
@@ -30,15 +35,49 @@ pub(crate) struct Spot {
     pub size: f64,
 }
 
+/// What the caller says about sizes on a surface.
+#[derive(Clone)]
+pub(crate) struct Sizing {
+    /// At the corners of each face, the logarithm of the relative size; none if it is the same everywhere.
+    pub logarithms: Vec<[f64; 3]>,
+    /// From 0 to 1, how much smaller quads get where the surface bends.
+    pub adaptivity: f64,
+}
+
+impl Default for Sizing {
+    fn default() -> Self {
+        Self { logarithms: Vec::new(), adaptivity: Self::DEFAULT_ADAPTIVITY }
+    }
+}
+
+impl Sizing {
+    pub const DEFAULT_ADAPTIVITY: f64 = 0.5;
+
+    /// The mean over a face of `1 / size^2`, which says how many quads its area takes.
+    pub fn density(&self, face: usize) -> f64 {
+        let Some(&[a, b, c]) = self.logarithms.get(face) else { return 1.0 };
+        // Weights of 1/20 at the corners, 2/15 at the sides' middles and 9/20 at the centre integrate a cubic exactly.
+        let at = |logarithm: f64| (-2.0 * logarithm).exp();
+        let sides = at((a + b) / 2.0) + at((b + c) / 2.0) + at((c + a) / 2.0);
+        (at(a) + at(b) + at(c)) / 20.0 + sides * 2.0 / 15.0 + at((a + b + c) / 3.0) * 9.0 / 20.0
+    }
+
+    /// The adaptivity over the default one.
+    fn strength(&self) -> f64 {
+        self.adaptivity / Self::DEFAULT_ADAPTIVITY
+    }
+}
+
 /// How many square quads cover `mesh` at the size that gives it `count` in all. That is fewer if a patch is narrower
 /// than they are, since it takes a whole row of them.
-pub(crate) fn count_by_area(mesh: &Triangles, count: f64) -> f64 {
+pub(crate) fn count_by_area(mesh: &Triangles, sizing: &Sizing, count: f64) -> f64 {
     let patches = mesh.faces.iter().map(|face| face.patch + 1).max().unwrap_or(0);
     let (mut areas, mut outlines) = (vec![0.0; patches], vec![0.0; patches]);
     for face in mesh.live_faces() {
+        let (patch, density) = (mesh.faces[face].patch, sizing.density(face));
         let on_curves = mesh.sides(face).into_iter().filter(|&[a, b]| mesh.curve(a, b).is_some());
-        outlines[mesh.faces[face].patch] += on_curves.map(|[a, b]| mesh.length(a, b)).sum::<f64>();
-        areas[mesh.faces[face].patch] += mesh.area_vector(face).norm();
+        outlines[patch] += on_curves.map(|[a, b]| mesh.length(a, b)).sum::<f64>() * density.sqrt();
+        areas[patch] += mesh.area_vector(face).norm() * density;
     }
     // A patch takes its area's worth of quads, or else one row along half its outline.
     let quads = |size: f64| -> f64 {
@@ -49,32 +88,68 @@ pub(crate) fn count_by_area(mesh: &Triangles, count: f64) -> f64 {
     area / bisect(even, even + outline / count, |size| quads(size) > count).powi(2)
 }
 
-/// Sets the size at each vertex so that `count` quads cover the mesh, and returns the size away from tight bends.
+/// The size at each vertex with which `count` quads cover the mesh, as the caller wants them and whatever its bends.
+pub(crate) fn wanted_sizes(mesh: &Triangles, reference: &Reference, count: f64) -> Vec<f64> {
+    let areas = vertex_areas(mesh);
+    let scaled = |sizes: &[f64], like: &[f64]| -> Vec<f64> {
+        let factor = (areas.iter().zip(like).map(|(area, size)| area / size.powi(2)).sum::<f64>() / count).sqrt();
+        sizes.iter().map(|size| size * factor).collect()
+    };
+    let relative: Vec<f64> = (0..mesh.vertices.len()).map(|v| reference.relative_size(mesh, v)).collect();
+    let mut steep = scaled(&relative, &relative);
+    if reference.sizing().logarithms.is_empty() {
+        return steep;
+    }
+    for _ in 1..GRADING_ROUNDS {
+        steep = scaled(&steep, &graded(mesh, steep.clone()));
+    }
+    let sizes = graded(mesh, steep);
+    scaled(&sizes, &sizes)
+}
+
+/// Sets the size at each vertex so that `count` quads cover the mesh, and returns the largest away from tight bends.
 /// With `spare_details`, the budget for those bends is not enforced, so that they outlast noise on a dense mesh.
-pub(crate) fn set_sizes(mesh: &mut Triangles, count: f64, spots: &[Spot], spare_details: bool) -> f64 {
+pub(crate) fn set_sizes(
+    mesh: &mut Triangles,
+    reference: &Reference,
+    count: f64,
+    spots: &[Spot],
+    spare_details: bool,
+) -> f64 {
+    let (areas, wanted) = (vertex_areas(mesh), wanted_sizes(mesh, reference, count));
+    let strength = reference.sizing().strength();
+    let budget = 1.0 + (BUDGET - 1.0) * strength.powi(2);
+    let largest = LARGEST * (budget / BUDGET).max(1.0).sqrt();
+    let limits = bend_limits(mesh, &wanted, strength).into_iter().zip(&wanted);
+    let limits = graded(mesh, limits.map(|(limit, size)| limit.clamp(SMALLEST * size, largest * size)).collect());
+    // From here on, limits are multiples of the wanted size.
+    let mut limits: Vec<f64> = limits.iter().zip(&wanted).map(|(limit, size)| limit / size).collect();
+    let quads = |limits: &[f64], least: f64, most: f64| -> f64 {
+        (0..areas.len()).map(|v| areas[v] / (wanted[v] * limits[v].max(least).min(most)).powi(2)).sum()
+    };
+    let mut usual = 1.0;
+    if !spare_details {
+        let least = bisect(SMALLEST, 1.0, |least| quads(&limits, least, budget.sqrt()) > count);
+        for (v, limit) in limits.iter_mut().enumerate() {
+            let near = spots.iter().map(|spot| (spot.size + GRADING * (spot.point - mesh.point(v)).norm()) / wanted[v]);
+            *limit = near.fold(limit.max(least), f64::min);
+        }
+        usual = bisect(1.0, ROOM_FOR_SPOTS * budget.sqrt(), |most| quads(&limits, 0.0, most) > count);
+    }
+    for (v, vertex) in mesh.vertices.iter_mut().enumerate() {
+        vertex.size = wanted[v] * limits[v].min(usual);
+    }
+    usual * mesh.live_vertices().map(|v| wanted[v]).fold(0.0, f64::max)
+}
+
+/// A third of the area of the triangles at each vertex.
+fn vertex_areas(mesh: &Triangles) -> Vec<f64> {
     let mut areas = vec![0.0; mesh.vertices.len()];
     for face in mesh.live_faces() {
         let share = mesh.area_vector(face).norm() / 3.0;
         mesh.faces[face].corners.iter().for_each(|&v| areas[v] += share);
     }
-    let even = (areas.iter().sum::<f64>() / count).sqrt();
-    let limits = bend_limits(mesh).into_iter().map(|limit| limit.clamp(SMALLEST * even, LARGEST * even)).collect();
-    let mut limits = graded(mesh, limits);
-    let quads = |limits: &[f64], least: f64, most: f64| -> f64 {
-        limits.iter().zip(&areas).map(|(limit, area)| area / limit.max(least).min(most).powi(2)).sum()
-    };
-    let mut usual = even;
-    if !spare_details {
-        let largest = even * BUDGET.sqrt();
-        let least = bisect(SMALLEST * even, even, |least| quads(&limits, least, largest) > count);
-        for (limit, vertex) in limits.iter_mut().zip(&mesh.vertices) {
-            let near = spots.iter().map(|spot| spot.size + GRADING * (spot.point - vertex.point).norm());
-            *limit = near.fold(limit.max(least), f64::min);
-        }
-        usual = bisect(even, ROOM_FOR_SPOTS * largest, |most| quads(&limits, 0.0, most) > count);
-    }
-    mesh.vertices.iter_mut().zip(limits).for_each(|(vertex, limit)| vertex.size = limit.min(usual));
-    usual
+    areas
 }
 
 /// The value between `low` and `high` where `is_low` stops to hold.
@@ -90,12 +165,16 @@ fn bisect(mut low: f64, mut high: f64, is_low: impl Fn(f64) -> bool) -> f64 {
     high
 }
 
-/// The largest size that follows the bends at each vertex.
-fn bend_limits(mesh: &Triangles) -> Vec<f64> {
+/// The largest size that follows the bends at each vertex, at this `strength` of adaptivity.
+fn bend_limits(mesh: &Triangles, wanted: &[f64], strength: f64) -> Vec<f64> {
     let wedges = mesh.wedges();
+    let bends = surface_bends(mesh, &wedges);
+    let turns: f64 = wedges.vertex.iter().zip(&bends).map(|(&v, bend)| wanted[v] * bend.norm()).sum();
+    let mean_turn = (turns / bends.iter().map(|bend| bend.area).sum::<f64>()).clamp(LEAST_TURN, SURFACE_TURN);
+    let turn = SURFACE_TURN * (mean_turn / SURFACE_TURN).powf((strength - 1.0).max(0.0));
     let mut limits = vec![f64::INFINITY; mesh.vertices.len()];
-    for (&v, bend) in wedges.vertex.iter().zip(surface_bends(mesh, &wedges)) {
-        limits[v] = limits[v].min(SURFACE_TURN * bend.area / bend.norm());
+    for (&v, bend) in wedges.vertex.iter().zip(bends) {
+        limits[v] = limits[v].min(turn * bend.area / bend.norm());
     }
     let on_curve = |v: &usize| matches!(mesh.vertices[*v].part, Part::Curve(_));
     for v in mesh.live_vertices().filter(on_curve) {

@@ -19,7 +19,7 @@ fn sheet(cells: usize, position: impl Fn(f64, f64) -> [f64; 3]) -> Triangles {
         mesh.add_face([a, b, c], 0);
         mesh.add_face([a, c, d], 0);
     }
-    mark_features(&mut mesh, Some(1.4), 0.1, &[], usize::MAX);
+    mark_features(&mut mesh, Some(1.4), 0.1, &[], &[], usize::MAX);
     mesh
 }
 

@@ -2,12 +2,11 @@
 
 use std::f64::consts::PI;
 
-use super::given::GivenField;
+use super::controls::Controls;
 use super::options::QuadOptions;
 use super::quota::Quota;
 use super::retries::{Effort, Outcome, best_attempt};
 use crate::error::Result;
-use crate::geometry::Strain;
 use crate::runtime::Job;
 use crate::surface::{Part, Triangles, mark_features, sorted};
 
@@ -20,18 +19,17 @@ const TRIED_PER_QUAD: [f64; 3] = [ROOM_PER_QUAD, 0.35, 0.2];
 /// Covers `input` with quads. `report` hears how much of that is done.
 pub(super) fn mesh_piece(
     input: &mut Triangles,
-    given: Option<GivenField>,
+    controls: &Controls,
     quota: Quota,
     options: &QuadOptions,
     report: &dyn Fn(f64) -> Result<()>,
     job: &Job,
 ) -> Result<Outcome> {
-    let strains = given.as_ref().map_or(&[][..], |given| &given.strains);
     let cover = |input: &Triangles, corners: usize, effort| {
         let report = |done: f64| report(if effort == Effort::Full { done } else { 0.0 });
-        best_attempt(input, given.as_ref(), quota, (corners as f64, effort), options, &report, job)
+        best_attempt(input, controls, quota, (corners as f64, effort), options, &report, job)
     };
-    let (mut outcome, lost) = with_most_creases(input, options.crease_angle, quota.count, strains, cover)?;
+    let (mut outcome, lost) = with_most_creases(input, options.crease_angle, quota.count, controls, cover)?;
     outcome.lost = lost;
     report(1.0)?;
     Ok(outcome)
@@ -44,13 +42,16 @@ fn with_most_creases(
     input: &mut Triangles,
     crease_angle: Option<f64>,
     count: f64,
-    strains: &[[Strain; 3]],
+    controls: &Controls,
     cover: impl Fn(&Triangles, usize, Effort) -> Result<Outcome>,
 ) -> Result<(Outcome, Vec<usize>)> {
     let size = (input.area() / count).sqrt();
+    let mark = |input: &mut Triangles, crease_angle, most_corners| {
+        mark_features(input, crease_angle, size, controls.strains(), &controls.kept, most_corners)
+    };
     let room = |per_quad: f64| (CORNERS_OF_BOX + per_quad * count) as usize;
     let corners = |mesh: &Triangles| sorted(mesh.live_vertices().filter(|&v| mesh.vertices[v].part == Part::Corner));
-    let too_small = mark_features(input, crease_angle, size, strains, usize::MAX);
+    let too_small = mark(input, crease_angle, usize::MAX);
     let all = corners(input);
     // Creases that were asked for are kept at any cost.
     if crease_angle.is_some() || all.len() <= room(ROOM_PER_QUAD) {
@@ -61,9 +62,9 @@ fn with_most_creases(
         dropped.chain(&too_small).copied().collect()
     };
     for most in TRIED_PER_QUAD.map(room) {
-        mark_features(input, None, size, strains, most);
+        mark(input, None, most);
         let kept = corners(input).len();
-        // The corners of rims cannot be given up.
+        // The corners of rims and of kept edges cannot be given up.
         if kept > most {
             break;
         }
@@ -72,6 +73,6 @@ fn with_most_creases(
             return Ok((outcome, lost(input)));
         }
     }
-    mark_features(input, Some(PI), size, strains, usize::MAX);
+    mark(input, Some(PI), usize::MAX);
     Ok((cover(input, corners(input).len(), Effort::Full)?, lost(input)))
 }

@@ -4,6 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use ndarray::Array2;
 
+use super::controls::Controls;
 use super::distortion::FAR_SIDE;
 use super::given::Arms;
 use crate::error::Result;
@@ -32,11 +33,12 @@ pub(super) struct Bearing {
 
 /// The bearing of each side of each triangle. On a curve, the first arm runs along it.
 ///
-/// `given` is the input piece with the caller's arms on it.
+/// The `controls` are those of the piece `input`.
 pub(super) fn bearings(
     mesh: &Triangles,
     reference: &Reference,
-    given: Option<(&Triangles, &Arms)>,
+    input: &Triangles,
+    controls: &Controls,
     job: &Job,
 ) -> Result<Vec<[Bearing; 3]>> {
     let wedges = mesh.wedges();
@@ -44,9 +46,9 @@ pub(super) fn bearings(
     let corners = Array2::from_shape_fn((mesh.faces.len(), 3), |(face, k)| wedges.of_corner[face][k]);
     let stretches = stretches(mesh, &wedges, reference, job)?;
     let square = |wedge: usize, edge: Vec3| stretches.get(wedge).map_or(edge, |stretch| stretch.undo(edge));
-    let options = match given {
-        Some((input, arms)) => {
-            let mut held = held_to_field(mesh, &wedges, reference, input, arms);
+    let options = match &controls.field {
+        Some(field) => {
+            let mut held = held_to_field(mesh, &wedges, reference, input, &field.arms);
             held.extend(held_to_curves(mesh, &wedges, &stretches));
             let directions = Array2::from_shape_fn((held.len(), 3), |(row, a)| held[row].1[a]);
             DesignOptions::default().constraints(&held.iter().map(|held| held.0).collect::<Vec<_>>(), directions.view())

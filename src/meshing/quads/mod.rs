@@ -11,6 +11,7 @@
 //! 4. `mend` and `pairs` edit the quads where their `distortion` or `valence` is bad, and keep what has a `gain`.
 //! 5. `relax` improves their shapes, and `reach` draws them out to tips.
 
+mod controls;
 mod creases;
 mod crosses;
 mod distortion;
@@ -39,6 +40,7 @@ use crate::error::{Ix, Result, Warning, WarningKind, fail};
 use crate::field::Field;
 use crate::mesh::{Mesh, MeshOptions};
 use crate::runtime::{Job, Runtime};
+use controls::Controls;
 use creases::mesh_piece;
 use given::GivenField;
 use options::Density;
@@ -158,9 +160,10 @@ fn assemble(
     let (mut done, total) = (0.0, shares.iter().sum::<f64>());
     for (mut piece, share) in pieces.into_iter().zip(shares) {
         let quota = Quota::new(share, total - done, count - quads.len() as f64);
-        let given = given.as_ref().map(|given| given.on_piece(&piece, complex));
+        let field = given.as_ref().map(|given| given.on_piece(&piece, complex));
+        let controls = Controls { field, ..Controls::default() };
         let report = |part: f64| job.report(PHASE, (done + part * share) / total);
-        let outcome = mesh_piece(&mut piece.mesh, given, quota, options, &report, job)?;
+        let outcome = mesh_piece(&mut piece.mesh, &controls, quota, options, &report, job)?;
         if outcome.quads.topology() != piece.mesh.topology() {
             let element = Ix(complex.element(piece.cells[0]));
             fail!(NotConverged, "the piece with element {element} lost its topology; try another seed or count");

@@ -1,8 +1,8 @@
 //! One attempt at the quads of a piece, from its triangles to the last polish.
 
+use super::controls::Controls;
 use super::crosses::bearings;
 use super::distortion::{BAD, distortion};
-use super::given::Arms;
 use super::mend::{Faults, mend};
 use super::pairs::cancel_pairs;
 use super::quota::Quota;
@@ -45,27 +45,27 @@ pub(super) struct Pipeline<'a> {
     /// With its features marked.
     input: &'a Triangles,
     reference: &'a Reference,
-    arms: Option<&'a Arms>,
+    controls: &'a Controls,
     /// Even triangles on the input. Each attempt starts from those of the last, which are nearly right.
     working: Triangles,
 }
 
 impl<'a> Pipeline<'a> {
-    pub fn new(input: &'a Triangles, reference: &'a Reference, arms: Option<&'a Arms>) -> Self {
-        Self { input, reference, arms, working: input.clone() }
+    pub fn new(input: &'a Triangles, reference: &'a Reference, controls: &'a Controls) -> Self {
+        Self { input, reference, controls, working: input.clone() }
     }
 
     /// `report` hears what share of the usual time has passed.
     pub fn run(&mut self, attempt: Attempt<'_>, report: &dyn Fn(f64) -> Result<()>, job: &Job) -> Result<Quads> {
         let reference = self.reference;
         report(0.05)?;
-        let count = count_by_area(self.input, attempt.quota.count);
+        let count = count_by_area(self.input, reference.sizing(), attempt.quota.count);
         self.remesh(count, attempt.spots, job)?;
         let working = &self.working;
         report(0.25)?;
-        let bearings = bearings(working, reference, self.arms.map(|arms| (self.input, arms)), job)?;
+        let bearings = bearings(working, reference, self.input, self.controls, job)?;
         report(0.4)?;
-        let spacings = spacings(working, &bearings, reference.is_stretched(), count, job)?;
+        let spacings = spacings(working, &bearings, reference, count, job)?;
         report(0.5)?;
         let mut quads = best_grid(working, &bearings, &spacings, reference, attempt.quota, attempt.seed, job)?;
 

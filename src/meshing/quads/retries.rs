@@ -2,8 +2,8 @@
 //!
 //! A further attempt has another seed, smaller quads where the last one folded, and more of them if they were scarce.
 
+use super::controls::Controls;
 use super::distortion::distortion;
-use super::given::GivenField;
 use super::options::QuadOptions;
 use super::pipeline::{Attempt, Pipeline};
 use super::quota::{COUNT_TOLERANCE, Quota};
@@ -63,7 +63,7 @@ pub(super) struct Outcome {
 /// For an `input` whose features are marked, with so many `corners`.
 pub(super) fn best_attempt(
     input: &Triangles,
-    given: Option<&GivenField>,
+    controls: &Controls,
     mut quota: Quota,
     (corners, effort): (f64, Effort),
     options: &QuadOptions,
@@ -75,8 +75,9 @@ pub(super) fn best_attempt(
     // Other pieces can make up for the count of this one.
     let is_flexible = quota.slack > 0.0;
 
-    let reference = Reference::new(input).with_strains(given.map_or(Vec::new(), |given| given.strains.clone()));
-    let mut pipeline = Pipeline::new(input, &reference, given.map(|given| &given.arms));
+    let reference =
+        Reference::new(input).with_strains(controls.strains().to_vec()).with_sizing(controls.sizing.clone());
+    let mut pipeline = Pipeline::new(input, &reference, controls);
     let mut spots = Vec::new();
     let mut best: Option<Outcome> = None;
     for number in 0..MOST_ATTEMPTS {

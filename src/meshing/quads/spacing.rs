@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::linalg::{ConjugateGradients, Vector};
 use crate::runtime::Job;
-use crate::surface::{Part, Triangles};
+use crate::surface::{Part, Reference, Triangles, wanted_sizes};
 
 /// The distance, in quads, over which the spacing returns to the wanted size.
 const REACH: f64 = 13.0;
@@ -51,13 +51,16 @@ struct Term {
 pub(super) fn spacings(
     mesh: &Triangles,
     bearings: &[[Bearing; 3]],
-    is_stretched: bool,
+    reference: &Reference,
     count: f64,
     job: &Job,
 ) -> Result<Vec<[f64; 2]>> {
+    let is_stretched = reference.is_stretched();
     let terms: Vec<Term> =
         (0..mesh.faces.len()).filter_map(|face| term(mesh, face, &bearings[face], is_stretched)).collect();
-    let wanted: Vec<f64> = mesh.vertices.iter().flat_map(|vertex| [vertex.size.ln(); 2]).collect();
+    // The fit would smooth away the sizes that the caller asked for, so spacings are measured in those.
+    let units = wanted_sizes(mesh, reference, count);
+    let wanted: Vec<f64> = (0..units.len()).flat_map(|v| [(mesh.vertices[v].size / units[v]).ln(); 2]).collect();
     let mut anchors = vec![QUADS_PER_VERTEX / REACH.powi(2); wanted.len()];
     let mut logarithms = wanted.clone();
     for iterations in ITERATIONS {
@@ -67,7 +70,7 @@ pub(super) fn spacings(
             anchors[i] *= excess.clamp(1.0, MOST_EXCESS).powi(3);
         }
     }
-    let spacing = |i: usize| logarithms[i].clamp(wanted[i] - LEEWAY, wanted[i] + LEEWAY).exp();
+    let spacing = |i: usize| units[i / 2] * logarithms[i].clamp(wanted[i] - LEEWAY, wanted[i] + LEEWAY).exp();
     let quads = |face: usize| {
         let densities = mesh.faces[face].corners.map(|v| 1.0 / (spacing(2 * v) * spacing(2 * v + 1)));
         mesh.area_vector(face).norm() * densities.iter().sum::<f64>() / 3.0

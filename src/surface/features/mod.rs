@@ -41,7 +41,8 @@ const SHORTEST_OUTLINE_OF_DESIGN: f64 = 2.0;
 const SHORTEST_OUTLINE_OF_SCAN: f64 = 30.0;
 
 /// Gives the vertices, edges and faces of `mesh` their parts, for new faces of side `size`. Creases are given up to
-/// keep to `most_corners`. `strains` are those of skew frames at the corners of each face, or none.
+/// keep to `most_corners`. `strains` are those of skew frames at the corners of each face, or none. The `kept`
+/// edges, in ascending order of their `edge_key`, are on curves in any case.
 ///
 /// Returns the vertices of the creases that look meant, but are too small for such faces.
 pub(crate) fn mark_features(
@@ -49,6 +50,7 @@ pub(crate) fn mark_features(
     crease_angle: Option<f64>,
     size: f64,
     strains: &[[Strain; 3]],
+    kept: &[[usize; 2]],
     most_corners: usize,
 ) -> Vec<usize> {
     let mut network = Network::of_sharp_edges(mesh, crease_angle.unwrap_or(PLAINLY_SHARP));
@@ -59,8 +61,15 @@ pub(crate) fn mark_features(
         }
         None => keep_closed_outlines(&mut network, mesh, size),
     };
+    let mut kept_degrees = vec![0; mesh.vertices.len()];
+    for &[a, b] in kept {
+        network.add(a, b);
+        kept_degrees[a] += 1;
+        kept_degrees[b] += 1;
+    }
 
-    let mut is_corner: Vec<bool> = (0..mesh.vertices.len()).map(|v| !matches!(network.degree(v), 0 | 2)).collect();
+    let is_end = |v: usize| !matches!(network.degree(v), 0 | 2) || kept_degrees[v] == 1;
+    let mut is_corner: Vec<bool> = (0..mesh.vertices.len()).map(is_end).collect();
     let least_turn = crease_angle.map_or(CORNER, |angle| angle.clamp(CORNER / 2.0, CORNER));
     for chain in network.chains(&is_corner) {
         let has_ends = is_corner[chain[0]];
@@ -82,7 +91,7 @@ pub(crate) fn mark_features(
             is_corner[v] |= network.degree(v) == 0 && is_tip(mesh, &network, v, size);
         }
     }
-    thin_out(mesh, &mut network, &mut is_corner, most_corners);
+    thin_out(mesh, &mut network, &mut is_corner, kept, most_corners);
 
     let curve_of_vertex = number_curves(mesh, &network.chains(&is_corner));
     number_patches(mesh, &curve_of_vertex);
@@ -107,7 +116,7 @@ fn unstretched_turn(mesh: &Triangles, [before, v, after]: [usize; 3], strains: &
 }
 
 /// Removes the creases between the smallest patches, and the corners that they make, until there are `most` corners.
-fn thin_out(mesh: &mut Triangles, network: &mut Network, is_corner: &mut [bool], most: usize) {
+fn thin_out(mesh: &mut Triangles, network: &mut Network, is_corner: &mut [bool], kept: &[[usize; 2]], most: usize) {
     let mut count = is_corner.iter().filter(|&&is_corner| is_corner).count();
     if count <= most {
         return;
@@ -120,6 +129,7 @@ fn thin_out(mesh: &mut Triangles, network: &mut Network, is_corner: &mut [bool],
     let area = |a: usize, b: usize| mesh.left_of(a, b).map(|face| areas[mesh.faces[face].patch]);
     let beside = |chain: &[usize]| Some(area(chain[0], chain[1])? + area(chain[1], chain[0])?);
     let mut creases: Vec<_> = chains.iter().filter_map(|chain| Some((beside(chain)?, chain))).collect();
+    creases.retain(|(_, chain)| kept.binary_search(&edge_key(chain[0], chain[1])).is_err());
     creases.sort_by(|a, b| a.0.total_cmp(&b.0));
     for (_, chain) in creases {
         if count <= most {

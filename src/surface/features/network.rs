@@ -116,6 +116,13 @@ impl Network {
         chain
     }
 
+    pub fn add(&mut self, a: usize, b: usize) {
+        if !self.neighbours[a].contains(&b) {
+            self.neighbours[a].push(b);
+            self.neighbours[b].push(a);
+        }
+    }
+
     pub fn remove(&mut self, a: usize, b: usize) {
         self.neighbours[a].retain(|&other| other != b);
         self.neighbours[b].retain(|&other| other != a);
