@@ -49,6 +49,7 @@ mod surface;
 
 pub use error::{Error, ErrorKind, Result, Warning, WarningKind};
 pub use field::{DesignOptions, Field, Form, Location, Singularity, coframe_field, design_field, singularities};
+pub use geometry::Polylines;
 pub use linalg::SparseMatrix;
 pub use mesh::{Mesh, MeshKind, MeshOptions, descent_paths};
 pub use meshing::{QuadMesh, QuadOptions, quad_mesh};

@@ -1,8 +1,9 @@
-//! Geometry that knows no mesh: vectors, stretches, simplices, the BVH, tiny eigenproblems and noise.
+//! Geometry that knows no mesh: vectors, stretches, simplices, polylines, the BVH, tiny eigenproblems and noise.
 
 mod bvh;
 mod jacobi;
 mod noise;
+mod polylines;
 mod simplex;
 mod stretch;
 mod vector;
@@ -11,5 +12,6 @@ pub(crate) use bvh::{Bvh, Item, Nearest};
 pub(crate) use jacobi::jacobi_eigen;
 pub(crate) use noise::noise;
 pub(crate) use simplex::{barycentric, edges, nearest_on_simplex};
+pub use polylines::Polylines;
 pub(crate) use stretch::{MOST_STRETCH_RATIO, Polar, Strain, Stretch};
 pub(crate) use vector::{Frame, Turn, Vec3, bounds};
