@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import bpy
@@ -46,6 +47,13 @@ def curve(points: Array, kind: str = "POLY") -> Object:
     spline.order_u, spline.use_endpoint_u = 3, True
     bpy.context.collection.objects.link(obj := bpy.data.objects.new("Curve", data))
     return obj
+
+
+def opened(file: Path, name: str) -> Object:
+    """Opens the file, and makes the object of that name the active one."""
+    bpy.ops.wm.open_mainfile(filepath=str(file))
+    bpy.context.view_layer.objects.active = bpy.data.objects[name]
+    return bpy.context.object
 
 
 def configure(obj: Object, **settings: object) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -106,6 +107,7 @@ def test_blenders_validator_accepts_the_zip() -> None:
     with zipfile.ZipFile(ZIP) as archive:
         manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
     assert (manifest["id"], manifest["version"]) == ("frameop", frameop.__version__)
+    assert manifest["copyright"]
 
 
 def test_the_zip_holds_every_file_of_the_extension() -> None:
@@ -136,6 +138,27 @@ def test_a_script_ends_cleanly_with_the_extension_enabled(tmp_path: Path) -> Non
     assert (ended.returncode, ended.stderr) == (0, b"")
     assert b"Found 8 eigenfunctions" in ended.stdout
     assert b"Not freed" not in ended.stdout
+
+
+def test_blender_installs_and_updates_from_the_static_repository(tmp_path: Path) -> None:
+    (served := tmp_path / "dist").mkdir()
+    with zipfile.ZipFile(ZIP) as archive:
+        wheel = Path(archive.extract(next(name for name in archive.namelist() if name.endswith(".whl")), tmp_path))
+    tag, later = wheel.stem.rpartition("-")[2], tmp_path / "later"
+    # The next release comes with a zip for another system, and with an SDK, which is no extension.
+    for name in (f"frameop-10.0.0-py3-none-{tag}.whl", "frameop-10.0.0-py3-none-win_amd64.whl"):
+        zipfile.ZipFile(tmp_path / name, "w").close()
+        command = [sys.executable, ROOT / "bindings/blender/build.py", "--wheel", tmp_path / name, "--output", later]
+        subprocess.run(command, check=True, timeout=60)
+    (later / "frameop-sdk-10.0.0-linux-x64.zip").touch()
+    shutil.copy(ZIP, served)
+    script = Path(__file__).with_name("programs") / "from_repository.py"
+    (resources := tmp_path / "resources").mkdir()
+    environment = {**os.environ, "BLENDER_USER_RESOURCES": str(resources)}
+    command = [sys.executable, script, served, later]
+    ended = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, timeout=240)
+    found = re.findall(r"^Installed version (.*)", ended.stdout, re.MULTILINE)
+    assert found == [f"{frameop.__version__} for linux", "10.0.0 for linux"], ended.stdout + ended.stderr
 
 
 @pytest.mark.parametrize(("tag", "platform"), [("win_amd64", "windows-x64"), ("macosx_11_0_arm64", "macos-arm64")])

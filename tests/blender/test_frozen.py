@@ -7,21 +7,16 @@ from pathlib import Path
 import bpy
 import numpy as np
 import pytest
-from scenes import assert_close, attribute, child, configure, results
+from scenes import assert_close, attribute, child, configure, opened, results
 
 FOLDER = Path(__file__).with_name("frozen")
+FILE = FOLDER / "saved.blend"
 SAVED = json.loads((FOLDER / "saved.json").read_text(encoding="utf-8"))
 SCRIPT = runpy.run_path(str(FOLDER / "script.py"))
 
 
-def opened(name: str) -> bpy.types.Object:
-    bpy.ops.wm.open_mainfile(filepath=str(FOLDER / "saved.blend"))
-    bpy.context.view_layer.objects.active = bpy.data.objects[name]
-    return bpy.context.object
-
-
 def test_the_file_opens_with_the_same_settings_and_attributes() -> None:
-    opened("Painted")
+    opened(FILE, "Painted")
     bpy.context.view_layer.update()
     assert SCRIPT["contents"]() == SAVED
 
@@ -36,7 +31,7 @@ def test_the_script_makes_the_same_data() -> None:
 
 
 def test_the_mixed_scheme_gives_the_saved_results_again() -> None:
-    obj = opened("Set")
+    obj = opened(FILE, "Set")
     obj.data.attributes["heat"].data.foreach_set("value", np.float32(np.arange(42) == 17))
     bpy.ops.frameop.diffuse()
     bpy.ops.frameop.eigenfunctions()
@@ -46,7 +41,7 @@ def test_the_mixed_scheme_gives_the_saved_results_again() -> None:
 
 @pytest.mark.parametrize(("name", "color"), [("Painted", "Paint"), ("Set", ""), ("Weighted", "")])
 def test_its_results_are_replaced_and_cleared_as_the_add_ons_own(name: str, color: str) -> None:
-    obj = opened(name)
+    obj = opened(FILE, name)
     assert obj.data.color_attributes.active_color_name == "frameop_color"
     bpy.ops.frameop.eigenfunctions()
     paints = obj.data.color_attributes
@@ -57,7 +52,7 @@ def test_its_results_are_replaced_and_cleared_as_the_add_ons_own(name: str, colo
 
 
 def test_smoothing_finds_the_users_colors_behind_its_preview() -> None:
-    obj = opened("Painted")
+    obj = opened(FILE, "Painted")
     paint, preview = (attribute(obj, name, "color") for name in ("Paint", "frameop_color"))
     configure(obj, radius=0.5)
     bpy.ops.frameop.diffuse()
@@ -66,7 +61,7 @@ def test_smoothing_finds_the_users_colors_behind_its_preview() -> None:
 
 
 def test_what_the_user_did_to_its_results_is_kept() -> None:
-    obj = opened("Painted")
+    obj = opened(FILE, "Painted")
     obj.data.attributes["frameop_color"].data[5].color = (1, 0, 1, 1)
     paths = child(obj, "PATHS")
     paths.data.splines[0].points[1].co.z = 0.5

@@ -6,21 +6,16 @@ from pathlib import Path
 
 import bpy
 import numpy as np
-from scenes import assert_close, attribute, child, configure, flow_of, results, weights
+from scenes import assert_close, attribute, child, configure, flow_of, opened, results, weights
 
 FOLDER = Path(__file__).with_name("frozen-0.2")
+FILE = FOLDER / "saved.blend"
 SAVED = json.loads((FOLDER / "saved.json").read_text(encoding="utf-8"))
 SCRIPT = runpy.run_path(str(FOLDER / "script.py"))
 
 
-def opened(name: str) -> bpy.types.Object:
-    bpy.ops.wm.open_mainfile(filepath=str(FOLDER / "saved.blend"))
-    bpy.context.view_layer.objects.active = bpy.data.objects[name]
-    return bpy.context.object
-
-
 def test_the_file_opens_with_the_same_settings_and_data() -> None:
-    opened("Guided")
+    opened(FILE, "Guided")
     bpy.context.view_layer.update()
     assert SCRIPT["contents"]() == SAVED
 
@@ -33,7 +28,7 @@ def test_the_script_makes_the_same_data() -> None:
 
 
 def test_a_new_pattern_replaces_the_saved_one_in_all_its_uses() -> None:
-    obj = opened("Guided")
+    obj = opened(FILE, "Guided")
     before = attribute(obj, "frameop_pattern_color", "color")
     bpy.ops.frameop.pattern(wavelength=1)
     assert bpy.context.object == obj
@@ -44,7 +39,7 @@ def test_a_new_pattern_replaces_the_saved_one_in_all_its_uses() -> None:
 
 
 def test_a_saved_stroke_still_steers() -> None:
-    obj = opened("Stroked")
+    obj = opened(FILE, "Stroked")
     ends = np.array([point.co for point in child(obj, "STROKE").data.splines[0].points])[[0, -1], :2]
     slope = np.arctan(np.divide(*(ends[1] - ends[0])[::-1]))
     configure(obj, align_boundary=False)
@@ -53,10 +48,10 @@ def test_a_saved_stroke_still_steers() -> None:
 
 
 def test_saved_guides_are_cleared_as_the_add_ons_own() -> None:
-    obj = opened("Stroked")
+    obj = opened(FILE, "Stroked")
     bpy.ops.frameop.clear_guides()
     assert obj.children == ()
-    obj = opened("Guided")
+    obj = opened(FILE, "Guided")
     bpy.ops.frameop.clear_guides()
     assert "frameop_guide" not in results(obj) and not obj.data.frameop.guides
     assert "Followed" in bpy.data.objects

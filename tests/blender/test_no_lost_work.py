@@ -183,6 +183,37 @@ def test_the_preview_is_not_rendered_or_exported(tmp_path: Path, has_colors: boo
     assert all(chosen != hidden for chosen, hidden in zip(exported_colors(tmp_path), plain, strict=True))
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("applies_modifiers", [False, True])
+def test_the_users_other_colors_are_exported_beside_a_preview(tmp_path: Path, applies_modifiers: bool) -> None:
+    def exported() -> list[list[float]]:
+        bpy.ops.export_scene.gltf(filepath=str(tmp_path / "mesh.glb"), export_apply=applies_modifiers)
+        bpy.ops.import_scene.gltf(filepath=str(tmp_path / "mesh.glb"))
+        found = [layer.data[0].color[:] for layer in bpy.context.object.data.color_attributes]
+        bpy.data.objects.remove(bpy.context.object)
+        bpy.context.view_layer.objects.active = obj
+        return found
+
+    obj = grid(4)
+    obj.modifiers.new("Finer", "SUBSURF")
+    add_colors(obj)
+    add_attribute(obj, "Dirt", "BYTE_COLOR", "CORNER", "color", [MAGENTA] * len(obj.data.loops))
+    plain = exported()
+    ops.eigenfunctions()
+    assert exported() == plain and len(plain) == 2
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_an_export_that_fails_changes_nothing(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    obj = grid(4)
+    ops.eigenfunctions()
+    preview = attribute(obj, "frameop_color", "color")
+    monkeypatch.setattr("io_scene_gltf2.blender.exp.export.__export", lambda _: 1 / 0)
+    with pytest.raises(RuntimeError, match="ZeroDivisionError"):
+        exported_colors(tmp_path)
+    np.testing.assert_array_equal(attribute(obj, "frameop_color", "color"), preview)
+
+
 @pytest.mark.parametrize("step", ["smooth", "fill"])
 @pytest.mark.parametrize("domain", ["POINT", "CORNER"])
 def test_hidden_and_masked_vertices_are_kept(step: str, domain: str) -> None:

@@ -18,8 +18,8 @@ _HANDLERS = (
     *((event, overlay.forget_all) for event in ("load_post", "undo_post", "redo_post")),
 )
 
-# Blender's glTF exporter looks for these names in each add-on.
-glTF2_pre_export_callback, glTF2_post_export_callback = exports.hide_previews, exports.restore_previews
+# Blender's glTF exporter looks for this name in each add-on.
+glTF2ExportUserExtension = exports.PreviewFilter
 
 
 def register() -> None:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Puts a mesh's pattern to use: as a colour attribute, a material, a vertex group or displacement."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import bpy
@@ -154,8 +154,12 @@ def refresh(obj: Object, earlier: Object) -> list[str]:
 def is_read(mesh: Mesh, name: str) -> bool:
     """Whether a material of the mesh, or any node group, reads the attribute."""
     owners = [obj for obj in bpy.data.objects if obj.type == "MESH" and obj.data == mesh]
-    materials = [slot.material for obj in owners for slot in obj.material_slots if slot.material]
-    return any(_reads(tree, name) for tree in (*(each.node_tree for each in materials), *bpy.data.node_groups))
+    return is_read_by([slot.material for obj in owners for slot in obj.material_slots], name)
+
+
+def is_read_by(materials: Iterable[Material | None], name: str) -> bool:
+    trees = (*(each.node_tree for each in materials if each), *bpy.data.node_groups)
+    return any(_reads(tree, name) for tree in trees)
 
 
 def _reads(tree: Any, name: str) -> bool:

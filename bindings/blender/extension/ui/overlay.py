@@ -32,11 +32,12 @@ _FACE_LIFT, _LINE_LIFT = 4e-4, 6e-3
 # In Edit Mode the vertices and the selection must show through.
 _EDIT_OPACITY = 0.7
 
+# Blender translates these for Metal, where version 4.4 cannot make a `mat3` of a `mat4`.
 _VERTEX_SOURCE = """
 void main() {
   gl_Position = projection * vec4(position, 1.0);
   tint = color;
-  facing = mat3(turn) * normal;
+  facing = (turn * vec4(normal, 0.0)).xyz;
 }"""
 _FRAGMENT_SOURCE = """
 void main() {
