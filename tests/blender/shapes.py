@@ -39,6 +39,55 @@ def uneven_ball() -> Object:
     return bpy.context.object
 
 
+def figure(levels: int = 2) -> Object:
+    """It is symmetric and has UVs, and its armature deforms it by Blender's automatic weights."""
+    joints = {"hips": (0, 0, 0.95), "chest": (0, 0, 1.35), "neck": (0, 0, 1.55), "head": (0, 0, 1.8)}
+    limbs = {"elbow": (0.45, 0, 1.35), "wrist": (0.8, 0, 1.35), "knee": (0.16, 0, 0.5), "ankle": (0.18, 0, 0.03)}
+    bones = {"Spine": ("hips", "chest"), "Neck": ("chest", "neck"), "Head": ("neck", "head")}
+    for side, sign in ((".L", 1), (".R", -1)):
+        joints |= {name + side: (sign * x, y, z) for name, (x, y, z) in limbs.items()}
+        bones |= {"Arm" + side: ("chest", "elbow" + side), "Forearm" + side: ("elbow" + side, "wrist" + side)}
+        bones |= {"Thigh" + side: ("hips", "knee" + side), "Shin" + side: ("knee" + side, "ankle" + side)}
+    bpy.ops.object.add(type="ARMATURE", enter_editmode=True)
+    rig, made = bpy.context.object, {}
+    for name, (head, tail) in bones.items():
+        made[tail] = bone = rig.data.edit_bones.new(name)
+        bone.head, bone.tail, bone.parent = joints[head], joints[tail], made.get(head)
+    bpy.ops.object.mode_set(mode="OBJECT")
+
+    bpy.ops.object.add(type="MESH")
+    obj, order = bpy.context.object, list(joints)
+    obj.name = "Figure"
+    obj.data.from_pydata(list(joints.values()), [[order.index(end) for end in ends] for ends in bones.values()], [])
+    obj.modifiers.new("Skin", "SKIN").use_smooth_shade = True
+    radii = {"hips": 0.17, "chest": 0.19, "neck": 0.07, "head": 0.14, "elbow": 0.07, "knee": 0.1}
+    for name, vertex in zip(order, obj.data.skin_vertices[0].data, strict=True):
+        vertex.radius = [radii.get(name.partition(".")[0], 0.06)] * 2
+    obj.modifiers.new("Finer", "SUBSURF").levels = levels
+    bpy.ops.object.convert()
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_all(action="SELECT")
+    bpy.ops.mesh.symmetrize(threshold=0.002)
+    bpy.ops.mesh.select_all(action="SELECT")
+    bpy.ops.uv.smart_project(island_margin=0.02)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    with bpy.context.temp_override(active_object=rig, object=rig, selected_editable_objects=[obj, rig]):
+        bpy.ops.object.parent_set(type="ARMATURE_AUTO")
+    return obj
+
+
+def pose(obj: Object) -> None:
+    """Bends the figure's limbs."""
+    for name, angles in {
+        "Arm.L": (0.5, 0, 0),
+        "Forearm.L": (1, 0, 0),
+        "Arm.R": (-0.8, 0, 0),
+        "Thigh.L": (0, 0, -0.5),
+    }.items():
+        bone = obj.find_armature().pose.bones[name]
+        bone.rotation_mode, bone.rotation_euler = "XYZ", angles
+
+
 SHAPES = {
     "cube": cube,
     "cylinder": tall_cylinder,

@@ -67,6 +67,8 @@ DEFAULTS = {
     "weld": True,
     "reach": 5.0,
     "use_radius": False,
+    "all_bones": False,
+    "max_influences": 4,
 }
 CHOICES = {
     "boundary": {"NEUMANN": 0, "NATURAL": 1},

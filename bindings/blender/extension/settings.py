@@ -222,6 +222,12 @@ class Settings(PropertyGroup):
     )
     color_attribute: _setting(StringProperty, "Color", "The color attribute to change, or the active one if empty")
     vertex_group: _setting(StringProperty, "Group", "The vertex group to change, or the active one if empty")
+    all_bones: _setting(
+        BoolProperty, "All Bones", "Change the groups of all deforming bones at once, and keep their sum at one"
+    )
+    max_influences: _setting(
+        IntProperty, "Limit", "With All Bones, the most bones that a vertex may follow", default=4, min=1, soft_max=8
+    )
     float_attribute: _setting(StringProperty, "Attribute", "The float attribute to change, or the active one if empty")
     reach: _setting(
         FloatProperty,

@@ -17,7 +17,8 @@ from ..scene.modes import object_mode
 from ..scene.surface import Surface, active_vertex, mesh_of, selected_vertices, settings_of
 from ..settings import Options
 from . import fields
-from .channels import Channel
+from .channels import PAINTED, Channel, Colors, Floats
+from .weights import Weights
 
 # What was done, and then the warnings.
 Outcome = list[str]
@@ -31,8 +32,7 @@ _VERTICES_PER_MODE = 4
 _FEWEST_VERTICES = 30
 # On objects of these sizes the default radius of `diffuse` smooths. On others it does nothing, or erases everything.
 _PLAIN_SIZES = (0.4, 25)
-# Vertices within this share of the object's size are in the same place.
-_SAME_PLACE = 1e-5
+_CHANNELS: dict[str, Callable[..., Channel]] = {"COLOR": Colors, "VERTEX_GROUP": Weights, "FLOAT": Floats}
 _SUBDIVIDE = "subdivide it, or apply its modifiers"
 
 
@@ -121,8 +121,7 @@ def eigenfunctions(obj: Object, options: Options) -> Task:
 
     surface = Surface.of(obj)
     # There is one for each vertex, and the two sides of a seam count once.
-    places = np.round(surface.vertices[surface.in_faces()] / (_SAME_PLACE * surface.size() or 1))
-    most = len(np.unique(places, axis=0) if options.weld else places)
+    most = len(np.unique(surface.first_twins()[surface.in_faces()])) if options.weld else int(surface.in_faces().sum())
     arguments = {"k": min(options.mode_count, most), "near": options.near if options.use_near else None}
     return _in_place(obj, surface, options, "eigs", arguments, store)
 
@@ -133,6 +132,13 @@ def _measured(obj: Object, surface: Surface, options: Options) -> Surface:
         return surface
     corners = fields.uv_corners(mesh_of(obj), options)
     return replace(surface, vertices=corners, triangles=np.arange(len(corners)).reshape(-1, 3))
+
+
+def _channel(obj: Object, options: Options) -> Channel:
+    """The one that the options name. Unless they do, it is the active one of the kind that the mode paints."""
+    if "target" not in options.chosen:
+        options.target = PAINTED.get(options.object_mode, options.target)
+    return _CHANNELS[options.target](obj, options)
 
 
 def smooth(obj: Object, options: Options, plain_sizes: tuple[float, float] = (0, 0)) -> Task:
@@ -146,7 +152,7 @@ def smooth(obj: Object, options: Options, plain_sizes: tuple[float, float] = (0,
             )
         return [f"Smoothed '{channel.name}' with a radius of {radius:.3g}", *notes]
 
-    surface, channel = Surface.of(obj), Channel.of(obj, options)
+    surface, channel = Surface.of(obj), _channel(obj, options)
     measured = _measured(obj, surface, options)
     if "radius" not in options.chosen and not plain_sizes[0] <= measured.size() <= plain_sizes[1]:
         options.radius = float(np.float32(options.reach / 100 * measured.size()))
@@ -162,7 +168,7 @@ def diffuse(obj: Object, options: Options) -> Task:
 
 
 def _paint(obj: Object, options: Options, channel: Channel, values: Array, freedom: Freedom) -> list[str]:
-    notes = []
+    notes = channel.notes()
     if not channel.replace(obj, values, freedom):
         reason = "" if freedom.vertices.any() else ", since all of the mesh is hidden or masked"
         notes.append(f"Nothing changed in '{channel.name}'{reason}")
@@ -188,14 +194,14 @@ def fill(obj: Object, options: Options) -> Task:
             *_if_coarse(surface, "to blend"),
         ]
 
-    surface, channel = Surface.of(obj), Channel.of(obj, options)
+    surface, channel = Surface.of(obj), _channel(obj, options)
     selected = selected_vertices(mesh_of(obj), surface)
     if len(selected) == 0:
         raise Refusal("No vertex of a face is selected; select those whose values should spread")
     if len(selected) == surface.in_faces().sum():
         raise Refusal("Every vertex is selected, so there is nothing to fill; select those whose values should spread")
-    values = channel.values(obj, from_selection=True)[selected]
-    arguments = {"vertices": selected, "values": values, "bounded": options.bounded}
+    vertices, values = channel.anchors(obj, selected)
+    arguments = {"vertices": vertices, "values": values, "bounded": options.bounded}
     return _in_place(obj, surface, options, "fill", arguments, store)
 
 

@@ -19,7 +19,7 @@ from ..settings import operator_properties
 from ..ui import forms
 from .base import Computation, MeshOperator
 
-_DATA = ("target", "color_attribute", "vertex_group", "float_attribute")
+_DATA = ("target", "color_attribute", "vertex_group", "float_attribute", "all_bones", "max_influences")
 
 
 class Pattern(Computation):

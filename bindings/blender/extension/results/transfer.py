@@ -11,7 +11,7 @@ import numpy as np
 from bpy.types import Mesh, Object
 
 from .. import names
-from ..scene import layers, seen
+from ..scene import graphs, layers, seen
 from ..scene.arrays import Array, read, unit
 from ..scene.surface import Surface, mesh_of
 
@@ -47,8 +47,8 @@ class Transfer:
     def regions(self) -> Array:
         """A number for each triangle, which it shares only with those that it may be merged with."""
         count = len(self._neighbours)
-        own = np.arange(count)
-        labels = _components(np.where(self._neighbours < 0, own[:, np.newaxis], self._neighbours))
+        joined = np.argwhere(self._neighbours >= 0)
+        labels = graphs.components(count, np.column_stack([joined[:, 0], self._neighbours[self._neighbours >= 0]]))
         # A seam can end inside a region, or have it on both sides. The faces along it then stand alone.
         sides, twins = _twins(self._surface.triangles)
         slit = (self._neighbours.ravel()[sides] < 0) & (labels[sides // 3] == labels[twins // 3])
@@ -184,13 +184,3 @@ def _edges_of_sides(triangles: Array, edges: Array) -> Array:
     """The mesh's edge along each side, or -1 inside a face."""
     sides = np.sort([triangles[:, _NEXT], triangles[:, _LAST]], axis=0)
     return _places(_keys(*np.sort(edges).T), _keys(*sides)).reshape(-1, 3)
-
-
-def _components(neighbours: Array) -> Array:
-    """The least index in each connected part, by hooking and pointer jumping (Shiloach and Vishkin, 1982)."""
-    labels = np.arange(len(neighbours))
-    while ((least := labels[neighbours].min(axis=1)) < labels).any():
-        np.minimum.at(labels, labels.copy(), least)
-        while (labels[labels] != labels).any():
-            labels = labels[labels]
-    return labels

@@ -5,8 +5,9 @@ from typing import Any
 
 import bmesh
 import numpy as np
-from bpy.types import Mesh, VertexGroup
+from bpy.types import Mesh, Object, VertexGroup
 
+from ..errors import Refusal
 from .arrays import Array, read, write
 
 # For each type of attribute: the property that holds a value, its type and its shape.
@@ -58,10 +59,16 @@ def _edit_layer(editable: Any, attribute: Any) -> Any:
     return getattr(editable.verts.layers, attribute.data_type.lower())[attribute.name]
 
 
+def group(obj: Object, name: str) -> VertexGroup:
+    if (found := obj.vertex_groups.get(name)) is None:
+        raise Refusal(f"The mesh has no vertex group '{name}'")
+    return found
+
+
 def weights(mesh: Mesh, groups: list[int]) -> Array:
     """A column for each of the vertex groups, which is zero outside the group."""
     table = np.zeros((len(mesh.vertices), len(groups)), np.float32)
-    columns = {group: column for column, group in enumerate(groups)}
+    columns = {index: column for column, index in enumerate(groups)}
     for row, vertex in enumerate(mesh.vertices if groups else ()):
         for item in vertex.groups:
             if item.group in columns:

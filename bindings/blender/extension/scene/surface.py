@@ -12,6 +12,9 @@ from mathutils.bvhtree import BVHTree
 from ..errors import Refusal
 from .arrays import Array, read
 
+# Vertices within this share of the object's size are in the same place.
+_SAME_PLACE = 1e-5
+
 
 def mesh_of(obj: Object) -> Mesh:
     return cast(Mesh, obj.data)
@@ -75,6 +78,12 @@ class Surface:
     def size(self) -> float:
         """The longest side of the box around the faces."""
         return float(np.ptp(self.vertices[self.in_faces()], axis=0).max())
+
+    def first_twins(self) -> Array:
+        """For each vertex, the first one that is in the same place, as on the other side of a seam."""
+        places = np.round(self.vertices / (_SAME_PLACE * self.size() or 1)) + 0.0
+        _, firsts, rows = np.unique(places, axis=0, return_index=True, return_inverse=True)
+        return np.asarray(firsts[rows.ravel()])
 
     def areas(self) -> Array:
         first, second, third = self.vertices[self.triangles].transpose(1, 0, 2)

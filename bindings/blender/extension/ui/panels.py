@@ -148,7 +148,10 @@ class FRAMEOP_PT_paint(_Sidebar):
                 "VERTEX_GROUP": (obj, "vertex_groups"),
                 "FLOAT": (obj.data, "attributes"),
             }[settings.target]
-            layout.prop_search(settings, _NAMES[settings.target], owner, collection)
+            if not (settings.target == "VERTEX_GROUP" and settings.all_bones):
+                layout.prop_search(settings, _NAMES[settings.target], owner, collection)
+        if (painted or settings.target) == "VERTEX_GROUP":
+            forms.optional(layout, settings, "all_bones", "max_influences", "All Bones")
 
 
 class FRAMEOP_PT_distance(_Sidebar):
