@@ -52,7 +52,7 @@ pub use field::{DesignOptions, Field, Form, Location, Singularity, coframe_field
 pub use geometry::Polylines;
 pub use linalg::SparseMatrix;
 pub use mesh::{Mesh, MeshKind, MeshOptions, descent_paths};
-pub use meshing::{QuadMesh, QuadOptions, quad_mesh};
+pub use meshing::{QuadMesh, QuadOptions, Symmetry, quad_mesh};
 pub use ndarray;
 pub use operator::{
     AdaptOptions, Adapted, Eigenpairs, EigsOptions, ErrorEstimate, ErrorOptions, Operator, Options, SolveOptions,

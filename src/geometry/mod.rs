@@ -11,7 +11,7 @@ mod vector;
 pub(crate) use bvh::{Bvh, Item, Nearest};
 pub(crate) use jacobi::jacobi_eigen;
 pub(crate) use noise::noise;
-pub(crate) use simplex::{barycentric, edges, nearest_on_simplex};
 pub use polylines::Polylines;
+pub(crate) use simplex::{barycentric, edges, nearest_on_simplex};
 pub(crate) use stretch::{MOST_STRETCH_RATIO, Polar, Strain, Stretch};
 pub(crate) use vector::{Frame, Turn, Vec3, bounds};

@@ -41,6 +41,10 @@ impl Polylines {
         Self { lines: lines.into_iter().map(line).collect() }
     }
 
+    pub(crate) fn of_points(lines: impl IntoIterator<Item = Vec<Vec3>>) -> Self {
+        Self { lines: lines.into_iter().map(|points| Polyline { points, columns: 3 }).collect() }
+    }
+
     /// The number of polylines.
     pub fn len(&self) -> usize {
         self.lines.len()

@@ -48,6 +48,12 @@ impl Vec3 {
         scaled * (1.0 / scaled.norm())
     }
 
+    /// The point at this share of the way to `other`.
+    #[inline]
+    pub fn lerp(self, other: Self, share: f64) -> Self {
+        self + (other - self) * share
+    }
+
     /// What is left after taking out the part along the unit vector `normal`.
     #[inline]
     pub fn without(self, normal: Self) -> Self {

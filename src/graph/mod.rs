@@ -2,6 +2,7 @@
 //! knows nothing of meshes.
 
 mod aggregation;
+mod chains;
 mod dijkstra;
 mod hierarchy;
 mod lists;
@@ -9,6 +10,7 @@ mod transport;
 mod union_find;
 
 pub(crate) use aggregation::{pairs, stars};
+pub(crate) use chains::chains;
 pub(crate) use dijkstra::Dijkstra;
 pub(crate) use hierarchy::{Graph, GraphBuilder, Grouping};
 pub(crate) use lists::{Lists, NONE};

@@ -3,4 +3,4 @@
 mod phases;
 mod quads;
 
-pub use quads::{QuadMesh, QuadOptions, quad_mesh};
+pub use quads::{QuadMesh, QuadOptions, Symmetry, quad_mesh};

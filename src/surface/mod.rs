@@ -1,9 +1,11 @@
 //! Surfaces that can be edited in place, and what keeps them on the shape that they came from.
 //!
 //! [`Polygons`](polygons::Polygons) is the mesh. `features` marks its rims, creases and corners, which `triangle_edits`
-//! and `quad_edits` keep, along with its topology; `invariants` checks that, and `undo` takes edits back.
+//! and `quad_edits` keep, along with its topology; `invariants` checks that, and `undo` takes edits back. `cuts` add edges,
+//! and `strip` a ring of quads.
 //! `projection` holds a fixed copy to project onto, `sizes` says how fine the mesh should be, and `remesh` makes it so.
 
+mod cuts;
 mod features;
 mod invariants;
 mod polygons;
@@ -11,13 +13,14 @@ mod projection;
 mod quad_edits;
 mod remesh;
 mod sizes;
+mod strip;
 #[cfg(test)]
 mod tests;
 mod triangle_edits;
 mod undo;
 
-pub(crate) use features::mark_features;
-pub(crate) use polygons::{NONE, Part, Quads, Triangles, Vertex, direction, sorted};
+pub(crate) use features::{PLAINLY_SHARP, mark_features};
+pub(crate) use polygons::{NONE, Part, Quads, Triangles, Vertex, direction, edge_key, sorted};
 pub(crate) use projection::Reference;
 pub(crate) use quad_edits::Edit;
 pub(crate) use remesh::remesh;

@@ -98,6 +98,11 @@ impl Reference {
         Self { patches: trees(halves), curves: Vec::new(), strains: Vec::new(), sizing: Sizing::default() }
     }
 
+    /// Whether the coordinate `axis` is zero all along a curve.
+    pub fn lies_in_plane(&self, curve: usize, axis: usize) -> bool {
+        self.curves[curve].items().iter().all(|item| item.corners.iter().all(|point| point[axis] == 0.0))
+    }
+
     /// The normal of an item of a patch.
     pub fn normal(&self, patch: usize, item: usize) -> Vec3 {
         self.patches[patch].items()[item].data.normal

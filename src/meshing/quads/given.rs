@@ -5,7 +5,7 @@
 
 use ndarray::{Array2, ArrayView2};
 
-use super::pieces::Piece;
+use super::controls::Within;
 use crate::error::{Result, Warning, WarningKind};
 use crate::field::{Field, Location, TensorField, location, nearest_frames};
 use crate::geometry::{Strain, Vec3};
@@ -77,10 +77,9 @@ impl GivenField {
         Ok(Self { arms, strains, aspect: aspect.min(MOST_ASPECT) })
     }
 
-    /// The same on the triangles of one piece of `mesh`.
-    pub fn on_piece(&self, piece: &Piece, mesh: &Complex) -> Self {
-        let strains = if self.strains.is_empty() { Vec::new() } else { piece.at_corners(mesh, &self.strains) };
-        Self { arms: piece.at_corners(mesh, &self.arms), strains, aspect: self.aspect }
+    /// The same on the triangles of one piece.
+    pub fn within(&self, piece: &Within<'_>) -> Self {
+        Self { arms: piece.nearest(&self.arms), strains: piece.blend(&self.strains), aspect: self.aspect }
     }
 }
 

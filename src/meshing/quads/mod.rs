@@ -1,6 +1,7 @@
 //! Meshes of quads, from the crests and troughs of a grid wave that follows a field.
 //!
-//! The input falls into `pieces`, each with its `quota`. For each, `retries` runs the `pipeline` until the result will
+//! The input falls into `pieces`, which are cut as the caller's `controls` need, and each has its `quota`. Their quads
+//! are gathered in the `output`. For each, `retries` runs the `pipeline` until the result will
 //! do, with as many `creases` as fit, and `shortfalls` warns of what is left. `tangles` are refused.
 //! The pipeline has these steps:
 //!
@@ -10,17 +11,21 @@
 //! 3. `grid` lays the wave over them, and `extract` merges them into quads. `scale` repeats both to meet the count.
 //! 4. `mend` and `pairs` edit the quads where their `distortion` or `valence` is bad, and keep what has a `gain`.
 //! 5. `relax` improves their shapes, and `reach` draws them out to tips.
+//!
+//! Last, `fitting` gives loops and planes of symmetry the `rings` of quads that they need.
 
 mod controls;
 mod creases;
 mod crosses;
 mod distortion;
 mod extract;
+mod fitting;
 mod gain;
 mod given;
 mod grid;
 mod mend;
 mod options;
+mod output;
 mod pairs;
 mod pieces;
 mod pipeline;
@@ -28,23 +33,26 @@ mod quota;
 mod reach;
 mod relax;
 mod retries;
+mod rings;
 mod scale;
 mod shortfalls;
 mod spacing;
 mod tangles;
 mod valence;
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView2};
 
 use crate::error::{Ix, Result, Warning, WarningKind, fail};
 use crate::field::Field;
+use crate::geometry::{Bvh, Item};
 use crate::mesh::{Mesh, MeshOptions};
 use crate::runtime::{Job, Runtime};
-use controls::Controls;
-use creases::mesh_piece;
+use controls::Request;
+pub use controls::Symmetry;
+use fitting::fitted_quads;
 use given::GivenField;
-use options::Density;
 pub use options::QuadOptions;
+use output::Output;
 use pieces::pieces;
 use quota::{Quota, share_out};
 use shortfalls::Shortfalls;
@@ -66,6 +74,16 @@ pub struct QuadMesh {
     pub vertices: Array2<f64>,
     /// Four vertices in each row, counted from 0 and wound as the input is.
     pub quads: Array2<usize>,
+    /// The region of each quad; 0 if no regions were given.
+    pub regions: Array1<usize>,
+    /// The triangle of the input under the centre of each quad.
+    pub elements: Array1<usize>,
+    /// The quads that are folded, or whose corners are about 40 degrees off or more, ascending.
+    pub bad: Array1<usize>,
+    /// A row for each edge that follows one of the given edges: its two vertices, and the row of that edge.
+    pub along_edges: Array2<usize>,
+    /// A row for each edge that follows a loop: its two vertices, and the number of the loop.
+    pub along_loops: Array2<usize>,
     /// What was worked around in the input, and where the result falls short.
     pub warnings: Vec<Warning>,
 }
@@ -104,11 +122,9 @@ pub fn quad_mesh(
     }
     let mesh_options = MeshOptions::default().weld(options.weld);
     let mesh = Mesh::with_options(vertices, triangles, &mesh_options, runtime)?;
-    let complex = mesh.complex();
-    let count = match options.density {
-        Density::Count(count) => count as f64,
-        Density::EdgeLength(length) => complex.volumes.iter().sum::<f64>() * (complex.scale / length).powi(2),
-    };
+    options.check_against(vertices.nrows(), triangles)?;
+    let mut request = Request::new(mesh.complex(), options)?;
+    let count = request.count;
     if count > MOST_QUADS {
         fail!(
             InvalidArgument,
@@ -123,8 +139,8 @@ pub fn quad_mesh(
         job.check_memory("the quad mesh", 0, bytes)?;
         let mut warnings = Vec::new();
         let read = |field| job.quietly(|| GivenField::new(field, &mesh, (vertices, triangles), &mut warnings, job));
-        let given = field.map(read).transpose()?;
-        if let Some(aspect) = given.as_ref().map(|given| given.aspect).filter(|&aspect| aspect > 1.0) {
+        request.field = field.map(read).transpose()?;
+        if let Some(aspect) = request.field.as_ref().map(|given| given.aspect).filter(|&aspect| aspect > 1.0) {
             if count * aspect > MOST_QUADS {
                 let most = MOST_QUADS / aspect;
                 fail!(
@@ -134,49 +150,43 @@ pub fn quad_mesh(
             }
             job.check_memory("the quad mesh", 0, (BYTES_PER_QUAD * count * aspect) as usize)?;
         }
-        assemble(&mesh, given, count, options, warnings, job)
+        assemble(&mesh, &request, warnings, job)
     })
 }
 
-fn assemble(
-    mesh: &Mesh,
-    given: Option<GivenField>,
-    count: f64,
-    options: &QuadOptions,
-    mut warnings: Vec<Warning>,
-    job: &Job,
-) -> Result<QuadMesh> {
-    let complex = mesh.complex();
+fn assemble(mesh: &Mesh, request: &Request<'_>, mut warnings: Vec<Warning>, job: &Job) -> Result<QuadMesh> {
+    let (complex, mirrors) = (mesh.complex(), &request.mirrors);
     // The mesh's warnings of these two kinds speak of the operator, and `pieces` has its own.
     let is_passed_on =
         |warning: &&Warning| !matches!(warning.kind(), WarningKind::Disconnected | WarningKind::NonManifold);
     warnings.splice(0..0, mesh.warnings().iter().filter(is_passed_on).cloned());
-    // The small pieces come first, so that the large ones can make up for their counts.
-    let mut pieces = pieces(complex, job, &mut warnings)?;
-    pieces.sort_by_cached_key(|piece| piece.mesh.area().to_bits());
+    let pieces = pieces(complex, job, &mut warnings)?;
     pieces.iter().try_for_each(|piece| tangles::check_untangled(complex, piece, job))?;
-    let shares = share_out(complex, &pieces, count)?;
-    let (mut points, mut quads, mut shortfalls) = (Vec::new(), Vec::new(), Shortfalls::default());
+    let mut pieces = request.apply(pieces, &mut warnings, job)?;
+    // The small pieces come first, so that the large ones can make up for their counts.
+    pieces.sort_by_cached_key(|(piece, controls)| controls.weighted_area(&piece.mesh).to_bits());
+    let shares = share_out(complex, &pieces, request.count, mirrors.copies())?;
+    let (mut output, mut shortfalls) = (Output::default(), Shortfalls::default());
     let (mut done, total) = (0.0, shares.iter().sum::<f64>());
-    for (mut piece, share) in pieces.into_iter().zip(shares) {
-        let quota = Quota::new(share, total - done, count - quads.len() as f64);
-        let field = given.as_ref().map(|given| given.on_piece(&piece, complex));
-        let controls = Controls { field, ..Controls::default() };
+    for ((mut piece, controls), share) in pieces.into_iter().zip(shares) {
+        let quota = Quota::new(share, total - done, request.count / mirrors.copies() - output.len() as f64);
         let report = |part: f64| job.report(PHASE, (done + part * share) / total);
-        let outcome = mesh_piece(&mut piece.mesh, &controls, quota, options, &report, job)?;
+        let (outcome, reference) = fitted_quads(&mut piece.mesh, &controls, request, quota, &report, job)?;
         if outcome.quads.topology() != piece.mesh.topology() {
             let element = Ix(complex.element(piece.cells[0]));
             fail!(NotConverged, "the piece with element {element} lost its topology; try another seed or count");
         }
         shortfalls.add(&piece.mesh, &outcome, job)?;
-        quads.extend(outcome.quads.faces.iter().map(|face| face.corners.map(|v| points.len() + v)));
-        points.extend(outcome.quads.vertices.iter().map(|vertex| vertex.point * complex.scale));
+        output.add(&piece, &controls, &outcome.quads, &reference, job)?;
         done += share;
     }
-    shortfalls.warn(complex, quads.len(), count, &mut warnings);
-    Ok(QuadMesh {
-        vertices: Array2::from_shape_fn((points.len(), mesh.columns()), |(v, axis)| points[v][axis]),
-        quads: Array2::from_shape_fn((quads.len(), 4), |(face, k)| quads[face][k]),
-        warnings,
-    })
+    if !mirrors.is_empty() {
+        let cell = |data: usize| Item { corners: controls::corners(complex, data), data };
+        let cells = Bvh::new((0..complex.cell_count()).map(cell).collect());
+        let size = (complex.volumes.iter().sum::<f64>() / request.count).sqrt();
+        mirrors.check(complex, &cells, size, &mut warnings, job)?;
+        mirrors.axes().try_for_each(|axis| output.mirror(axis, &cells, job))?;
+    }
+    shortfalls.warn(complex, output.len(), request.count, &mut warnings);
+    Ok(output.finish(request, mesh.columns(), warnings))
 }

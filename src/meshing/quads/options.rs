@@ -1,8 +1,17 @@
 //! What a caller may ask of a quad mesh.
 
+use std::collections::HashSet;
 use std::f64::consts::PI;
 
-use crate::error::{Result, fail};
+use ndarray::{ArrayView1, ArrayView2};
+
+use super::controls::Symmetry;
+use crate::error::{Ix, Result, fail};
+use crate::geometry::Polylines;
+use crate::surface::{Sizing, edge_key};
+
+/// The largest of the sizes is at most this many times the least. One quad of it then covers a million of those.
+const WIDEST_SIZES: f64 = 1000.0;
 
 /// How fine the quads are to be.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,11 +27,30 @@ pub struct QuadOptions {
     pub(super) crease_angle: Option<f64>,
     pub(super) seed: u64,
     pub(super) weld: bool,
+    pub(super) sizes: Option<Vec<f64>>,
+    pub(super) adaptivity: f64,
+    pub(super) regions: Option<Vec<usize>>,
+    pub(super) edges: Vec<[usize; 2]>,
+    pub(super) loops: Polylines,
+    pub(super) guides: Polylines,
+    pub(super) symmetry: Symmetry,
 }
 
 impl Default for QuadOptions {
     fn default() -> Self {
-        Self { density: Density::Count(3000), crease_angle: None, seed: 0, weld: true }
+        Self {
+            density: Density::Count(3000),
+            crease_angle: None,
+            seed: 0,
+            weld: true,
+            sizes: None,
+            adaptivity: Sizing::DEFAULT_ADAPTIVITY,
+            regions: None,
+            edges: Vec::new(),
+            loops: Polylines::default(),
+            guides: Polylines::default(),
+            symmetry: Symmetry::default(),
+        }
     }
 }
 
@@ -53,6 +81,41 @@ impl QuadOptions {
         Self { weld, ..self }
     }
 
+    /// Grades the quads by a relative size for each vertex. A count still holds, and an edge length is that at size 1.
+    pub fn sizes(self, sizes: ArrayView1<'_, f64>) -> Self {
+        Self { sizes: Some(sizes.to_vec()), ..self }
+    }
+
+    /// How much smaller quads get where the surface bends: from 0, not at all, to 1. The default is 0.5.
+    pub fn adaptivity(self, adaptivity: f64) -> Self {
+        Self { adaptivity, ..self }
+    }
+
+    /// Gives each triangle the id of its region. The borders between regions become chains of edges.
+    pub fn regions(self, regions: &[usize]) -> Self {
+        Self { regions: Some(regions.to_vec()), ..self }
+    }
+
+    /// These edges of the triangles, each given by its two vertices, become chains of edges.
+    pub fn edges(self, edges: &[[usize; 2]]) -> Self {
+        Self { edges: edges.to_vec(), ..self }
+    }
+
+    /// These polylines, on or near the surface, become chains of edges, and closed ones become edge loops.
+    pub fn loops(self, loops: Polylines) -> Self {
+        Self { loops, ..self }
+    }
+
+    /// The quads run along these polylines, on or near the surface, but need have no edges on them.
+    pub fn guides(self, guides: Polylines) -> Self {
+        Self { guides, ..self }
+    }
+
+    /// Meshes the half on the positive side of each plane, and joins its mirror image to it.
+    pub fn symmetry(self, symmetry: Symmetry) -> Self {
+        Self { symmetry, ..self }
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         match self.density {
             Density::Count(0) => fail!(InvalidArgument, "the count of quads is 0; it must be positive"),
@@ -64,6 +127,61 @@ impl QuadOptions {
         if let Some(angle) = self.crease_angle.filter(|angle| !(0.0..=PI).contains(angle)) {
             fail!(InvalidArgument, "the crease angle is {angle}; it must be between 0 and pi, in radians");
         }
+        if !(0.0..=1.0).contains(&self.adaptivity) {
+            fail!(InvalidArgument, "the adaptivity is {}; it must be between 0 and 1", self.adaptivity);
+        }
+        self.loops.check("loops")?;
+        self.guides.check("guides")
+    }
+
+    /// Checks the options that speak of a mesh with so many `vertices` and these `triangles`.
+    pub(super) fn check_against(&self, vertices: usize, triangles: ArrayView2<'_, usize>) -> Result<()> {
+        if let Some(sizes) = &self.sizes {
+            check_sizes(sizes, vertices)?;
+        }
+        if let Some(given) = self.regions.as_ref().map(Vec::len).filter(|&given| given != triangles.nrows()) {
+            fail!(
+                InvalidArgument,
+                "there are {given} regions; give one for each of the {} triangles",
+                triangles.nrows()
+            );
+        }
+        let mut missing: HashSet<[usize; 2]> = self.edges.iter().map(|&[a, b]| edge_key(a, b)).collect();
+        for triangle in triangles.outer_iter().filter(|_| !self.edges.is_empty()) {
+            (0..3).for_each(|k| _ = missing.remove(&edge_key(triangle[k], triangle[(k + 1) % 3])));
+        }
+        if let Some(row) = self.edges.iter().position(|&[a, b]| missing.contains(&edge_key(a, b))) {
+            let (row, [a, b]) = (Ix(row), self.edges[row].map(Ix));
+            fail!(
+                InvalidArgument,
+                "row {row} of the edges joins vertices {a} and {b}, but no triangle has that edge; are they counted as \
+                 the triangles' are? A line across triangles goes in the loops"
+            );
+        }
         Ok(())
     }
+}
+
+fn check_sizes(sizes: &[f64], vertices: usize) -> Result<()> {
+    if sizes.len() != vertices {
+        fail!(InvalidArgument, "there are {} sizes; give one for each of the {vertices} vertices", sizes.len());
+    }
+    let largest = sizes.iter().copied().fold(0.0, f64::max);
+    if let Some(vertex) = sizes.iter().position(|&size| !(size > 0.0 && size.is_finite())) {
+        fail!(
+            InvalidArgument,
+            "the size at vertex {} is {}; it must be positive and finite",
+            Ix(vertex),
+            sizes[vertex]
+        );
+    }
+    if let Some(vertex) = sizes.iter().position(|&size| size * WIDEST_SIZES < largest) {
+        fail!(
+            InvalidArgument,
+            "the size at vertex {} is {:e}, and the largest {largest:e}; they may differ by a factor of {WIDEST_SIZES} at most",
+            Ix(vertex),
+            sizes[vertex]
+        );
+    }
+    Ok(())
 }

@@ -12,18 +12,6 @@ pub(super) struct Piece {
     pub cells: Vec<usize>,
 }
 
-impl Piece {
-    /// Takes values at the corners of all cells of `mesh` to the corners of the piece's triangles.
-    pub fn at_corners<T: Copy>(&self, mesh: &Complex, values: &[[T; 3]]) -> Vec<[T; 3]> {
-        let of_face = |(face, &cell): (usize, &usize)| {
-            let is_turned = self.mesh.points(face)[1] != mesh.points[mesh.cell(cell)[1] as usize];
-            let order = if is_turned { [0, 2, 1] } else { [0, 1, 2] };
-            order.map(|k| values[cell][k])
-        };
-        self.cells.iter().enumerate().map(of_face).collect()
-    }
-}
-
 /// The pieces, which are cut apart at edges and vertices that are not manifold. Each is wound as most of its area is.
 pub(super) fn pieces(mesh: &Complex, job: &Job, warnings: &mut Vec<Warning>) -> Result<Vec<Piece>> {
     let (mut reversed, mut number) = (vec![None; mesh.cell_count()], vec![NONE; mesh.fan_count()]);

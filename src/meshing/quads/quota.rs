@@ -1,5 +1,6 @@
 //! How many quads each piece should have.
 
+use super::controls::Controls;
 use super::pieces::Piece;
 use crate::error::{Ix, Result, fail};
 use crate::mesh::Complex;
@@ -45,17 +46,18 @@ impl Quota {
     }
 }
 
-/// The quads for each piece: in proportion to its area, but no fewer than its topology needs.
-pub(super) fn share_out(mesh: &Complex, pieces: &[Piece], count: f64) -> Result<Vec<f64>> {
+/// The quads for each piece: in proportion to its area, but no fewer than its topology needs. The result
+/// will have so many `copies` of each, and `count` quads in all.
+pub(super) fn share_out(mesh: &Complex, pieces: &[(Piece, Controls)], count: f64, copies: f64) -> Result<Vec<f64>> {
     let (mut genus, mut least) = (0, Vec::new());
-    for piece in pieces {
+    for (piece, _) in pieces {
         let (euler, rims) = piece.mesh.topology();
         let handles = (2 - euler - rims as i64) / 2;
         let without_handles = if rims == 0 { QUADS_OF_BOX } else { 1.0 + QUADS_PER_RIM * (rims - 1) as f64 };
         genus += handles;
         least.push(without_handles + QUADS_PER_HANDLE * handles as f64);
     }
-    let needed: f64 = least.iter().sum();
+    let needed = copies * least.iter().sum::<f64>();
     if count < needed - 0.5 {
         let most = (0..pieces.len()).max_by(|&a, &b| least[a].total_cmp(&least[b])).unwrap_or(0);
         fail!(
@@ -63,12 +65,13 @@ pub(super) fn share_out(mesh: &Complex, pieces: &[Piece], count: f64) -> Result<
             "{count:.0} quads are too few for {} pieces of genus {genus} in all, with their holes; the piece with element \
              {} alone needs {}. Ask for a count of at least {needed}, and better {}, or for shorter edges",
             pieces.len(),
-            Ix(mesh.element(pieces[most].cells[0])),
+            Ix(mesh.element(pieces[most].0.cells[0])),
             least[most],
             ADVISED_FACTOR * needed
         );
     }
-    let areas: Vec<f64> = pieces.iter().map(|piece| piece.mesh.area()).collect();
+    let areas: Vec<f64> = pieces.iter().map(|(piece, controls)| controls.weighted_area(&piece.mesh)).collect();
+    let count = count / copies;
     let shares = |density: f64| areas.iter().zip(&least).map(move |(area, least)| least.max(density * area));
     let mut density = count / areas.iter().sum::<f64>();
     for _ in 0..DENSITY_STEPS {

@@ -31,8 +31,10 @@ impl Shortfalls {
     pub fn add(&mut self, input: &Triangles, outcome: &Outcome, job: &Job) -> Result<()> {
         self.folds.extend(outcome.folds.iter().map(|fold| fold.point));
         self.lost.extend(outcome.lost.iter().map(|&v| input.point(v)));
-        for (v, gap) in gaps(&outcome.quads, input, job)? {
-            if gap.norm() > self.widest_gap {
+        for (face, (v, gap)) in gaps(&outcome.quads, input, job)?.into_iter().enumerate() {
+            // Where the caller wants large quads, a gap is measured in those.
+            let size = outcome.quads.vertices[outcome.quads.faces[face].corners[0]].size;
+            if gap.norm() > self.widest_gap.max(size) {
                 (self.furthest, self.widest_gap) = (input.point(v), gap.norm());
             }
         }

@@ -17,7 +17,7 @@ use network::Network;
 
 /// Without a crease angle, closed outlines sharper than this are creases. It lies between the turns of the prisms with
 /// six and with eight sides, of which the first is meant as such, and the second mostly as a cylinder.
-const PLAINLY_SHARP: f64 = 50.0 * PI / 180.0;
+pub(crate) const PLAINLY_SHARP: f64 = 50.0 * PI / 180.0;
 /// A curve has a corner where it turns by more than this, or than the crease angle if that is less. Below it, two
 /// quads fit better than one or three.
 const CORNER: f64 = 50.0 * PI / 180.0;
