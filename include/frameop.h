@@ -452,6 +452,16 @@ typedef struct frameop_mesh_info {
     frameop_mesh_kind kind;
 } frameop_mesh_info;
 
+// Describes a list of polylines, as `frameop_descent_paths` gives them. One is closed if it ends where it starts.
+// All zeros stand for none.
+typedef struct frameop_polylines {
+    // The points of one polyline after another, each a row of 2 or 3 numbers.
+    struct frameop_array points;
+    // A list that is one longer than there are polylines. Polyline i has the rows of `points` from starts[i] up to, but
+    // not including, starts[i + 1], counted from `index_base`. Without it, all points are one polyline.
+    struct frameop_array starts;
+} frameop_polylines;
+
 // What a designed field follows. Fill it with `frameop_design_options_init`, then change what you need.
 typedef struct frameop_design_options {
     // Set by `frameop_design_options_init`.
@@ -476,6 +486,14 @@ typedef struct frameop_design_options {
     // How strongly to follow that field. 0 (the default) means 1, which smooths over about a twentieth of the mesh's
     // size; 100 smooths over a tenth of that.
     double strength;
+    // Optional: polylines on or near the mesh, along which the first axis runs. They go before the boundary and
+    // creases, and after constraints. One that is too far from the mesh gives a warning.
+    struct frameop_polylines guides;
+    // 1 to make the first axis a line field, as stripes need, so that it never changes places with the second. 0 (the
+    // default) gives the smoothest crosses. For triangles.
+    int32_t lines;
+    // 0.
+    int32_t reserved;
 } frameop_design_options;
 
 // How to refine. Fill it with `frameop_refine_options_init`, then change what you need.
@@ -524,6 +542,8 @@ typedef struct frameop_pattern_options {
     int32_t arm;
     // The same seed gives the same pattern. The default is 0.
     uint64_t seed;
+    // Optional: polylines on or near the mesh that steer the designed field, in place of a given one.
+    struct frameop_polylines guides;
 } frameop_pattern_options;
 
 // Which quad mesh to make. Fill it with `frameop_quad_options_init`, then change what you need.

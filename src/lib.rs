@@ -48,7 +48,10 @@ pub mod shapes;
 mod surface;
 
 pub use error::{Error, ErrorKind, Result, Warning, WarningKind};
-pub use field::{DesignOptions, Field, Form, Location, Singularity, coframe_field, design_field, singularities};
+pub use field::{
+    DesignOptions, Field, Form, Location, Singularity, coframe_field, design_field, design_field_with_warnings,
+    singularities,
+};
 pub use geometry::Polylines;
 pub use linalg::SparseMatrix;
 pub use mesh::{Mesh, MeshKind, MeshOptions, descent_paths};

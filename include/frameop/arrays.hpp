@@ -75,6 +75,9 @@ struct SparseMatrix {
 
 #endif
 
+/// Curves, each a matrix with a row of 2 or 3 coordinates for each point. One is closed if it ends where it starts.
+using Polylines = std::vector<Matrix>;
+
 /// An input of floats, doubles, or integers of 32 or 64 bits. Like `std::string_view` it refers to the caller's memory,
 /// and is meant for parameters only.
 class View {
@@ -197,6 +200,33 @@ template <class M> M copy(const View &view, int base = 0) {
     }
     return matrix;
 }
+
+/// Polylines, joined as C takes them.
+class JoinedPolylines {
+public:
+    /// `name` is the option's, for errors.
+    JoinedPolylines(const Polylines &lines, const std::string &name) : cols_(lines.empty() ? 0 : lines[0].cols()) {
+        for (const Matrix &line : lines) {
+            if (line.cols() != cols_) {
+                throw Error(FRAMEOP_INVALID_ARGUMENT, "the polylines of the " + name + " differ in their columns");
+            }
+            for (Index row = 0; row < line.rows(); ++row) {
+                for (Index col = 0; col < cols_; ++col) points_.push_back(line(row, col));
+            }
+            starts_.push_back(starts_.back() + line.rows());
+        }
+    }
+
+    /// It points into this object.
+    frameop_polylines describe() const {
+        return {View(points_.data(), static_cast<Index>(starts_.back()), cols_).array(), View(starts_).array()};
+    }
+
+private:
+    Index cols_;
+    std::vector<double> points_;
+    std::vector<std::int64_t> starts_{0};
+};
 
 /// Owns a `frameop_array` or `frameop_field` that the library allocates.
 template <class T, frameop_status (*Free)(T *)> struct Owned {

@@ -111,6 +111,10 @@ struct DesignOptions {
     std::optional<Field> follow = std::nullopt;
     /// How strongly: 1 smooths over about a twentieth of the mesh's size, 100 over a tenth of that, and 0 is off.
     double strength = 1;
+    /// Polylines on or near the mesh, along which the first axis runs. They go before the boundary and creases.
+    Polylines guides = {};
+    /// Makes the first axis a line field, as stripes need: it never changes places with the second. For triangles.
+    bool lines = false;
 };
 
 } // namespace FRAMEOP_NAMESPACE

@@ -136,6 +136,9 @@ public:
             described.follow = design.follow->describe();
             described.strength = design.strength;
         }
+        const arrays::JoinedPolylines guides(design.guides, "guides");
+        described.guides = guides.describe();
+        described.lines = design.lines;
         call(frameop_design_field, &described);
     }
 

@@ -22,6 +22,8 @@ struct PatternOptions {
     std::uint64_t seed = 0;
     /// The axes to follow. Without one, a field is designed.
     std::optional<Field> field = std::nullopt;
+    /// Polylines on or near the mesh that steer the designed field, in place of a given one.
+    Polylines guides = {};
 };
 
 /// An even wave that follows a field, with a wavelength for each vertex or one for all. It needs about 6 edges to a
@@ -33,6 +35,8 @@ Result pattern(const View &vertices, const View &elements, const View &wavelengt
     described.kind = static_cast<frameop_pattern_kind>(wanted.kind);
     described.arm = wanted.arm;
     described.seed = wanted.seed;
+    const arrays::JoinedPolylines guides(wanted.guides, "guides");
+    described.guides = guides.describe();
     const frameop_field field = wanted.field ? wanted.field->describe() : frameop_field{};
     const frameop_options running = detail::to_c(options, options);
     Result result;

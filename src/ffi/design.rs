@@ -5,11 +5,12 @@ use safer_ffi::derive_ReprC;
 use safer_ffi::prelude::Out;
 
 use super::allocated::NewArray;
-use super::arguments::{Growing, OptionsRef, growing, required};
+use super::arguments::{Growing, OptionsRef, check_reserved, growing, required};
 use super::array::{Output, frameop_array};
 use super::field::frameop_field;
 use super::guard::guard;
 use super::indices;
+use super::polylines::frameop_polylines;
 use super::session::{Session, frameop_operator, with_session};
 use super::status::frameop_status;
 use crate::error::{Result, fail};
@@ -42,6 +43,14 @@ pub struct frameop_design_options {
     /// How strongly to follow that field. 0 (the default) means 1, which smooths over about a twentieth of the mesh's
     /// size; 100 smooths over a tenth of that.
     strength: f64,
+    /// Optional: polylines on or near the mesh, along which the first axis runs. They go before the boundary and
+    /// creases, and after constraints. One that is too far from the mesh gives a warning.
+    guides: frameop_polylines,
+    /// 1 to make the first axis a line field, as stripes need, so that it never changes places with the second. 0 (the
+    /// default) gives the smoothest crosses. For triangles.
+    lines: i32,
+    /// 0.
+    reserved: i32,
 }
 
 growing!(frameop_design_options {
@@ -53,6 +62,9 @@ growing!(frameop_design_options {
     constraint_directions: frameop_array::NONE,
     follow: frameop_field::NONE,
     strength: 0.0,
+    guides: frameop_polylines::NONE,
+    lines: 0,
+    reserved: 0,
 });
 
 impl frameop_design_options {
@@ -61,11 +73,14 @@ impl frameop_design_options {
             0 | 1 => Ok(value == 1),
             _ => fail!(InvalidArgument, "{name} is {value}, but must be 0 or 1"),
         };
+        check_reserved::<Self>(self.reserved)?;
         let mut options = DesignOptions::default()
             .align_boundary(flag(self.align_boundary, "align_boundary")?)
             .conformal(flag(self.conformal, "conformal")?)
             .crease_angle((self.crease_angle != 0.0).then_some(self.crease_angle))
-            .curvature(self.curvature);
+            .curvature(self.curvature)
+            .guides(self.guides.read("guides", &session.settings)?)
+            .lines(flag(self.lines, "lines")?);
         let (count, settings) = (session.mesh().vertex_count(), &session.settings);
         if self.follow.is_given() {
             let strength = if self.strength == 0.0 { 1.0 } else { self.strength };

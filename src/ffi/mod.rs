@@ -35,6 +35,8 @@ mod geometry;
 
 mod field;
 
+mod polylines;
+
 mod design;
 
 mod refine;

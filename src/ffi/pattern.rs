@@ -9,6 +9,7 @@ use super::field::frameop_field;
 use super::guard::guard;
 use super::indices;
 use super::options::{Settings, frameop_options};
+use super::polylines::frameop_polylines;
 use super::status::frameop_status;
 use super::warnings::with_warnings;
 use crate::error::{Result, fail};
@@ -37,12 +38,19 @@ pub struct frameop_pattern_options {
     arm: i32,
     /// The same seed gives the same pattern. The default is 0.
     seed: u64,
+    /// Optional: polylines on or near the mesh that steer the designed field, in place of a given one.
+    guides: frameop_polylines,
 }
 
-growing!(frameop_pattern_options { kind: frameop_pattern_kind_Layout { discriminant: 0 }, arm: 0, seed: 0 });
+growing!(frameop_pattern_options {
+    kind: frameop_pattern_kind_Layout { discriminant: 0 },
+    arm: 0,
+    seed: 0,
+    guides: frameop_polylines::NONE
+});
 
 impl frameop_pattern_options {
-    fn convert(&self) -> Result<PatternOptions> {
+    fn convert(&self, settings: &Settings) -> Result<PatternOptions> {
         let kind = match checked(self.kind, "kind")? {
             frameop_pattern_kind::FRAMEOP_PATTERN_GRID => PatternKind::Grid,
             frameop_pattern_kind::FRAMEOP_PATTERN_STRIPES => PatternKind::Stripes,
@@ -50,7 +58,7 @@ impl frameop_pattern_options {
         let Ok(arm) = usize::try_from(self.arm) else {
             fail!(InvalidArgument, "arm is {}, but must be 0, 1, or in a volume 2", self.arm);
         };
-        Ok(PatternOptions::default().kind(kind).arm(arm).seed(self.seed))
+        Ok(PatternOptions::default().kind(kind).arm(arm).seed(self.seed).guides(self.guides.read("guides", settings)?))
     }
 }
 
@@ -83,7 +91,7 @@ pub extern "C" fn frameop_pattern(
     result: frameop_array,
 ) -> frameop_status {
     let run = |settings: &Settings| {
-        let wanted = pattern_options.read()?.convert()?;
+        let wanted = pattern_options.read()?.convert(settings)?;
         let wavelength = wavelength.named("wavelength")?.list()?.reals(&settings.runtime)?;
         let field = field.map(|field| field.read(&settings.runtime)).transpose()?;
         let mesh = indices::mesh(vertices, elements, settings)?;

@@ -9,7 +9,7 @@ use super::handles::Handles;
 use super::options::Settings;
 use super::status::{Outcome, frameop_status};
 use crate::error::{Result, Warning};
-use crate::{DesignOptions, Field, Mesh, Operator, Options, design_field};
+use crate::{DesignOptions, Field, Mesh, Operator, Options, design_field_with_warnings};
 
 /// A mesh, a field and settings, with the factors and spectra that have been computed for them.
 #[derive_ReprC]
@@ -66,8 +66,9 @@ impl Session {
     }
 
     pub fn design_field(&mut self, options: &DesignOptions) -> Result<()> {
-        self.set_field(&design_field(self.mesh(), options, &self.settings.runtime)?)?;
-        self.warnings.extend(options.warnings());
+        let (field, warnings) = design_field_with_warnings(self.mesh(), options, &self.settings.runtime)?;
+        self.set_field(&field)?;
+        self.warnings.extend(warnings);
         Ok(())
     }
 

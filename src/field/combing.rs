@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use super::octahedral::matched;
 use crate::error::Result;
 use crate::geometry::Frame;
-use crate::mesh::{Complex, Corner};
+use crate::mesh::Complex;
 use crate::runtime::Job;
 
 /// Carries the order at the `seeds` to all fans that are not yet `reached`, by falling `rank`. Returns those fans.
@@ -28,15 +28,12 @@ pub(crate) fn comb(
     while let Some((_, Reverse(place))) = front.pop() {
         job.check()?;
         let fan = fans[place];
-        for from in mesh.fan_corners(fan) {
-            for to in (0..=mesh.dimension).map(|k| Corner { k, ..from }) {
-                let other = mesh.fan(to);
-                if !std::mem::replace(&mut reached[other], true) {
-                    let carried = frames[fan].0.map(|axis| mesh.turn(to).inverse().apply(mesh.turn(from).apply(axis)));
-                    frames[other] = matched(&frames[other], &Frame(carried));
-                    front.push((rank(other).to_bits(), Reverse(fans.len())));
-                    fans.push(other);
-                }
+        for (from, to) in mesh.fan_edges(fan) {
+            let other = mesh.fan(to);
+            if !std::mem::replace(&mut reached[other], true) {
+                frames[other] = matched(&frames[other], &Frame(frames[fan].0.map(|axis| mesh.carry(axis, from, to))));
+                front.push((rank(other).to_bits(), Reverse(fans.len())));
+                fans.push(other);
             }
         }
     }

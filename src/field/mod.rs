@@ -21,7 +21,7 @@ pub(crate) use blend::{Blend, CellField};
 pub use coframe::coframe_field;
 pub(crate) use combing::comb;
 pub(crate) use design::design;
-pub use design::{DesignOptions, design_field};
+pub use design::{DesignOptions, design_field, design_field_with_warnings};
 pub use forms::{Field, Form, Location};
 pub(crate) use frames::nearest_frames;
 pub(crate) use harmonics::tensor_of_harmonics;

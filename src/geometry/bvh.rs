@@ -1,4 +1,4 @@
-//! A bounding volume hierarchy (BVH) of points, segments or triangles, for finding the nearest point on them.
+//! A bounding volume hierarchy (BVH) of points or other simplices, for finding the nearest point on them.
 //!
 //! Each box is halved at the median of its longest side, so building takes `n log n` and the tree is balanced.
 

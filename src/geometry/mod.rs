@@ -2,6 +2,7 @@
 
 mod bvh;
 mod jacobi;
+mod locator;
 mod noise;
 mod polylines;
 mod simplex;
@@ -10,6 +11,7 @@ mod vector;
 
 pub(crate) use bvh::{Bvh, Item, Nearest};
 pub(crate) use jacobi::jacobi_eigen;
+pub(crate) use locator::{Located, Locator};
 pub(crate) use noise::noise;
 pub use polylines::Polylines;
 pub(crate) use simplex::{barycentric, edges, nearest_on_simplex};

@@ -65,8 +65,12 @@ impl Polylines {
         self.lines.iter().map(|line| line.points.as_slice())
     }
 
+    /// How many coordinates each polyline was given with.
+    pub(crate) fn columns(&self) -> impl Iterator<Item = usize> {
+        self.lines.iter().map(|line| line.columns)
+    }
+
     /// Checks that each polyline has 2 or 3 finite coordinates and a length. `name` is the argument's, as in "guides".
-    #[allow(dead_code)]
     pub(crate) fn check(&self, name: &str) -> Result<()> {
         for (number, Polyline { points, columns }) in self.lines.iter().enumerate() {
             let (number, rows) = (Ix(number), points.len());

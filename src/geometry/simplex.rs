@@ -7,14 +7,15 @@ pub(crate) fn edges(corners: usize) -> &'static [(usize, usize)] {
     &[(0, 1), (0, 2), (1, 2), (0, 3), (1, 3), (2, 3)][..corners * (corners - 1) / 2]
 }
 
-/// The nearest point to `target` of a point, a segment or a triangle.
+/// The nearest point to `target` of a point, a segment, a triangle or a tetrahedron.
 #[inline]
 pub(crate) fn nearest_on_simplex(target: Vec3, corners: &[Vec3]) -> Vec3 {
     match *corners {
         [point] => point,
         [a, b] => nearest_on_segment(target, a, b),
         [a, b, c] => nearest_on_triangle(target, a, b, c),
-        _ => unreachable!("a simplex here has one to three corners"),
+        [a, b, c, d] => nearest_on_tetrahedron(target, &[a, b, c, d]),
+        _ => unreachable!("a simplex here has one to four corners"),
     }
 }
 
@@ -25,6 +26,24 @@ pub(crate) fn barycentric(point: Vec3, corners: &[Vec3; 3]) -> [f64; 3] {
     let areas = [0, 1, 2].map(|k| area(k).max(f64::MIN_POSITIVE));
     let total: f64 = areas.iter().sum();
     areas.map(|area| area / total)
+}
+
+/// The barycentric coordinates of any `point`, for a tetrahedron that is not flat. One is negative if the point lies
+/// beyond the face opposite its corner.
+pub(super) fn tetrahedral_weights(point: Vec3, corners: &[Vec3; 4]) -> [f64; 4] {
+    let [a, b, c] = [1, 2, 3].map(|k| corners[k] - corners[0]);
+    let [x, y, z] = [b.cross(c), c.cross(a), a.cross(b)].map(|face| face.dot(point - corners[0]) / a.cross(b).dot(c));
+    [1.0 - x - y - z, x, y, z]
+}
+
+/// It lies on one of the faces that `target` is outside of, or else is `target`.
+fn nearest_on_tetrahedron(target: Vec3, corners: &[Vec3; 4]) -> Vec3 {
+    let weights = tetrahedral_weights(target, corners);
+    let on_face =
+        |k: usize| nearest_on_triangle(target, corners[(k + 1) % 4], corners[(k + 2) % 4], corners[(k + 3) % 4]);
+    let square = |point: &Vec3| (*point - target).dot(*point - target);
+    let candidates = (0..4).filter(|&k| weights[k] < 0.0 || weights[k].is_nan()).map(on_face);
+    candidates.min_by(|a, b| square(a).total_cmp(&square(b))).unwrap_or(target)
 }
 
 fn nearest_on_segment(target: Vec3, a: Vec3, b: Vec3) -> Vec3 {

@@ -1,10 +1,11 @@
-//! Reading and writing meshes, fields and results.
+//! Reading and writing meshes, fields, polylines and results.
 //!
 //! What cannot be read is refused with the file, the line (or byte) and the cause. Files appear whole or not at all.
 
 mod atomic;
 mod field;
 mod mesh;
+mod polylines;
 mod scanner;
 mod source;
 mod table;
@@ -15,6 +16,7 @@ pub use atomic::write_atomically;
 pub use field::{read_field, read_field_with, write_field};
 pub use mesh::write::write_mesh;
 pub use mesh::{MeshData, read_mesh, read_mesh_with};
+pub use polylines::{read_polylines, read_polylines_with};
 pub use table::{
     VertexTable, read_handles, read_handles_with, read_table, read_table_with, read_values, read_values_with,
     write_table,

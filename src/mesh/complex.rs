@@ -218,6 +218,34 @@ impl Complex {
         self.fans.corners[fan].iter().map(|&id| Corner::from_id(id))
     }
 
+    #[inline]
+    pub fn fan_piece(&self, fan: usize) -> usize {
+        self.piece_of_node[self.fan_node(fan)] as usize
+    }
+
+    /// A fan's share of the area or volume of its cells.
+    pub fn fan_mass(&self, fan: usize) -> f64 {
+        self.fan_corners(fan).map(|corner| self.volumes[corner.cell]).sum::<f64>() / (self.dimension + 1) as f64
+    }
+
+    /// The area or volume of each piece.
+    pub fn piece_sizes(&self) -> Vec<f64> {
+        let mut sizes = vec![0.0; self.piece_count];
+        (0..self.fan_count()).for_each(|fan| sizes[self.fan_piece(fan)] += self.fan_mass(fan));
+        sizes
+    }
+
+    /// Each corner of a fan, paired with each other corner of its cell.
+    pub fn fan_edges(&self, fan: usize) -> impl Iterator<Item = (Corner, Corner)> {
+        self.fan_corners(fan).flat_map(|from| self.facet_corners(from).map(move |to| (from, to)))
+    }
+
+    /// A `vector` in the coordinates of the fan at one corner of a cell, in those of the fan at another.
+    #[inline]
+    pub fn carry(&self, vector: Vec3, from: Corner, to: Corner) -> Vec3 {
+        self.turn(to).inverse().apply(self.turn(from).apply(vector))
+    }
+
     /// Every facet that [is boundary](Self::is_boundary), by the corner opposite it.
     pub fn all_boundary_facets(&self) -> impl Iterator<Item = Corner> {
         let corners = (0..self.cell_count()).flat_map(|cell| (0..self.dimension + 1).map(move |k| Corner { cell, k }));

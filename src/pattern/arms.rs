@@ -27,7 +27,7 @@ pub(super) fn put_first(frames: &mut [Frame], axis: usize, field: &Field, mesh: 
             if d == 2 { (nearest_axis(frame, given[0], d) + axis) % 2 } else { nearest_axis(frame, given[axis], d) };
         frame.0.swap(0, first);
     }
-    let links = || (0..mesh.fan_count()).flat_map(|fan| neighbours(mesh, fan));
+    let links = || (0..mesh.fan_count()).flat_map(|fan| mesh.fan_edges(fan));
     let changes = links().filter(|&(from, to)| continuation(mesh, frames, from, to) != 0).count();
     let has_order = ordered_axes(0).is_some();
     if !has_order || changes as f64 > MOST_CHANGES * links().count() as f64 {
@@ -47,15 +47,8 @@ fn nearest_axis(frame: &Frame, direction: Vec3, dimension: usize) -> usize {
     (0..dimension).rev().max_by(|&a, &b| nearness(a).total_cmp(&nearness(b))).unwrap_or(0)
 }
 
-/// Each corner of a fan, paired with each other corner of its cell.
-fn neighbours(mesh: &Complex, fan: usize) -> impl Iterator<Item = (Corner, Corner)> {
-    mesh.fan_corners(fan).flat_map(move |from| {
-        (0..=mesh.dimension).filter(move |&k| k != from.k).map(move |k| (from, Corner { cell: from.cell, k }))
-    })
-}
-
 /// The axis at corner `to` that continues the first axis at corner `from` of the same cell.
 fn continuation(mesh: &Complex, frames: &[Frame], from: Corner, to: Corner) -> usize {
-    let carried = mesh.turn(to).inverse().apply(mesh.turn(from).apply(frames[mesh.fan(from)].0[0]));
+    let carried = mesh.carry(frames[mesh.fan(from)].0[0], from, to);
     nearest_axis(&frames[mesh.fan(to)], carried, mesh.dimension)
 }

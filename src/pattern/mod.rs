@@ -11,8 +11,8 @@ mod wave;
 use ndarray::{Array1, ArrayView1};
 
 use crate::error::{Ix, Result, Warning, WarningKind, fail};
-use crate::field::{DesignOptions, Field, Form, TensorField, design_field, nearest_frames};
-use crate::geometry::{bounds, edges};
+use crate::field::{DesignOptions, Field, Form, TensorField, design_field_with_warnings, nearest_frames};
+use crate::geometry::{Polylines, bounds, edges};
 use crate::mesh::{Complex, Mesh, MeshKind};
 use crate::runtime::Runtime;
 pub use kind::PatternKind;
@@ -31,6 +31,7 @@ pub struct PatternOptions {
     kind: PatternKind,
     arm: usize,
     seed: u64,
+    guides: Polylines,
 }
 
 impl PatternOptions {
@@ -49,6 +50,12 @@ impl PatternOptions {
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
+
+    /// Polylines on or near the mesh that steer the designed field, in place of a given one. Stripes of arm 0 run along
+    /// them.
+    pub fn guides(self, guides: Polylines) -> Self {
+        Self { guides, ..self }
+    }
 }
 
 /// The result of [`pattern`].
@@ -65,8 +72,8 @@ pub struct Pattern {
 ///
 /// Only the field's directions count, not its weights. [Skew frames](Field::from_frames) stretch the wave by the ratios
 /// of their lengths, and a cell of the grid keeps the area or volume that it would have. Without a field, one is
-/// designed that follows the boundary and the curvature. The mesh needs about six edges in a wavelength; a much coarser
-/// one is refused.
+/// designed that follows the [guides](PatternOptions::guides), the boundary and the curvature; for stripes on triangles it
+/// is a [line field](DesignOptions::lines). The mesh needs about six edges in a wavelength; a much coarser one is refused.
 pub fn pattern(
     mesh: &Mesh,
     wavelength: ArrayView1<'_, f64>,
@@ -79,6 +86,12 @@ pub fn pattern(
         let arms = if mesh.dimension() == 2 { "0 or 1 on triangles" } else { "0, 1 or 2" };
         fail!(InvalidArgument, "the arm is {}, but must be {arms}", options.arm);
     }
+    if field.is_some() && !options.guides.is_empty() {
+        fail!(
+            InvalidArgument,
+            "guides cannot change a given field; give only one, or design a field that follows both"
+        );
+    }
     let mut warnings = mesh.warnings().to_vec();
     let wavelengths = wavelengths_at_nodes(mesh, wavelength, &mut warnings)?;
     let is_stretched = field.is_some_and(|field| field.form() == Form::Frames);
@@ -86,10 +99,12 @@ pub fn pattern(
         if is_stretched { Vec::new() } else { check_resolution(complex, &wavelengths, None, &mut warnings)? };
     let field = match field {
         Some(field) => field.clone(),
-        None if mesh.kind() == MeshKind::Surface => {
-            design_field(mesh, &DesignOptions::default().curvature(DesignOptions::GENTLE_CURVATURE), runtime)?
+        None => {
+            let (field, of_design) =
+                design_field_with_warnings(mesh, &design_options(complex, &wavelengths, options), runtime)?;
+            warnings.extend(of_design);
+            field
         }
-        None => design_field(mesh, &DesignOptions::default(), runtime)?,
     };
     let wave = mesh.run(runtime, |job| {
         let mut tensors = TensorField::new(&field, mesh, job)?;
@@ -108,6 +123,21 @@ pub fn pattern(
     })?;
     let values = (0..mesh.vertex_count()).map(|vertex| complex.node_of_vertex(vertex).map_or(0.0, |node| wave[node]));
     Ok(Pattern { values: values.collect(), warnings })
+}
+
+/// How the field is designed if none is given.
+fn design_options(mesh: &Complex, wavelengths: &[f64], options: &PatternOptions) -> DesignOptions {
+    let design = DesignOptions::default().guides(options.guides.clone());
+    if mesh.kind == MeshKind::Volume {
+        return design;
+    }
+    let area: f64 = mesh.lumped_mass.iter().sum();
+    let mean_wavelength =
+        wavelengths.iter().zip(&mesh.lumped_mass).map(|(length, mass)| length * mass / area).sum::<f64>();
+    design
+        .curvature(DesignOptions::GENTLE_CURVATURE)
+        .lines(options.kind == PatternKind::Stripes)
+        .least_reach(mean_wavelength / area.sqrt())
 }
 
 /// The wavelength at each node, in the complex's units.

@@ -4,7 +4,7 @@
 
 // Adapting stops at so many vertices, which keeps it about as cheap as the other calls.
 enum { MOST_ADAPTED = 64 };
-enum { OPERATORS = 2, MOST_VERTICES = 27, MOST_ELEMENTS = 48, MOST_ARRAYS = 6, MOST_BYTES = 1 << 20, UNWRITTEN = 0x55 };
+enum { OPERATORS = 2, MOST_VERTICES = 27, MOST_ELEMENTS = 48, MOST_ARRAYS = 12, MOST_BYTES = 1 << 20, UNWRITTEN = 0x55 };
 
 static const uint8_t *next_byte, *last_byte;
 
@@ -183,6 +183,17 @@ static frameop_field some_field(size_t n, size_t m) {
     return field;
 }
 
+// None, one or two polylines, in the box of a grid whose cells have this side.
+static frameop_polylines some_polylines(int32_t base, size_t columns, double side) {
+    frameop_polylines lines = {NONE, NONE};
+    if (!pick(2)) return lines;
+    double points[15], starts[3] = {base, base + 2, base + 5};
+    for (size_t i = 0; i < COUNT(points); i++) points[i] = side * positive();
+    lines.points = array_of(points, COUNT(points), 5, columns);
+    if (pick(2)) lines.starts = array_of(starts, COUNT(starts), COUNT(starts), 1);
+    return lines;
+}
+
 static frameop_status design(const player *self) {
     frameop_design_options options;
     OK(frameop_design_options_init(&options, sizeof options));
@@ -197,6 +208,8 @@ static frameop_status design(const player *self) {
         options.follow = some_field(self->mesh.vertex_count, self->mesh.element_count);
         options.strength = pick(2) ? positive() : 0;
     }
+    options.guides = some_polylines(self->base, self->mesh.coordinates, 1);
+    options.lines = pick(4) == 3;
     return frameop_design_field(self->op, &options);
 }
 
@@ -347,6 +360,7 @@ static frameop_status pattern(player *self) {
     double lengths[2] = {10 * mesh.scale, 40 * mesh.scale * positive()};
     frameop_array wavelength = pick(2) ? array_of(lengths, 2, mesh.n, 1) : array_of(lengths + 1, 1, 1, 1);
     frameop_field field = some_field(mesh.n, mesh.m), *given = pick(2) ? &field : NULL;
+    if (!given || rarely()) wanted.guides = some_polylines(options.index_base, mesh.vertices.columns % 4, mesh.scale);
     return frameop_pattern(mesh.vertices, mesh.elements, wavelength, given, &wanted, &options, output(mesh.n, 1));
 }
 

@@ -8,6 +8,7 @@ mod common;
 mod corners;
 mod default;
 mod follow;
+mod guides;
 mod joins;
 mod messy;
 mod modelled;

@@ -7,6 +7,7 @@ mod indexed;
 mod memory;
 mod mutations;
 mod polygons;
+mod polylines;
 mod probe;
 mod refusals;
 mod saving;

@@ -20,6 +20,7 @@ mod revolution;
 mod skew;
 mod specks;
 mod spectra;
+mod stripes;
 
 #[path = "../support/optional_data.rs"]
 mod optional_data;

@@ -10,16 +10,16 @@ use crate::common::*;
 use crate::revolution::{Patch, around_the_axis};
 use crate::shapes::{self, Shape};
 
-fn wave(shape: &Shape, wavelength: f64, field: Option<&Field>, options: &PatternOptions) -> Array1<f64> {
+pub fn wave(shape: &Shape, wavelength: f64, field: Option<&Field>, options: &PatternOptions) -> Array1<f64> {
     frameop::pattern(&mesh(shape), array![wavelength].view(), field, options, &Runtime::default()).unwrap().values
 }
 
-fn stripes(arm: usize) -> PatternOptions {
+pub fn stripes(arm: usize) -> PatternOptions {
     PatternOptions::default().kind(PatternKind::Stripes).arm(arm)
 }
 
 /// Each element's size, centre, and gradient of `u`.
-fn slopes(shape: &Shape, u: &Array1<f64>) -> Vec<(f64, Array1<f64>, Array1<f64>)> {
+pub fn slopes(shape: &Shape, u: &Array1<f64>) -> Vec<(f64, Array1<f64>, Array1<f64>)> {
     let (points, d) = (in_space(&shape.0), shape.1.ncols() - 1);
     let slope = |element: ArrayView1<'_, usize>| {
         // Gram-Schmidt on the edges, which takes the rises along.
@@ -206,7 +206,7 @@ fn scans_get_good_grids() {
     }
 }
 
-fn refined(shape: &Shape, length: f64) -> Shape {
+pub fn refined(shape: &Shape, length: f64) -> Shape {
     let fine =
         frameop::refine(shape.0.view(), shape.1.view(), length, &Default::default(), &Runtime::default()).unwrap();
     (fine.vertices().to_owned(), fine.triangles().to_owned())

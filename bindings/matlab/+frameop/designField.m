@@ -9,6 +9,9 @@ function field = designField(V, F, varargin)
     %   Conformal             Let the weights fall to zero at singularities. Default: false.
     %   ConstraintVertices    Vertices at which an axis is prescribed. In a volume a vertex may come twice.
     %   ConstraintDirections  A row for each of those vertices.
+    %   Guides                A cell array of polylines, each a matrix of points on or near the mesh. The first axis
+    %                         runs along them.
+    %   Lines                 Make the first axis a line field, as stripes need. Default: false.
     %   Follow                A frameop.Field to draw the design to, which is thus smoothed.
     %   Strength              How strongly: 1 smooths over about a twentieth of the mesh's size, 100 over a tenth of
     %                         that, and 0 is off. Default: 1.
@@ -17,11 +20,12 @@ function field = designField(V, F, varargin)
     %   See also frameop.Field, frameop.Operator.
     s = frameop.internal.resources('AlignBoundary', true, 'Conformal', false, 'CreaseAngle', [], 'Curvature', 0, ...
                                    'ConstraintVertices', [], 'ConstraintDirections', [], 'Follow', [], ...
-                                   'Strength', 1, 'Weld', false);
+                                   'Strength', 1, 'Guides', [], 'Lines', false, 'Weld', false);
     s = frameop.internal.options(s, varargin);
     followed = frameop.internal.optionalField(s.Follow);
+    guides = frameop.internal.polylineParts(s.Guides, 'Guides');
     parts = frameop.internal.invoke('designField', s, V, F, s.Weld, s.AlignBoundary, s.Conformal, s.CreaseAngle, ...
-                                    s.Curvature, s.ConstraintVertices, s.ConstraintDirections, s.Strength, ...
-                                    followed{:});
+                                    s.Curvature, s.ConstraintVertices, s.ConstraintDirections, guides{:}, s.Lines, ...
+                                    s.Strength, followed{:});
     field = frameop.Field(parts{:});
 end

@@ -35,6 +35,13 @@ const frameop_field *take_optional_field(Call *call, frameop_field *field) {
     return field;
 }
 
+frameop_polylines take_polylines(Call *call, const char *name) {
+    frameop_polylines lines;
+    lines.points = take_numbers(call, name);
+    lines.starts = take_numbers(call, name);
+    return lines;
+}
+
 frameop_smooth take_smooth(Call *call) {
     return !given(call) ? FRAMEOP_SMOOTH_DEFAULT : take_flag(call, "Smooth") ? FRAMEOP_SMOOTH_ON : FRAMEOP_SMOOTH_OFF;
 }

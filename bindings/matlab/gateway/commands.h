@@ -23,6 +23,8 @@ extern const char *const boundaries[], *const schemes[];
 frameop_field take_field(Call *call);
 /// The same if any arguments are left, and otherwise NULL.
 const frameop_field *take_optional_field(Call *call, frameop_field *field);
+/// The two arguments of frameop.internal.polylineParts.
+frameop_polylines take_polylines(Call *call, const char *name);
 /// A flag, or [] for the call's default.
 frameop_smooth take_smooth(Call *call);
 /// The arguments of frameop.Field's constructor, in a cell array.

@@ -79,6 +79,8 @@ static void design_field(Call *call) {
             fail(call, FRAMEOP_INVALID_ARGUMENT, "ConstraintVertices must be the numbers of vertices");
         }
     }
+    design.guides = take_polylines(call, "Guides");
+    design.lines = take_flag(call, "Lines");
     const double strength = take_scalar(call, "Strength");
     frameop_field followed;
     if (take_optional_field(call, &followed) && strength != 0) {
@@ -116,6 +118,7 @@ static void pattern(Call *call) {
         fail(call, FRAMEOP_INVALID_ARGUMENT, "Arm must be 1 or 2, or in a volume 3");
     }
     settings.seed = take_whole(call, "Seed", LARGEST_WHOLE);
+    settings.guides = take_polylines(call, "Guides");
     frameop_field field;
     const frameop_field *followed = take_optional_field(call, &field);
     const frameop_array result = give_matrix(call, mesh.vertices.rows, 1);

@@ -5,14 +5,14 @@ from __future__ import annotations
 import ctypes
 import numbers
 import operator
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._declarations import CArray
+from ._declarations import CArray, CPolylines
 from ._errors import Error, Status
 from ._library import library
 
@@ -140,6 +140,26 @@ def describe(array: NDArray[Any] | None) -> CArray:
 
 def mesh_arrays(vertices: ArrayLike, elements: ArrayLike) -> tuple[CArray, CArray]:
     return describe(as_numbers(vertices, "vertices", (2,))), describe(as_indices(elements, "elements", (2,)))
+
+
+def describe_polylines(lines: Iterable[ArrayLike] | None, name: str) -> CPolylines:
+    """The descriptor of a list of polylines, which the caller must keep alive."""
+    if lines is not None and (not np.iterable(lines) or isinstance(lines, str)):
+        raise Error(f"{name} must be a list of arrays of points, but is {lines!r}")
+    arrays = [] if lines is None else [as_numbers(line, f"{name}[{i}]", (0, 1, 2, 3)) for i, line in enumerate(lines)]
+    if not arrays:
+        return CPolylines()
+    for i, array in enumerate(arrays):
+        if array.ndim != 2 or array.shape[1] not in (2, 3):
+            hint = "; put a single polyline in a list" if array.ndim == 1 else ""
+            raise Error(f"{name}[{i}] has shape {array.shape}, but must be (points, 2) or (points, 3){hint}")
+        if array.shape[1] != arrays[0].shape[1]:
+            raise Error(f"{name}[{i}] has {array.shape[1]} columns, but {name}[0] has {arrays[0].shape[1]}")
+    with allocating(name):
+        parts = describe(np.concatenate(arrays, dtype=np.float64)), describe(np.cumsum([0, *map(len, arrays)]))
+    descriptor = CPolylines(*parts)
+    descriptor.owner = parts
+    return descriptor
 
 
 def result(*shape: int) -> Reals:

@@ -104,6 +104,13 @@ class CMeshInfo(c.Structure):
     )
 
 
+class CPolylines(c.Structure):
+    _fields_ = (
+        ("points", CArray),
+        ("starts", CArray),
+    )
+
+
 class CDesignOptions(c.Structure):
     _fields_ = (
         ("size", c.c_size_t),
@@ -115,6 +122,9 @@ class CDesignOptions(c.Structure):
         ("constraint_directions", CArray),
         ("follow", CField),
         ("strength", c.c_double),
+        ("guides", CPolylines),
+        ("lines", c.c_int32),
+        ("reserved", c.c_int32),
     )
 
 
@@ -151,6 +161,7 @@ class CPatternOptions(c.Structure):
         ("kind", c.c_int32),
         ("arm", c.c_int32),
         ("seed", c.c_uint64),
+        ("guides", CPolylines),
     )
 
 

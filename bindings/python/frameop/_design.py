@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._calls import Handle, Progress, Resources
-from ._convert import as_indices, as_numbers, defaults, describe, optional_positive, real
+from ._convert import as_indices, as_numbers, defaults, describe, describe_polylines, flag, optional_positive, real
 from ._declarations import CDesignOptions
 from ._errors import Error
 from ._field import Field, describe_field, receive_field
@@ -25,6 +25,8 @@ def design_field(
     curvature: float = 0.0,
     conformal: bool = False,
     constraints: tuple[ArrayLike, ArrayLike] | None = None,
+    guides: Iterable[ArrayLike] | None = None,
+    lines: bool = False,
     follow: Field | None = None,
     strength: float = 1.0,
     weld: bool = False,
@@ -42,6 +44,8 @@ def design_field(
         conformal: let the weights fall to zero at singularities.
         constraints: (vertices, directions); an axis lies along each direction at its vertex. In a volume a vertex
             may come twice.
+        guides: a list of polylines, each an array of points on or near the mesh. The first axis runs along them.
+        lines: make the first axis a line field, as stripes need, so that it never changes places with the second.
         follow: a field to draw the design to, which is thus smoothed. The boundary, creases and constraints go first.
         strength: how strongly to follow it. 1 smooths over about a twentieth of the mesh's size, 100 over a tenth of
             that, and 0 is off.
@@ -61,6 +65,8 @@ def design_field(
         rows = as_numbers(constraints[1], "the array of constraint directions")
         directions = describe(np.atleast_2d(rows) if rows.size else None)
     options.constraint_vertices, options.constraint_directions = places, directions
+    polylines = describe_polylines(guides, "guides")
+    options.guides, options.lines = polylines, flag(lines, "lines")
     if follow is not None and real(strength, "strength") != 0:
         followed = describe_field(follow)
         options.follow, options.strength = followed, real(strength, "strength")

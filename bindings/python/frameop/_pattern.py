@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import get_args
 
 from numpy.typing import ArrayLike
 
 from ._calls import Progress, Resources, call_alone
-from ._convert import Reals, choice, defaults, describe, mesh_arrays, one_or_more, result, whole
+from ._convert import Reals, choice, defaults, describe, describe_polylines, mesh_arrays, one_or_more, result, whole
 from ._declarations import CPatternOptions, PatternKind
 from ._field import Field, describe_field
 from ._library import library
@@ -22,6 +23,7 @@ def pattern(
     seed: int = 0,
     *,
     arm: int = 0,
+    guides: Iterable[ArrayLike] | None = None,
     weld: bool = False,
     threads: int | None = None,
     memory_limit: int | None = None,
@@ -37,12 +39,15 @@ def pattern(
         kind: "grid" for waves along all of the axes, or "stripes".
         seed: the same seed gives the same pattern.
         arm: the axis of the field that stripes run along: 0, 1, or in a volume 2.
+        guides: in place of a field, a list of polylines that steer it, each an array of points on or near the mesh.
 
     The other arguments are as for `Operator`.
     """
     options = defaults(CPatternOptions, library.frameop_pattern_options_init)
     options.kind = choice(kind, "kind", get_args(PatternKind))
     options.arm, options.seed = whole(arm, "arm", most=2), whole(seed, "seed", most=2**64 - 1)
+    polylines = describe_polylines(guides, "guides")
+    options.guides = polylines
     mesh, lengths = mesh_arrays(vertices, elements), describe(one_or_more(wavelength, "wavelength"))
     inputs = [*mesh, lengths, None if field is None else describe_field(field), options]
     values = result(mesh[0].rows)

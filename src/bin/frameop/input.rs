@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use frameop::io::{self, MeshData};
-use frameop::{DesignOptions, Field, Location, Mesh, MeshOptions, Operator, Options, Refinement, Scheme};
+use frameop::{DesignOptions, Field, Location, Mesh, MeshOptions, Operator, Options, Polylines, Refinement, Scheme};
 use ndarray::Array2;
 
 use crate::conditions::BoundaryOptions;
@@ -98,6 +98,13 @@ struct Design {
     /// Rows of `vertex x y [z]`: an axis lies along that direction there
     #[arg(long, value_name = "FILE")]
     constraints: Option<PathBuf>,
+    /// Polylines on or near the mesh, along which the first axis runs: an .obj with lines, or rows of `x y [z]` with a
+    /// blank line between polylines
+    #[arg(long, value_name = "FILE")]
+    guides: Option<PathBuf>,
+    /// Make the first axis a line field, which never changes places with the second; it is the default for stripes
+    #[arg(long)]
+    lines: bool,
     /// A field file to draw the design to, which is thus smoothed
     #[arg(long, value_name = "FILE")]
     follow: Option<PathBuf>,
@@ -116,7 +123,7 @@ impl FieldOptions {
     /// The files that are read for the field, and the mesh's.
     pub fn files<'a>(&'a self, mesh: &'a MeshFile) -> Vec<&'a Path> {
         let optional = self.coframe.iter().chain(&self.design.constraints).chain(&self.design.follow);
-        optional.chain([&self.field, &mesh.path]).map(PathBuf::as_path).collect()
+        optional.chain(&self.design.guides).chain([&self.field, &mesh.path]).map(PathBuf::as_path).collect()
     }
 
     /// Whether the field is designed on the mesh at hand, and so needs no carrying over from the file's.
@@ -125,11 +132,11 @@ impl FieldOptions {
     }
 
     pub fn field(&self, mesh: &Mesh, console: &Console) -> Result<Field> {
-        self.field_with(mesh, 0.0, console)
+        self.field_with(mesh, DesignOptions::default(), console)
     }
 
-    /// A designed field follows the `curvature` so strongly, unless the command line says otherwise.
-    pub fn field_with(&self, mesh: &Mesh, curvature: f64, console: &Console) -> Result<Field> {
+    /// A designed field has the `usual` options, unless the command line says otherwise.
+    pub fn field_with(&self, mesh: &Mesh, usual: DesignOptions, console: &Console) -> Result<Field> {
         if let Some(path) = &self.coframe {
             let mapped = io::read_mesh_with(path, &console.runtime)?.vertices;
             return frameop::coframe_field(mesh, mapped.view(), &console.runtime).map_err(Failure::about(path));
@@ -144,7 +151,10 @@ impl FieldOptions {
         match self.field_at {
             Some(_) if designed || aligned => Err(Failure::usage("--field-at needs `--field FILE`".into())),
             None if designed => {
-                Ok(frameop::design_field(mesh, &self.design.options(mesh, curvature, console)?, &console.runtime)?)
+                let options = self.design.options(mesh, usual, console)?;
+                let (field, warnings) = frameop::design_field_with_warnings(mesh, &options, &console.runtime)?;
+                console.warn(&warnings);
+                Ok(field)
             }
             None if aligned => Ok(Field::axis_aligned()),
             at => read_field(&self.field, at, console),
@@ -153,15 +163,20 @@ impl FieldOptions {
 }
 
 impl Design {
-    fn options(&self, mesh: &Mesh, curvature: f64, console: &Console) -> Result<DesignOptions> {
-        let mut options = DesignOptions::default()
+    fn options(&self, mesh: &Mesh, usual: DesignOptions, console: &Console) -> Result<DesignOptions> {
+        let mut options = self
+            .curvature
+            .into_iter()
+            .fold(usual, DesignOptions::curvature)
             .align_boundary(!self.no_align_boundary)
             .crease_angle(self.crease_angle)
-            .curvature(self.curvature.unwrap_or(curvature))
-            .conformal(self.conformal);
+            .conformal(self.conformal)
+            .guides(read_polylines(self.guides.as_deref(), console)?);
+        if self.lines {
+            options = options.lines(true);
+        }
         if let Some(path) = &self.follow {
             options = options.follow(&read_field(path, None, console)?, self.strength.unwrap_or(1.0));
-            console.warn(&options.warnings());
         }
         let Some(path) = &self.constraints else { return Ok(options) };
         let (vertices, directions) = read_vertex_rows(path, mesh, console)?;
@@ -246,6 +261,11 @@ pub fn read_field(path: &Path, at: Option<FieldAt>, console: &Console) -> Result
         Some(FieldAt::Vertices) => field.at(Location::Vertices),
         Some(FieldAt::Elements) => field.at(Location::Elements),
     })
+}
+
+/// Reads the polylines of an option, which has none without a file.
+pub fn read_polylines(path: Option<&Path>, console: &Console) -> Result<Polylines> {
+    Ok(path.map(|path| io::read_polylines_with(path, &console.runtime)).transpose()?.unwrap_or_default())
 }
 
 /// Reads a table with a row for each of `count` vertices.

@@ -1,9 +1,10 @@
-//! Which crosses on triangles are held, and how: along the boundary, along creases and by the caller's constraints.
+//! Which crosses on triangles are held, and how: along the boundary, along creases and by the caller's guides and constraints.
 
 use rayon::prelude::*;
 
 use super::corners::reconcile;
 use super::crosses::{CANCELLED, Cross, TIED, mean_cross, sum_of_crosses};
+use super::guides::Guided;
 use super::options::DesignOptions;
 use crate::error::Result;
 use crate::geometry::Vec3;
@@ -15,6 +16,7 @@ use crate::runtime::Job;
 pub(super) fn aligned_crosses(
     mesh: &Complex,
     options: &DesignOptions,
+    guided: &[Guided],
     fanned: &[usize],
     job: &Job,
 ) -> Result<(Vec<Cross>, Vec<usize>)> {
@@ -42,6 +44,11 @@ pub(super) fn aligned_crosses(
     let is_torn: Vec<bool> = crosses.par_iter_mut().enumerate().map(align).collect::<Result<_>>()?;
     let torn: Vec<usize> = (0..mesh.fan_count()).filter(|&fan| is_torn[fan]).collect();
     torn.iter().for_each(|&fan| reconcile(mesh, fan, least(fan), &mut crosses));
+    for &Guided { fan, direction, is_nearest } in guided {
+        if is_nearest || !crosses[fan].fixed {
+            crosses[fan] = Cross::fixed(direction.fourth_power());
+        }
+    }
     options.for_constraints(mesh, |fan, direction, _| crosses[fan] = Cross::fixed(direction.fourth_power()))?;
     Ok((crosses, torn))
 }

@@ -27,45 +27,65 @@ const ROUND: f64 = 0.4;
 const TOLERANCE: f64 = 1e-14;
 const MOST_ITERATIONS: usize = 150;
 /// A hierarchy of graphs takes about this many bytes for each fan, with the vectors of a solve.
-const BYTES_PER_FAN: usize = 900;
+pub(super) const BYTES_PER_FAN: usize = 900;
 const NODES_PER_TASK: usize = 4096;
 
 /// Designs and fixes the `crosses` of each closed piece on which none is fixed yet.
 pub(super) fn settle(mesh: &Complex, graph: &Graph, crosses: &mut [Cross], job: &Job) -> Result<()> {
-    let piece = |fan: usize| mesh.piece_of_node[mesh.fan_node(fan)] as usize;
-    let (mut is_free, mut areas) = (vec![true; mesh.piece_count], vec![0.0; mesh.piece_count]);
-    let mut masses = Vec::with_capacity(crosses.len());
+    let mut is_free = vec![true; mesh.piece_count];
     for (fan, cross) in crosses.iter().enumerate() {
-        is_free[piece(fan)] &= !cross.fixed && mesh.boundary_facets(fan).next().is_none();
-        masses.push(mesh.fan_corners(fan).map(|corner| mesh.volumes[corner.cell] / 3.0).sum::<f64>());
-        areas[piece(fan)] += masses[fan];
+        is_free[mesh.fan_piece(fan)] &= !cross.fixed && mesh.boundary_facets(fan).next().is_none();
     }
     if !is_free.contains(&true) {
         return Ok(());
     }
-    masses.iter_mut().enumerate().for_each(|(fan, mass)| *mass /= areas[piece(fan)]);
-    job.report(PHASE, 0.2)?;
     job.check_memory(PHASE, BYTES_PER_FAN * crosses.len(), BYTES_PER_FAN * crosses.len())?;
-    let mut forces = anisotropies(mesh, &masses, job)?;
-    let mut totals = vec![0.0; mesh.piece_count];
-    for (fan, force) in forces.iter_mut().enumerate() {
-        *force = force.squared() * (masses[fan] / areas[piece(fan)]);
-        totals[piece(fan)] += force.norm();
-    }
+    let mut bending = Bending::new(mesh, job)?;
     // On a round piece the facets would decide, so there the coordinate axes do, as on a cube.
-    for (fan, force) in forces.iter_mut().enumerate() {
-        let along_surface = |axis: Vec3| mesh.fan_frame(fan).coordinates(axis).without(Vec3::AXES[2]).fourth_power();
-        let strength = ROUND / (1.0 + (totals[piece(fan)] / ROUND).powi(2));
-        *force += Vec3::AXES.map(along_surface).into_iter().sum::<Vec3>() * (strength * masses[fan]);
+    for fan in 0..crosses.len() {
+        let of_axes = bending.force_if_round(mesh, fan, &Vec3::AXES);
+        bending.forces[fan] += of_axes;
     }
-    job.report(PHASE, 0.5)?;
+    let Bending { forces, masses, .. } = bending;
     let anchors: Vec<f64> = masses.iter().zip(&forces).map(|(mass, force)| mass / TIME + force.norm()).collect();
     for (fan, z4) in solve(graph, &anchors, forces, job)?.into_iter().enumerate() {
-        if is_free[piece(fan)] {
+        if is_free[mesh.fan_piece(fan)] {
             crosses[fan] = Cross::fixed(if z4 == Vec3::ZERO { Vec3::AXES[0] } else { z4.unit() });
         }
     }
     Ok(())
+}
+
+/// How a surface bends, with its facets and noise diffused away.
+pub(super) struct Bending {
+    /// For each fan, its part of the integral of `(k1 - k2)^2 z^4`, for a principal direction `z`.
+    pub forces: Vec<Vec3>,
+    masses: Vec<f64>,
+    /// For each piece, the sum of the sizes of those forces.
+    totals: Vec<f64>,
+}
+
+impl Bending {
+    pub fn new(mesh: &Complex, job: &Job) -> Result<Self> {
+        job.report(PHASE, 0.2)?;
+        let areas = mesh.piece_sizes();
+        let masses: Vec<f64> =
+            (0..mesh.fan_count()).map(|fan| mesh.fan_mass(fan) / areas[mesh.fan_piece(fan)]).collect();
+        let (mut forces, mut totals) = (anisotropies(mesh, &masses, job)?, vec![0.0; mesh.piece_count]);
+        for (fan, force) in forces.iter_mut().enumerate() {
+            *force = force.squared() * (masses[fan] / areas[mesh.fan_piece(fan)]);
+            totals[mesh.fan_piece(fan)] += force.norm();
+        }
+        job.report(PHASE, 0.5)?;
+        Ok(Self { forces, masses, totals })
+    }
+
+    /// A force towards some `axes` in space, which outweighs the bending only on a piece that is nearly a sphere.
+    pub fn force_if_round(&self, mesh: &Complex, fan: usize, axes: &[Vec3]) -> Vec3 {
+        let along_surface = |&axis: &Vec3| mesh.fan_frame(fan).coordinates(axis).without(Vec3::AXES[2]).fourth_power();
+        let strength = ROUND / (1.0 + (self.totals[mesh.fan_piece(fan)] / ROUND).powi(2));
+        axes.iter().map(along_surface).sum::<Vec3>() * (strength * self.masses[fan])
+    }
 }
 
 /// At each fan, `(k1 - k2) z^2` for a principal direction `z`, diffused, and times the area of its piece.
@@ -99,7 +119,7 @@ fn anisotropies(mesh: &Complex, masses: &[f64], job: &Job) -> Result<Vec<Vec3>> 
 }
 
 /// The solution of `(graph's Laplacian + anchors) u = loads`, by conjugate gradients.
-fn solve(graph: &Graph, anchors: &[f64], loads: Vec<Vec3>, job: &Job) -> Result<Vec<Vec3>> {
+pub(super) fn solve(graph: &Graph, anchors: &[f64], loads: Vec<Vec3>, job: &Job) -> Result<Vec<Vec3>> {
     let multiply = |values: &Vec<Vec3>| -> Result<Vec<Vec3>> {
         let row = |node: usize| {
             let pull = |link: usize| {

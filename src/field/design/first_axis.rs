@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::DesignOptions;
 use super::dirichlet::Graph;
 use super::distances::{from_singularities, spread};
+use super::guides::Guided;
 use crate::error::Result;
 use crate::field::combing::comb;
 use crate::field::ordered_axes;
@@ -27,6 +28,7 @@ pub(super) fn order_axes(
     mesh: &Mesh,
     graph: &Graph,
     options: &DesignOptions,
+    guided: &[Guided],
     frames: &mut [Frame],
     job: &Job,
 ) -> Result<()> {
@@ -34,6 +36,7 @@ pub(super) fn order_axes(
     let mesh = mesh.complex();
     let clearances: Vec<f64> = from_singularities(mesh, graph, frames, job)?.into_iter().map(|d| d.min(FAR)).collect();
     let mut guides = vec![Vec3::ZERO; mesh.fan_count()];
+    guided.iter().filter(|guided| guided.is_nearest).for_each(|guided| guides[guided.fan] = guided.direction);
     options.for_constraints(mesh, |fan, direction, _| guides[fan] = direction)?;
     let is_guided = |fan: &usize| guides[*fan] != Vec3::ZERO;
 
@@ -56,7 +59,7 @@ pub(super) fn order_axes(
             seeds.extend(guided);
         }
     }
-    // Where constraints disagree with that order, it spreads from all of them, and the fronts also meet between them.
+    // Where guides or constraints disagree with that order, it spreads from all of them, and the fronts also meet between them.
     if !seeds.is_empty() {
         for &fan in &seeds {
             let axis = along(&frames[fan], guides[fan]);

@@ -33,22 +33,15 @@ fn pulls<const N: usize>(
     job: &Job,
 ) -> Result<Vec<Pull<N>>> {
     let (tensors, mesh) = (job.quietly(|| TensorField::weighing_gaps(field, mesh, job))?, mesh.complex());
-    let piece = |fan: usize| mesh.piece_of_node[mesh.fan_node(fan)] as usize;
-    let mass = |fan: usize| {
-        mesh.fan_corners(fan).map(|corner| mesh.volumes[corner.cell]).sum::<f64>() / (mesh.dimension + 1) as f64
-    };
-    let (mut sizes, mut weights) = (vec![0.0; mesh.piece_count], vec![0.0; mesh.piece_count]);
-    for fan in 0..mesh.fan_count() {
-        sizes[piece(fan)] += mass(fan);
-        weights[piece(fan)] += mass(fan) * tensors.norm(fan);
-    }
+    let (sizes, mut weights) = (mesh.piece_sizes(), vec![0.0; mesh.piece_count]);
+    (0..mesh.fan_count()).for_each(|fan| weights[mesh.fan_piece(fan)] += mesh.fan_mass(fan) * tensors.norm(fan));
     let pull = |fan: usize| {
-        let (size, weight) = (sizes[piece(fan)], weights[piece(fan)]);
+        let (size, weight) = (sizes[mesh.fan_piece(fan)], weights[mesh.fan_piece(fan)]);
         if weight == 0.0 {
             return Pull::NONE;
         }
         let length = SMOOTHED_SHARE * size.powf(1.0 / mesh.dimension as f64);
-        let factor = strength.min(STRONGEST) * (mass(fan) / weight) * (size / (length * length));
+        let factor = strength.min(STRONGEST) * (mesh.fan_mass(fan) / weight) * (size / (length * length));
         Pull::new(value_of(&tensors.at(fan).0).map(|part| factor * part))
     };
     (0..mesh.fan_count()).map(|fan| job.check().map(|()| pull(fan))).collect()

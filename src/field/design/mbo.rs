@@ -66,6 +66,12 @@ impl<const N: usize> Pull<N> {
         Self { weight: self.weight + other.weight, force: from_fn(|m| self.force[m] + other.force[m]) }
     }
 
+    /// The sums of two lists of pulls, either of which may be empty.
+    pub fn sums(mut pulls: Vec<Self>, others: Vec<Self>) -> Vec<Self> {
+        pulls.iter_mut().zip(&others).for_each(|(pull, &other)| *pull = pull.plus(other));
+        if pulls.is_empty() { others } else { pulls }
+    }
+
     /// In other coordinates, on a curved surface.
     fn turned(mut self, turn: Turn) -> Self {
         if N == 2 {
@@ -73,6 +79,12 @@ impl<const N: usize> Pull<N> {
             self.force = from_fn(|m| turned[m]);
         }
         self
+    }
+}
+
+impl Pull {
+    pub fn in_plane(Vec3([x, y, _]): Vec3) -> Self {
+        Self::new([x, y])
     }
 }
 

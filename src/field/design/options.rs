@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayView2};
 
 use crate::error::{Ix, Result, Warning, fail};
 use crate::field::Field;
-use crate::geometry::{Frame, Vec3};
+use crate::geometry::{Frame, Polylines, Vec3};
 use crate::mesh::{Complex, Mesh, MeshKind};
 
 /// A constraint that ends further than this sine (about 0.6 degrees) from an axis conflicts with an earlier one.
@@ -21,6 +21,10 @@ pub struct DesignOptions {
     pub(super) crease_angle: Option<f64>,
     pub(super) curvature: f64,
     pub(super) conformal: bool,
+    pub(super) lines: bool,
+    pub(super) guides: Polylines,
+    /// Guides reach at least this share of the side of a square as large as their piece.
+    pub(super) least_reach: f64,
     /// A field to follow, and how strongly.
     follow: Option<(Field, f64)>,
     vertices: Vec<usize>,
@@ -35,6 +39,9 @@ impl Default for DesignOptions {
             crease_angle: None,
             curvature: 0.0,
             conformal: false,
+            lines: false,
+            guides: Polylines::default(),
+            least_reach: 0.0,
             follow: None,
             vertices,
             directions,
@@ -74,7 +81,7 @@ impl DesignOptions {
         Self { follow: Some((field.clone(), strength)), ..self }
     }
 
-    /// What a design with these options changes of its input: a field to follow that is not square is made so.
+    /// What a design with these options changes of its input, on any mesh: a field to follow that is not square is made so.
     pub fn warnings(&self) -> Vec<Warning> {
         self.followed().and_then(|(field, _)| field.warning_of_squaring()).into_iter().collect()
     }
@@ -95,7 +102,29 @@ impl DesignOptions {
         Self { vertices: vertices.to_vec(), directions: directions.to_owned(), ..self }
     }
 
+    /// Lays the first axis along each of these polylines, which run on or near the mesh. They go before the boundary and
+    /// creases, and after constraints. [`design_field_with_warnings`](super::design_field_with_warnings) names those
+    /// that are too far from the mesh to steer it.
+    pub fn guides(self, guides: Polylines) -> Self {
+        Self { guides, ..self }
+    }
+
+    /// Whether the first axis is a line field, as stripes need. It then never changes places with the second, but the
+    /// crosses turn further and may leave the boundary. It is off by default, and for triangles only.
+    pub fn lines(self, lines: bool) -> Self {
+        Self { lines, ..self }
+    }
+
+    /// For waves whose length is this share of the side of a square as large as the mesh.
+    pub(crate) fn least_reach(self, least_reach: f64) -> Self {
+        Self { least_reach, ..self }
+    }
+
     pub(super) fn check(&self, mesh: &Mesh) -> Result<()> {
+        self.guides.check("guides")?;
+        if self.lines && mesh.kind() == MeshKind::Volume {
+            fail!(InvalidArgument, "only fields on triangles can be line fields; leave `lines` off for a volume");
+        }
         if let Some(angle) = self.crease_angle.filter(|angle| !(0.0..=PI).contains(angle)) {
             fail!(InvalidArgument, "the crease angle is {angle}; it must be between 0 and pi, in radians");
         }

@@ -27,7 +27,7 @@ pub(super) fn curvature_pulls(mesh: &Complex, strength: f64, job: &Job) -> Resul
             area += share;
         }
         let force = sum.squared() * (strength.min(STRONGEST) / area);
-        job.check().map(|()| Pull::new([force[0], force[1]]))
+        job.check().map(|()| Pull::in_plane(force))
     };
     (0..mesh.fan_count()).into_par_iter().map(pull).collect()
 }

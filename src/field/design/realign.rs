@@ -1,5 +1,6 @@
 //! Takes a design from a [rounded](crate::mesh::Mesh::rounded) mesh back to the true one, where it must be aligned exactly.
 
+use super::guides::Guided;
 use super::mbo::Orientation;
 use super::{DesignOptions, alignment, volume};
 use crate::error::Result;
@@ -22,7 +23,13 @@ fn is_near(frame: &Frame, other: &Frame, angle: f64) -> bool {
     (0..3).all(|a| (frame.0[a] - other.0[a]).norm() < angle)
 }
 
-pub(super) fn realign(mesh: &Complex, options: &DesignOptions, frames: &mut [Frame], job: &Job) -> Result<()> {
+pub(super) fn realign(
+    mesh: &Complex,
+    options: &DesignOptions,
+    guided: &[Guided],
+    frames: &mut [Frame],
+    job: &Job,
+) -> Result<()> {
     let take = |frame: &mut Frame, exact: Frame| {
         let exact = matched(&exact, frame);
         if is_near(&exact, frame, MOST_TURN) {
@@ -30,11 +37,11 @@ pub(super) fn realign(mesh: &Complex, options: &DesignOptions, frames: &mut [Fra
         }
     };
     if mesh.kind == MeshKind::Volume {
-        for (frame, held) in frames.iter_mut().zip(volume::aligned_frames(mesh, options, job)?) {
+        for (frame, held) in frames.iter_mut().zip(volume::aligned_frames(mesh, options, guided, job)?) {
             take(frame, held.nearest_to(frame));
         }
     } else {
-        let (crosses, _) = alignment::aligned_crosses(mesh, options, &[], job)?;
+        let (crosses, _) = alignment::aligned_crosses(mesh, options, guided, &[], job)?;
         for (frame, cross) in frames.iter_mut().zip(crosses).filter(|(_, cross)| cross.fixed) {
             take(frame, cross_of_z4(cross.value()));
         }

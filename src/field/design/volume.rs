@@ -1,4 +1,4 @@
-//! Octahedral frames in a volume, and their alignment to its boundary and to constraints.
+//! Octahedral frames in a volume, and their alignment to its boundary, to guides and to constraints.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::DesignOptions;
 use super::crosses::{CANCELLED, mean_cross};
+use super::guides::Guided;
 use super::mbo::Orientation;
 use crate::error::Result;
 use crate::field::frames::cross_of_z4;
@@ -115,7 +116,12 @@ impl Orientation<9> for HeldFrame {
 }
 
 /// A frame for each fan, held where `options` align it.
-pub(super) fn aligned_frames(mesh: &Complex, options: &DesignOptions, job: &Job) -> Result<Vec<HeldFrame>> {
+pub(super) fn aligned_frames(
+    mesh: &Complex,
+    options: &DesignOptions,
+    guided: &[Guided],
+    job: &Job,
+) -> Result<Vec<HeldFrame>> {
     let mut frames = vec![HeldFrame::free(); mesh.fan_count()];
     if options.align_boundary {
         let crease_angle = options.crease_angle.unwrap_or(BOUNDARY_CREASE_ANGLE);
@@ -126,6 +132,11 @@ pub(super) fn aligned_frames(mesh: &Complex, options: &DesignOptions, job: &Job)
             }
             job.check()
         })?;
+    }
+    for &Guided { fan, direction, is_nearest } in guided {
+        if is_nearest || frames[fan].hold == Hold::Free {
+            frames[fan] = frames[fan].constrained(direction);
+        }
     }
     options.for_constraints(mesh, |fan, first, second| {
         frames[fan] = match second {

@@ -7,7 +7,7 @@ mod four_corners;
 mod gmsh;
 mod medit;
 mod numbering;
-mod obj;
+pub(super) mod obj;
 mod off;
 mod ply;
 mod polygon;

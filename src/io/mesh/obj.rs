@@ -62,7 +62,7 @@ fn read_statements(source: &Source, call: &mut Option<FileOffset>) -> Result<Mes
 
 /// Whether `line`, which ends with a backslash, goes on with `next`. A name such as `C:\meshes\` ends with one too,
 /// and must not swallow a statement that shapes the mesh.
-fn goes_on(line: &Scanner, next: &Scanner) -> bool {
+pub(in crate::io) fn goes_on(line: &Scanner, next: &Scanner) -> bool {
     let (mut words, is_numeric) = (next.words(), |word: &[u8]| !word[0].is_ascii_alphabetic());
     let Some(first) = words.next().filter(|word| !is_numeric(word)) else { return true };
     let takes_names = line.peek().is_some_and(|statement| !is_among(statement, r"v f fo v\ f\ fo\ \"));
@@ -73,7 +73,7 @@ fn goes_on(line: &Scanner, next: &Scanner) -> bool {
 }
 
 /// The next word, without the backslash that continues a line.
-fn argument<'a>(line: &mut Scanner<'a>) -> Option<&'a [u8]> {
+pub(in crate::io) fn argument<'a>(line: &mut Scanner<'a>) -> Option<&'a [u8]> {
     std::iter::from_fn(|| line.word())
         .map(|word| word.strip_suffix(b"\\").unwrap_or(word))
         .find(|word| !word.is_empty())
@@ -102,7 +102,7 @@ fn read_vertex(line: &mut Scanner, mesh: &mut Builder) -> Result<()> {
 }
 
 /// The 1-based vertex of `v`, `v/vt`, `v//vn` or `v/vt/vn`. A negative one counts back from the `known` so far.
-fn corner(word: &[u8], known: usize, line: &Scanner) -> Result<usize> {
+pub(in crate::io) fn corner(word: &[u8], known: usize, line: &Scanner) -> Result<usize> {
     let vertex = word.split(|&byte| byte == b'/').next().and_then(parse_integer);
     let vertex = vertex.ok_or_else(|| line.unexpected(word, "a vertex index"))?;
     let distance = usize::try_from(vertex.unsigned_abs()).unwrap_or(usize::MAX);

@@ -8,10 +8,10 @@ mod index;
 use std::io::{self, Write};
 use std::path::Path;
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, ArrayView2, s};
 
 use super::scanner::Scanner;
-use super::source::{Source, extension};
+use super::source::{FileOffset, Source, extension};
 use super::write_atomically;
 use crate::error::{Result, Warning};
 use crate::runtime::Runtime;
@@ -62,6 +62,27 @@ pub fn read_handles(path: impl AsRef<Path>, vertex_count: usize) -> Result<Verte
 /// As [`read_handles`], with the memory limit and the progress callback of `runtime`.
 pub fn read_handles_with(path: impl AsRef<Path>, vertex_count: usize, runtime: &Runtime) -> Result<VertexTable> {
     with_grid(path.as_ref(), true, runtime, |grid| grid.handles(vertex_count))
+}
+
+/// The parts of a table between its blank lines, each with the place of its first row.
+pub(super) fn read_blocks(source: &Source) -> Result<Vec<(FileOffset, Array2<f64>)>> {
+    let mut grid = Grid::read(&Scanner::new(source), true)?;
+    let places = grid.places.clone();
+    let values = grid.take(0, grid.index_columns()?);
+    let offset = |row: usize| match places[row] {
+        FileOffset::Text(offset) | FileOffset::Binary(offset) => offset,
+    };
+    let follows_blank = |&row: &usize| has_blank_line(&source.bytes[offset(row - 1)..offset(row)]);
+    let starts: Vec<usize> =
+        [0].into_iter().chain((1..places.len()).filter(follows_blank)).chain([places.len()]).collect();
+    Ok(starts.windows(2).map(|rows| (places[rows[0]], values.slice(s![rows[0]..rows[1], ..]).to_owned())).collect())
+}
+
+/// Whether a whole line of `text` has nothing, or only the separators of a spreadsheet's empty row.
+fn has_blank_line(text: &[u8]) -> bool {
+    let end = if text.contains(&b'\n') { b'\n' } else { b'\r' };
+    let is_blank = |line: &[u8]| line.iter().all(|byte| byte.is_ascii_whitespace() || b",;\"".contains(byte));
+    text.split_inclusive(|&byte| byte == end).any(|line| line.ends_with(&[end]) && is_blank(line))
 }
 
 /// What `interpret` makes of the table in a file. `wide` says that each row must have several numbers.

@@ -66,7 +66,9 @@ impl Pattern {
         }
         let chosen = self.wavelength.is_some() || self.wavelengths.is_some();
         let refines = self.refine || !(chosen || is_volume || self.outputs.wants_table());
-        let field = (!self.field.is_designed()).then(|| self.field.field(&given.mesh, console)).transpose()?;
+        let design = DesignOptions::default().lines(matches!(self.kind, KindName::Stripes) && !is_volume);
+        let on_given = || self.field.field_with(&given.mesh, design.clone(), console);
+        let field = (!self.field.is_designed()).then(on_given).transpose()?;
         // Stretched frames make some waves shorter, and the mesh must draw those.
         let shortening = field.as_ref().map_or(1.0, frameop::Field::least_stretch);
         let mut wavelengths = self.wavelengths(&given, refines, shortening, console)?;
@@ -78,7 +80,7 @@ impl Pattern {
         let field = match (field, &refined) {
             (Some(field), Some((refinement, _))) => refinement.carry_field(&field)?,
             (Some(field), None) => field,
-            (None, _) => self.field.field_with(&model.mesh, curvature, console)?,
+            (None, _) => self.field.field_with(&model.mesh, design.curvature(curvature), console)?,
         };
         if let Some((refinement, _)) = refined.as_ref().filter(|_| self.wavelengths.is_some()) {
             wavelengths = refinement.carry(wavelengths.view())?;
