@@ -4,26 +4,31 @@
 //! and `quad_edits` keep, along with its topology; `invariants` checks that, and `undo` takes edits back. `cuts` add edges,
 //! and `strip` a ring of quads.
 //! `projection` holds a fixed copy to project onto, `sizes` says how fine the mesh should be, and `remesh` makes it so.
+//! A surface with `noise` gets a smooth `stand_in`.
 
 mod cuts;
 mod features;
 mod invariants;
+mod noise;
 mod polygons;
 mod projection;
 mod quad_edits;
 mod remesh;
 mod sizes;
+mod stand_in;
 mod strip;
 #[cfg(test)]
 mod tests;
 mod triangle_edits;
 mod undo;
 
-pub(crate) use features::{PLAINLY_SHARP, mark_features};
+pub(crate) use features::{PLAINLY_SHARP, leave_out_details, mark_features};
+pub(crate) use noise::is_noisy;
 pub(crate) use polygons::{NONE, Part, Quads, Triangles, Vertex, direction, edge_key, sorted};
 pub(crate) use projection::Reference;
 pub(crate) use quad_edits::Edit;
 pub(crate) use remesh::remesh;
 pub(crate) use sizes::{Sizing, Spot, count_by_area, wanted_sizes};
+pub(crate) use stand_in::smooth_noise;
 pub(crate) use triangle_edits::Wedges;
 pub(crate) use undo::{Editor, Mark};

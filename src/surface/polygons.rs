@@ -57,6 +57,8 @@ pub(crate) struct Face<const N: usize> {
     /// Counter-clockwise; all `NONE` once the face is removed.
     pub corners: [usize; N],
     pub patch: usize,
+    /// If it is part of a detail that is left out, the face nearby that stands for it. Otherwise `NONE`.
+    pub host: usize,
 }
 
 #[derive(Clone, Default)]
@@ -92,7 +94,7 @@ impl<const N: usize> Polygons<N> {
     }
 
     pub fn add_face(&mut self, corners: [usize; N], patch: usize) -> usize {
-        self.faces.push(Face { corners: [NONE; N], patch });
+        self.faces.push(Face { corners: [NONE; N], patch, host: NONE });
         self.set_face(self.faces.len() - 1, corners);
         self.faces.len() - 1
     }
@@ -126,6 +128,10 @@ impl<const N: usize> Polygons<N> {
 
     pub fn has_face(&self, face: usize) -> bool {
         self.faces[face].corners[0] != NONE
+    }
+
+    pub fn host_or_self(&self, face: usize) -> usize {
+        if self.faces[face].host == NONE { face } else { self.faces[face].host }
     }
 
     pub fn has_vertex(&self, v: usize) -> bool {
@@ -212,6 +218,11 @@ impl<const N: usize> Polygons<N> {
     pub fn area_vector(&self, face: usize) -> Vec3 {
         let p = self.points(face);
         (p[2] - p[0]).cross(p[3 % N] - p[1]) * 0.5
+    }
+
+    /// The mean of a face's corners.
+    pub fn centre(&self, face: usize) -> Vec3 {
+        self.points(face).into_iter().sum::<Vec3>() * (1.0 / N as f64)
     }
 
     /// The angle of `face` at its corner `v`.

@@ -2,7 +2,9 @@
 
 use super::polygons::{NONE, Part, Polygons, Triangles, Vertex, direction};
 use super::sizes::Sizing;
+use crate::error::Result;
 use crate::geometry::{Bvh, Item, Nearest, Strain, Stretch, Vec3, barycentric, nearest_on_simplex};
+use crate::runtime::Job;
 
 /// How much a triangle's own normal counts in its evened one, where each of its corners' counts 1.
 const OWN_NORMAL: f64 = 1.5;
@@ -28,15 +30,45 @@ pub(crate) struct Reference {
 
 impl Reference {
     pub fn new(mesh: &Triangles) -> Self {
+        Self::described_by(mesh, mesh, |_, origin| origin)
+    }
+
+    /// For a `stand_in` of `input`, whose reference this is. It has the input's curves, faces, strains and sizes.
+    pub fn for_stand_in(&self, stand_in: &Triangles, input: &Triangles) -> Self {
+        let describe = |face, origin| Origin { face: self.origin_under(stand_in, face, &origin).face, ..origin };
+        Self::described_by(stand_in, input, describe)
+            .with_strains(self.strains.clone())
+            .with_sizing(self.sizing.clone())
+    }
+
+    /// For the noisy `input` that this surface stands in for. Its triangles get the normals of this one.
+    pub fn for_noisy(&self, input: &Triangles) -> Self {
+        let describe = |face, origin| Origin { normal: self.origin_under(input, face, &origin).normal, ..origin };
+        Self::described_by(input, input, describe).with_strains(self.strains.clone()).with_sizing(self.sizing.clone())
+    }
+
+    /// What is kept with the triangle that is nearest to a `face` of another mesh, which has its `own` origin.
+    fn origin_under(&self, mesh: &Triangles, face: usize, own: &Origin) -> &Origin {
+        let (patch, centre) = (mesh.faces[face].patch, mesh.centre(face));
+        let foot = self.foot(patch, centre, own.normal, NONE, FAR_SIDE * mesh.area_vector(face).norm().sqrt());
+        &self.patches[patch].items()[foot.item].data
+    }
+
+    /// With the patches of `mesh`, the curves of `outlined`, and what `describe` makes of each face's origin.
+    fn described_by(mesh: &Triangles, outlined: &Triangles, describe: impl Fn(usize, Origin) -> Origin) -> Self {
         let wedges = mesh.wedges();
-        let triangles = mesh.live_faces().map(|face| {
+        // Details that are left out are not projected onto, unless a patch has nothing else.
+        let mut has_plain_face = vec![false; outlined.faces.len()];
+        mesh.faces.iter().for_each(|face| has_plain_face[face.patch] |= face.host == NONE);
+        let is_used = |&face: &usize| mesh.faces[face].host == NONE || !has_plain_face[mesh.faces[face].patch];
+        let triangles = mesh.live_faces().filter(is_used).map(|face| {
             let around: Vec3 = wedges.of_corner[face].iter().map(|&wedge| wedges.normals[wedge]).sum();
             let normal = direction(around + direction(mesh.area_vector(face)) * OWN_NORMAL);
-            (mesh.faces[face].patch, Item { corners: mesh.points(face), data: Origin { normal, face } })
+            (mesh.faces[face].patch, Item { corners: mesh.points(face), data: describe(face, Origin { normal, face }) })
         });
-        let segments = mesh.edges().filter_map(|[a, b]| {
+        let segments = outlined.edges().filter_map(|[a, b]| {
             let data = Origin { normal: Vec3::ZERO, face: NONE };
-            Some((mesh.curve(a, b)?, Item { corners: [a, b, b].map(|v| mesh.point(v)), data }))
+            Some((outlined.curve(a, b)?, Item { corners: [a, b, b].map(|v| outlined.point(v)), data }))
         });
         let mut patches = trees(triangles);
         if mesh.is_full_of_needles() {
@@ -123,6 +155,15 @@ impl Reference {
         };
         let foot = search(tree, target, facing, vertex.near, FAR_SIDE * vertex.size);
         (vertex.point, vertex.near) = (foot.point, foot.item);
+    }
+
+    /// Moves the vertices of a `mesh` that lies on another surface to this one.
+    pub fn adopt<const N: usize>(&self, mesh: &mut Polygons<N>, job: &Job) -> Result<()> {
+        mesh.move_vertices(job, |mesh, v| {
+            let mut vertex = Vertex { near: NONE, drawn: Vec3::ZERO, ..mesh.vertices[v] };
+            self.project(&mut vertex, mesh.point(v), mesh.normal(v));
+            vertex
+        })
     }
 
     /// The nearest point of a patch, where triangles that look away from `facing` count as `handicap` further.

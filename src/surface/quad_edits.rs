@@ -35,11 +35,6 @@ impl Quads {
         })
     }
 
-    /// The mean of a quad's corners.
-    pub fn centre(&self, face: usize) -> Vec3 {
-        self.points(face).into_iter().sum::<Vec3>() * 0.25
-    }
-
     /// Whether `v` is free and has just so many quads.
     pub fn is_free_with(&self, v: usize, quads: usize) -> bool {
         self.vertices[v].is_free() && self.around[v].len() == quads
@@ -131,7 +126,7 @@ impl Editor<'_> {
     }
 
     fn inset(&mut self, face: usize) {
-        let Face { corners, patch } = self.mesh.faces[face];
+        let Face { corners, patch, .. } = self.mesh.faces[face];
         let centre = self.mesh.centre(face);
         let inner = corners.map(|v| {
             let share = if self.mesh.angle(face, v) > WIDE_CORNER { INSET_AT_WIDE_CORNER } else { INSET };

@@ -100,7 +100,7 @@ fn split_long(mesh: &mut Triangles, reference: &Reference, least_size: f64, job:
 }
 
 /// Collapses short edges, the shortest first.
-fn collapse_short(mesh: &mut Triangles, job: &Job) -> Result<usize> {
+pub(super) fn collapse_short(mesh: &mut Triangles, job: &Job) -> Result<usize> {
     let shares = mesh.edges().map(|[a, b]| (mesh.length(a, b) / ideal(mesh, a, b), a, b));
     let mut short: Vec<_> = shares.filter(|edge| edge.0 < SHORT).collect();
     short.par_sort_by(|x, y| x.0.total_cmp(&y.0));
@@ -153,7 +153,7 @@ fn longest_after_collapse(mesh: &Triangles, gone: usize, kept: usize) -> Option<
     is_near.then_some(after)
 }
 
-fn flip_to_delaunay(mesh: &mut Triangles, job: &Job) -> Result<()> {
+pub(super) fn flip_to_delaunay(mesh: &mut Triangles, job: &Job) -> Result<()> {
     let mut edges: Vec<[usize; 2]> = mesh.edges().collect();
     let mut allowance = FLIPS_PER_EDGE * edges.len();
     while let Some([a, b]) = edges.pop() {

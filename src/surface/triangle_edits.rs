@@ -82,6 +82,24 @@ impl Triangles {
         }
     }
 
+    /// Cuts along a loop of three edges between free vertices, and closes each side with a triangle.
+    pub fn cut_and_cap(&mut self, neck: [usize; 3]) {
+        let left_faces = [0, 1, 2].map(|k| {
+            let [v, next, last] = [0, 1, 2].map(|step| neck[(k + step) % 3]);
+            let turn = |&face: &usize| Some(self.from(face, v)[2]).filter(|&end| end != last);
+            std::iter::successors(self.left_of(v, next), |face| self.left_of(v, turn(face)?)).collect::<Vec<_>>()
+        });
+        let patch = self.faces[left_faces[0][0]].patch;
+        let [a, b, c] = neck.map(|v| self.add_vertex(self.vertices[v]));
+        for ((old, new), faces) in neck.into_iter().zip([a, b, c]).zip(left_faces) {
+            for face in faces {
+                self.set_face(face, self.faces[face].corners.map(|v| if v == old { new } else { v }));
+            }
+        }
+        self.add_face(neck, patch);
+        self.add_face([a, c, b], patch);
+    }
+
     pub fn wedges(&self) -> Wedges {
         let mut of_corner: Vec<[usize; 3]> = self.faces.iter().map(|face| face.corners).collect();
         let mut vertex: Vec<usize> = (0..self.vertices.len()).collect();

@@ -8,7 +8,7 @@ use super::quota::Quota;
 use super::retries::{Effort, Outcome, best_attempt};
 use crate::error::Result;
 use crate::runtime::Job;
-use crate::surface::{Part, Triangles, mark_features, sorted};
+use crate::surface::{Part, Triangles, leave_out_details, mark_features, sorted};
 
 /// There is always room for the corners of a box, and for so many more for each quad.
 const CORNERS_OF_BOX: f64 = 8.0;
@@ -30,7 +30,7 @@ pub(super) fn mesh_piece(
         best_attempt(input, controls, quota, (corners as f64, effort), options, &report, job)
     };
     let (mut outcome, lost) = with_most_creases(input, options.crease_angle, quota.count, controls, cover)?;
-    outcome.lost = lost;
+    outcome.lost.extend(lost.into_iter().map(|v| input.point(v)));
     report(1.0)?;
     Ok(outcome)
 }
@@ -51,7 +51,8 @@ fn with_most_creases(
     };
     let room = |per_quad: f64| (CORNERS_OF_BOX + per_quad * count) as usize;
     let corners = |mesh: &Triangles| sorted(mesh.live_vertices().filter(|&v| mesh.vertices[v].part == Part::Corner));
-    let too_small = mark(input, crease_angle, usize::MAX);
+    let mut too_small = leave_out_details(input, crease_angle, count, &controls.sizing, &controls.kept);
+    too_small.extend(mark(input, crease_angle, usize::MAX));
     let all = corners(input);
     // Creases that were asked for are kept at any cost.
     if crease_angle.is_some() || all.len() <= room(ROOM_PER_QUAD) {

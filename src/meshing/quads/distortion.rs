@@ -20,7 +20,7 @@ const BARRIER: f64 = 20.0;
 /// The cost of a side that is `e` times as long as the next.
 const STRETCH: f64 = 0.04;
 /// Stretch counts up to this, so that the narrow quads on the edge of a thin plate are not taken for folds.
-const MOST_STRETCH: f64 = 25.0;
+const MOST_STRETCH: f64 = 8.0;
 /// A quad cuts through the input when the cosine between their normals is less than this, about 53 degrees.
 const TILTED: f64 = 0.6;
 /// The weight of that, by which a quad at right angles to the input is bad.

@@ -19,7 +19,7 @@ const TOO_MANY: f64 = 0.9;
 /// They get at most this share of the quads.
 const MOST_FOR_RINGS: f64 = 0.4;
 
-/// The quads of `input`, and the surface that they lie on. `report` hears how much is done.
+/// The quads of `input`. `report` hears how much is done.
 pub(super) fn fitted_quads(
     input: &mut Triangles,
     controls: &Controls,
@@ -27,26 +27,25 @@ pub(super) fn fitted_quads(
     quota: Quota,
     report: &dyn Fn(f64) -> Result<()>,
     job: &Job,
-) -> Result<(Outcome, Reference)> {
+) -> Result<Outcome> {
     let mut with_rings = |quota: Quota, report: &dyn Fn(f64) -> Result<()>| -> Result<_> {
         let mut outcome = mesh_piece(input, controls, quota, request.options, report, job)?;
-        let reference = Reference::new(input).with_strains(controls.strains().to_vec());
         let before = outcome.quads.faces.len();
-        ring_loops(&mut outcome.quads, input, controls, &reference, job)?;
-        request.mirrors.axes().try_for_each(|axis| clear_plane(&mut outcome.quads, axis, &reference))?;
+        ring_loops(&mut outcome.quads, input, controls, &outcome.reference, job)?;
+        request.mirrors.axes().try_for_each(|axis| clear_plane(&mut outcome.quads, axis, &outcome.reference))?;
         let added = (outcome.quads.faces.len() - before) as f64;
-        Ok((outcome, reference, added))
+        Ok((outcome, added))
     };
-    let (mut outcome, mut reference, added) = with_rings(quota, report)?;
+    let (mut outcome, added) = with_rings(quota, report)?;
     let miss = quota.miss(&outcome.quads);
     if added > 0.0 && outcome.quads.faces.len() as f64 > quota.count && miss > TOO_MANY * COUNT_TOLERANCE {
         let fewer = Quota { count: quota.count - added.min(MOST_FOR_RINGS * quota.count), ..quota };
-        (outcome, reference, _) = with_rings(fewer, &|_| report(1.0))?;
+        (outcome, _) = with_rings(fewer, &|_| report(1.0))?;
     }
     if let Some(edges) = &controls.stairs {
-        put_back_on_stairs(&mut outcome.quads, (input, controls), edges, request, &reference);
+        put_back_on_stairs(&mut outcome.quads, (input, controls), edges, request, &outcome.reference);
     }
-    Ok((outcome, reference))
+    Ok(outcome)
 }
 
 /// Moves the vertices of straightened borders to the nearest of the caller's `edges`, unless that folds a quad.

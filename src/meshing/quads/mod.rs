@@ -11,6 +11,7 @@
 //! 3. `grid` lays the wave over them, and `extract` merges them into quads. `scale` repeats both to meet the count.
 //! 4. `mend` and `pairs` edit the quads where their `distortion` or `valence` is bad, and keep what has a `gain`.
 //! 5. `relax` improves their shapes, and `reach` draws them out to tips.
+//! 6. `unfold` mends the folds that are left, where they are.
 //!
 //! Last, `fitting` gives loops and planes of symmetry the `rings` of quads that they need.
 
@@ -28,6 +29,7 @@ mod options;
 mod output;
 mod pairs;
 mod pieces;
+mod pinches;
 mod pipeline;
 mod quota;
 mod reach;
@@ -38,6 +40,7 @@ mod scale;
 mod shortfalls;
 mod spacing;
 mod tangles;
+mod unfold;
 mod valence;
 
 use ndarray::{Array1, Array2, ArrayView2};
@@ -150,17 +153,23 @@ pub fn quad_mesh(
             }
             job.check_memory("the quad mesh", 0, (BYTES_PER_QUAD * count * aspect) as usize)?;
         }
-        assemble(&mesh, &request, warnings, job)
+        assemble(&mesh, triangles, &request, warnings, job)
     })
 }
 
-fn assemble(mesh: &Mesh, request: &Request<'_>, mut warnings: Vec<Warning>, job: &Job) -> Result<QuadMesh> {
+fn assemble(
+    mesh: &Mesh,
+    triangles: ArrayView2<'_, usize>,
+    request: &Request<'_>,
+    mut warnings: Vec<Warning>,
+    job: &Job,
+) -> Result<QuadMesh> {
     let (complex, mirrors) = (mesh.complex(), &request.mirrors);
     // The mesh's warnings of these two kinds speak of the operator, and `pieces` has its own.
     let is_passed_on =
         |warning: &&Warning| !matches!(warning.kind(), WarningKind::Disconnected | WarningKind::NonManifold);
     warnings.splice(0..0, mesh.warnings().iter().filter(is_passed_on).cloned());
-    let pieces = pieces(complex, job, &mut warnings)?;
+    let pieces = pieces(complex, triangles, job, &mut warnings)?;
     pieces.iter().try_for_each(|piece| tangles::check_untangled(complex, piece, job))?;
     let mut pieces = request.apply(pieces, &mut warnings, job)?;
     // The small pieces come first, so that the large ones can make up for their counts.
@@ -171,13 +180,13 @@ fn assemble(mesh: &Mesh, request: &Request<'_>, mut warnings: Vec<Warning>, job:
     for ((mut piece, controls), share) in pieces.into_iter().zip(shares) {
         let quota = Quota::new(share, total - done, request.count / mirrors.copies() - output.len() as f64);
         let report = |part: f64| job.report(PHASE, (done + part * share) / total);
-        let (outcome, reference) = fitted_quads(&mut piece.mesh, &controls, request, quota, &report, job)?;
-        if outcome.quads.topology() != piece.mesh.topology() {
+        let outcome = fitted_quads(&mut piece.mesh, &controls, request, quota, &report, job)?;
+        if !outcome.has_topology_of(&piece.mesh) {
             let element = Ix(complex.element(piece.cells[0]));
             fail!(NotConverged, "the piece with element {element} lost its topology; try another seed or count");
         }
         shortfalls.add(&piece.mesh, &outcome, job)?;
-        output.add(&piece, &controls, &outcome.quads, &reference, job)?;
+        output.add(&piece, &controls, &outcome.quads, &outcome.reference, job)?;
         done += share;
     }
     if !mirrors.is_empty() {

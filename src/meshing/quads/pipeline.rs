@@ -1,5 +1,7 @@
 //! One attempt at the quads of a piece, from its triangles to the last polish.
 
+use std::rc::Rc;
+
 use super::controls::Controls;
 use super::crosses::bearings;
 use super::distortion::{BAD, distortion};
@@ -7,13 +9,14 @@ use super::mend::{Faults, mend};
 use super::pairs::cancel_pairs;
 use super::quota::Quota;
 use super::reach::reach_out;
-use super::relax::{polish, relax};
+use super::relax::{polish, relax, search_around};
 use super::scale::best_grid;
 use super::spacing::spacings;
+use super::unfold::unfold;
 use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::runtime::Job;
-use crate::surface::{Quads, Reference, Spot, Triangles, count_by_area, remesh, sorted};
+use crate::surface::{Quads, Reference, Spot, Triangles, count_by_area, is_noisy, remesh, smooth_noise, sorted};
 
 /// The sweeps before mending: enough that quads which are only out of place do not look bad.
 const FIRST_SWEEPS: usize = 3;
@@ -33,6 +36,9 @@ const RELEASE_ROUND: usize = 6;
 /// What is still bad after these rounds is mended again, which leaves a few more to polish the result.
 const MENDING_ROUNDS: [usize; 2] = [6, 11];
 
+/// The steps by which vertices look for their places on a noisy input, as shares of their edges.
+const LANDING_STEPS: [f64; 6] = [0.25, 0.15, 0.1, 0.06, 0.04, 0.02];
+
 /// What differs from one attempt to the next.
 pub(super) struct Attempt<'a> {
     pub quota: Quota,
@@ -44,23 +50,46 @@ pub(super) struct Attempt<'a> {
 pub(super) struct Pipeline<'a> {
     /// With its features marked.
     input: &'a Triangles,
-    reference: &'a Reference,
     controls: &'a Controls,
-    /// Even triangles on the input. Each attempt starts from those of the last, which are nearly right.
+    /// What the quads end on.
+    pub reference: Rc<Reference>,
+    /// What they are laid out on, if the input is too noisy for that.
+    stand_in: Option<Reference>,
+    /// Where the input has handles that the stand-in lacks.
+    pub cut_handles: Vec<Vec3>,
+    /// Even triangles on the input or its stand-in. Each attempt starts from those of the last, which are nearly right.
     working: Triangles,
 }
 
 impl<'a> Pipeline<'a> {
-    pub fn new(input: &'a Triangles, reference: &'a Reference, controls: &'a Controls) -> Self {
-        Self { input, reference, controls, working: input.clone() }
+    /// For attempts at about `count` quads.
+    pub fn new(input: &'a Triangles, controls: &'a Controls, count: f64, job: &Job) -> Result<Self> {
+        let mut reference =
+            Reference::new(input).with_strains(controls.strains().to_vec()).with_sizing(controls.sizing.clone());
+        let (mut working, mut stand_in, mut cut_handles) = (input.clone(), None, Vec::new());
+        if is_noisy(input, (input.area() / count).sqrt()) {
+            remesh(&mut working, &reference, count, &[], job)?;
+            cut_handles = smooth_noise(&mut working, &reference, count, job)?;
+            let smooth = reference.for_stand_in(&working, input);
+            smooth.adopt(&mut working, job)?;
+            reference = smooth.for_noisy(input);
+            stand_in = Some(smooth);
+        }
+        Ok(Self { input, controls, reference: Rc::new(reference), stand_in, cut_handles, working })
     }
 
-    /// `report` hears what share of the usual time has passed.
-    pub fn run(&mut self, attempt: Attempt<'_>, report: &dyn Fn(f64) -> Result<()>, job: &Job) -> Result<Quads> {
-        let reference = self.reference;
+    /// Returns the quads, and the points of creases that they had to leave. `report` hears what share of the usual
+    /// time has passed.
+    pub fn run(
+        &mut self,
+        attempt: Attempt<'_>,
+        report: &dyn Fn(f64) -> Result<()>,
+        job: &Job,
+    ) -> Result<(Quads, Vec<Vec3>)> {
+        let reference = self.stand_in.as_ref().unwrap_or(&self.reference);
         report(0.05)?;
         let count = count_by_area(self.input, reference.sizing(), attempt.quota.count);
-        self.remesh(count, attempt.spots, job)?;
+        remesh_for_quads(&mut self.working, reference, count, attempt.spots, job)?;
         let working = &self.working;
         report(0.25)?;
         let bearings = bearings(working, reference, self.input, self.controls, job)?;
@@ -86,18 +115,41 @@ impl<'a> Pipeline<'a> {
         }
         relax(&mut quads, reference, SWEEPS_PER_PULL, job)?;
         finish(&mut quads, reference, job)?;
+        if self.stand_in.is_some() {
+            land(&mut quads, &self.reference, job)?;
+        }
+        let fixed = sorted(self.controls.kept.iter().filter_map(|&[a, b]| self.input.curve(a, b)));
+        let left = unfold(&mut quads, &self.reference, &fixed, job)?;
         debug_assert_eq!(quads.check(), Ok(()));
-        Ok(quads)
+        Ok((quads, left))
     }
+}
 
-    /// Makes the working mesh fine enough for the short sides of `count` quads, and gives its vertices their mean size.
-    fn remesh(&mut self, count: f64, spots: &[Spot], job: &Job) -> Result<()> {
-        let aspect = self.reference.most_aspect();
-        let spots: Vec<Spot> = spots.iter().map(|spot| Spot { size: spot.size / aspect.sqrt(), ..*spot }).collect();
-        remesh(&mut self.working, self.reference, count * aspect, &spots, job)?;
-        self.working.vertices.iter_mut().for_each(|vertex| vertex.size *= aspect.sqrt());
-        Ok(())
+/// Makes `working` fine enough for the short sides of `count` quads, and gives its vertices their mean size.
+fn remesh_for_quads(
+    working: &mut Triangles,
+    reference: &Reference,
+    count: f64,
+    spots: &[Spot],
+    job: &Job,
+) -> Result<()> {
+    let aspect = reference.most_aspect();
+    let spots: Vec<Spot> = spots.iter().map(|spot| Spot { size: spot.size / aspect.sqrt(), ..*spot }).collect();
+    remesh(working, reference, count * aspect, &spots, job)?;
+    working.vertices.iter_mut().for_each(|vertex| vertex.size *= aspect.sqrt());
+    Ok(())
+}
+
+/// Takes the vertices from a stand-in to the noisy input, and finds them the places there that suit their quads.
+fn land(quads: &mut Quads, reference: &Reference, job: &Job) -> Result<()> {
+    reference.adopt(quads, job)?;
+    for step in LANDING_STEPS {
+        for v in 0..quads.vertices.len() {
+            job.check()?;
+            search_around(quads, reference, v, step);
+        }
     }
+    Ok(())
 }
 
 /// Polishes the vertices of the poorer quads, and mends once more those that stay bad.

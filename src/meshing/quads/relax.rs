@@ -3,13 +3,13 @@
 //! Relaxing draws each vertex toward the rectangles that fit its quads best. It is quick, but cannot undo a fold.
 //! Polishing is a pattern search on the quads' true cost, for the few vertices that need it.
 
-use std::f64::consts::SQRT_2;
+use std::f64::consts::{SQRT_2, TAU};
 
 use super::distortion::{TINY, distortion_of, facing, stretch};
 use crate::error::Result;
 use crate::geometry::{Stretch, Vec3};
 use crate::runtime::Job;
-use crate::surface::{Part, Quads, Reference, direction};
+use crate::surface::{NONE, Part, Quads, Reference, Vertex, direction};
 
 /// How far a quad's ideal is from the nearest rectangle, toward the nearest square. More would undo the spacing.
 const SQUARENESS: f64 = 0.2;
@@ -40,6 +40,8 @@ const SEARCH_STEPS: usize = 5;
 const STEP_DIVISOR: f64 = 3.0;
 /// The shares of the move that are tried on the input itself, which curves away from the plane of the search.
 const MOVE_SHARES: [f64; 2] = [1.0, 0.4];
+/// The directions in which a search on the input looks.
+const SEARCH_DIRECTIONS: usize = 6;
 /// An edge shorter than this share of the size is crowded. Shapes alone would let a folded quad shrink to nothing.
 const CROWDED: f64 = 0.3;
 /// The cost of an edge of half that length, and the factor of shortness beyond which it grows no more. Together they
@@ -140,29 +142,53 @@ fn allowed(mesh: &Quads, v: usize, step: Vec3, normal: Vec3) -> Vec3 {
     }
 }
 
+/// The quads at a vertex, as they bear on where it should be.
+struct Star {
+    /// Each quad's corners from the vertex on, and the input's normal and stretch there.
+    quads: Vec<([Vec3; 4], Vec3, Option<Stretch>)>,
+    size: f64,
+    normal: Vec3,
+    mean_edge: f64,
+}
+
+impl Star {
+    fn new(mesh: &Quads, reference: &Reference, v: usize) -> Self {
+        let quad = |&face: &usize| {
+            let points = mesh.from(face, v).map(|corner| mesh.point(corner));
+            (points, facing(mesh, reference, face), stretch(mesh, reference, face))
+        };
+        let quads: Vec<_> = mesh.around[v].iter().map(quad).collect();
+        let normal = direction(quads.iter().map(|&(_, facing, _)| facing).sum());
+        let edges: f64 = quads.iter().map(|(corners, ..)| (corners[1] - corners[0]).norm()).sum();
+        Self { size: mesh.vertices[v].size, normal, mean_edge: edges / quads.len() as f64, quads }
+    }
+
+    /// With the vertex at `point`.
+    fn cost(&self, point: Vec3) -> f64 {
+        let mut sum = 0.0;
+        for &([_, q, r, s], facing, ref stretch) in &self.quads {
+            let edge = stretch.as_ref().map_or(q - point, |stretch| stretch.undo(q - point));
+            let crowding = (CROWDED * self.size / edge.norm()).clamp(1.0, MOST_CROWDING) - 1.0;
+            sum += distortion_of([point, q, r, s], facing, stretch.as_ref()).cost + CROWDING * crowding;
+        }
+        sum
+    }
+
+    /// The one of `others` that costs least, if that is less than at the `start`.
+    fn best(&self, start: Vertex, others: impl Iterator<Item = Vertex>) -> Vertex {
+        let costs = std::iter::once(start).chain(others).map(|vertex| (self.cost(vertex.point), vertex));
+        costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(start, |(_, vertex)| vertex)
+    }
+}
+
 /// Moves `v` to where its quads cost less, by trying steps in a few directions. This also unfolds them.
 pub(super) fn polish(mesh: &mut Quads, reference: &Reference, v: usize) {
     let start = mesh.vertices[v];
     if start.part == Part::Corner {
         return;
     }
-    // Each quad's corners from `v` on, and the input's normal and stretch there.
-    let quad = |&face: &usize| {
-        let points = mesh.from(face, v).map(|corner| mesh.point(corner));
-        (points, facing(mesh, reference, face), stretch(mesh, reference, face))
-    };
-    let quads: Vec<([Vec3; 4], Vec3, Option<Stretch>)> = mesh.around[v].iter().map(quad).collect();
-    let cost = |point: Vec3| {
-        let mut sum = 0.0;
-        for &([_, q, r, s], facing, ref stretch) in &quads {
-            let edge = stretch.as_ref().map_or(q - point, |stretch| stretch.undo(q - point));
-            let crowding = (CROWDED * start.size / edge.norm()).clamp(1.0, MOST_CROWDING) - 1.0;
-            sum += distortion_of([point, q, r, s], facing, stretch.as_ref()).cost + CROWDING * crowding;
-        }
-        sum
-    };
-
-    let normal = direction(quads.iter().map(|&(_, facing, _)| facing).sum());
+    let star = Star::new(mesh, reference, v);
+    let normal = star.normal;
     let directions: &[Vec3] = if start.is_free() {
         let first = normal.perpendicular();
         &[first, -first, normal.cross(first), first.cross(normal)]
@@ -170,21 +196,59 @@ pub(super) fn polish(mesh: &mut Quads, reference: &Reference, v: usize) {
         let along = direction(mesh.point(mesh.along_curve(v)[0]) - start.point);
         &[along, -along]
     };
-    let edges: f64 = quads.iter().map(|(corners, ..)| (corners[1] - start.point).norm()).sum();
-    let first_step = FIRST_STEP * edges / quads.len() as f64;
-    let before = cost(start.point);
-    let Some(best) = pattern_search(|offset| cost(start.point + offset), before, directions, first_step) else {
-        return;
-    };
+    let before = star.cost(start.point);
+    let cost = |offset: Vec3| star.cost(start.point + offset);
+    let Some(best) = pattern_search(cost, before, directions, FIRST_STEP * star.mean_edge) else { return };
 
     for share in MOVE_SHARES {
         let mut vertex = start;
         reference.project(&mut vertex, start.point + allowed(mesh, v, best * share, normal), normal);
-        if cost(vertex.point) < before {
+        if star.cost(vertex.point) < before {
             mesh.vertices[v] = vertex;
             return;
         }
     }
+}
+
+/// Moves `v` to the best of a few points of the input that are this `share` of its edges away, if that is better.
+/// It is slower than polishing, but is not misled where the input is far from flat.
+pub(super) fn search_around(mesh: &mut Quads, reference: &Reference, v: usize, share: f64) {
+    let start = mesh.vertices[v];
+    if start.part == Part::Corner || !mesh.has_vertex(v) {
+        return;
+    }
+    let star = Star::new(mesh, reference, v);
+    let steps: Vec<Vec3> = if start.is_free() {
+        circle(star.normal, share * star.mean_edge).collect()
+    } else {
+        mesh.along_curve(v).map(|end| (mesh.point(end) - start.point) * share).to_vec()
+    };
+    let moved = |step: Vec3| {
+        let mut vertex = start;
+        reference.project(&mut vertex, start.point + step, star.normal);
+        vertex
+    };
+    mesh.vertices[v] = star.best(start, steps.into_iter().map(moved));
+}
+
+/// The same for a vertex on a curve or corner, which may leave it for any patch around. It then stays where it is put.
+pub(super) fn search_off_curve(mesh: &mut Quads, reference: &Reference, v: usize, share: f64) {
+    let (start, star) = (mesh.vertices[v], Star::new(mesh, reference, v));
+    let mut moved = Vec::new();
+    for (&face, &(_, facing, _)) in mesh.around[v].iter().zip(&star.quads) {
+        for step in circle(facing, share * star.mean_edge) {
+            let point = reference.foot(mesh.faces[face].patch, start.point + step, Vec3::ZERO, NONE, 0.0).point;
+            moved.push(Vertex { point, part: Part::Corner, ..start });
+        }
+    }
+    mesh.vertices[v] = star.best(start, moved.into_iter());
+}
+
+/// Steps of one `length` in all directions across a `normal`.
+fn circle(normal: Vec3, length: f64) -> impl Iterator<Item = Vec3> {
+    let first = normal.perpendicular() * length;
+    let turns = (0..SEARCH_DIRECTIONS).map(|k| (TAU * k as f64 / SEARCH_DIRECTIONS as f64).sin_cos());
+    turns.map(move |(sin, cos)| first * cos + normal.cross(first) * sin)
 }
 
 /// An offset that costs less than `at_zero`, if steps along `directions` find one.

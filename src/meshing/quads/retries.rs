@@ -1,20 +1,25 @@
 //! The policy for one piece: when the result of the `pipeline` will do, and what changes for another attempt.
 //!
-//! A further attempt has another seed, smaller quads where the last one folded, and more of them if they were scarce.
+//! The pipeline mends folds where they are, so a further attempt is rare, except on a piece of very few quads.
+//! It has another seed, smaller quads where the last one folded, and more of them if they were scarce.
+
+use std::rc::Rc;
 
 use super::controls::Controls;
-use super::distortion::distortion;
 use super::options::QuadOptions;
 use super::pipeline::{Attempt, Pipeline};
 use super::quota::{COUNT_TOLERANCE, Quota};
+use super::unfold::folds;
 use super::valence::count_irregular;
 use crate::error::Result;
-use crate::geometry::noise;
+use crate::geometry::{Vec3, noise};
 use crate::runtime::Job;
 use crate::surface::{Quads, Reference, Spot, Triangles};
 
-/// Each attempt takes as long as the first, so this bounds the time of a piece that cannot be meshed well.
+/// Each attempt takes as long as the first, so a piece of more than so many quads gets fewer.
 const MOST_ATTEMPTS: usize = 5;
+const LARGE_PIECE: f64 = 1000.0;
+const ATTEMPTS_FOR_LARGE_PIECE: usize = 2;
 /// A count that is missed without folds gets so many attempts.
 const ATTEMPTS_FOR_COUNT: usize = 3;
 /// A trial gets so many attempts, and only one if that has more folds than chance would give.
@@ -52,10 +57,14 @@ pub(super) enum Effort {
 /// A piece's quads, and what is wrong with them.
 pub(super) struct Outcome {
     pub quads: Quads,
+    /// What they lie on.
+    pub reference: Rc<Reference>,
     /// Where the folded quads are.
     pub folds: Vec<Spot>,
-    /// The vertices of the input whose corners or creases the quads lack.
-    pub lost: Vec<usize>,
+    /// The points of corners and creases that the quads lack.
+    pub lost: Vec<Vec3>,
+    /// Where the input has handles that are only noise, and that the quads lack.
+    pub cut_handles: Vec<Vec3>,
     /// The number of folds, and less than one more for a missed count.
     faults: f64,
 }
@@ -75,17 +84,17 @@ pub(super) fn best_attempt(
     // Other pieces can make up for the count of this one.
     let is_flexible = quota.slack > 0.0;
 
-    let reference =
-        Reference::new(input).with_strains(controls.strains().to_vec()).with_sizing(controls.sizing.clone());
-    let mut pipeline = Pipeline::new(input, &reference, controls);
+    let mut pipeline = Pipeline::new(input, controls, quota.count, job)?;
     let mut spots = Vec::new();
     let mut best: Option<Outcome> = None;
-    for number in 0..MOST_ATTEMPTS {
+    let attempts = if quota.count > LARGE_PIECE { ATTEMPTS_FOR_LARGE_PIECE } else { MOST_ATTEMPTS };
+    for number in 0..attempts {
         let is_retry = number > 0;
         let bar_left = (1.0 - PROGRESS_SHARE).powi(number as i32);
         let report = |done: f64| report(1.0 - bar_left * (1.0 - PROGRESS_SHARE * done));
-        let quads = pipeline.run(Attempt { quota, spots: &spots, seed: seed(options.seed, number) }, &report, job)?;
-        let outcome = Outcome::new(quads, &reference, quota);
+        let (quads, left) =
+            pipeline.run(Attempt { quota, spots: &spots, seed: seed(options.seed, number) }, &report, job)?;
+        let outcome = Outcome::new(quads, left, &pipeline, quota);
 
         let is_scarce = quota.count < ample;
         let is_done = if outcome.folds.is_empty() {
@@ -115,14 +124,25 @@ pub(super) fn best_attempt(
 }
 
 impl Outcome {
-    fn new(quads: Quads, reference: &Reference, quota: Quota) -> Self {
-        let mut folds = Vec::new();
-        for face in quads.live_faces().filter(|&face| distortion(&quads, reference, face).is_folded) {
-            let vertex = quads.vertices[quads.faces[face].corners[0]];
-            folds.push(Spot { point: vertex.point, size: vertex.size });
-        }
+    fn new(quads: Quads, lost: Vec<Vec3>, pipeline: &Pipeline<'_>, quota: Quota) -> Self {
+        let vertices =
+            folds(&quads, &pipeline.reference).into_iter().map(|face| quads.vertices[quads.faces[face].corners[0]]);
+        let folds: Vec<Spot> = vertices.map(|vertex| Spot { point: vertex.point, size: vertex.size }).collect();
         let faults = folds.len() as f64 + (quota.miss(&quads) - COUNT_TOLERANCE).clamp(0.0, WORST_MISS);
-        Self { quads, folds, lost: Vec::new(), faults }
+        Self {
+            quads,
+            reference: Rc::clone(&pipeline.reference),
+            folds,
+            lost,
+            cut_handles: pipeline.cut_handles.clone(),
+            faults,
+        }
+    }
+
+    /// Whether the quads have the rims of `input`, and its handles except for those that were cut.
+    pub fn has_topology_of(&self, input: &Triangles) -> bool {
+        let (euler, rims) = input.topology();
+        self.quads.topology() == (euler + 2 * self.cut_handles.len() as i64, rims)
     }
 
     /// Whether it has no fold, and meets its count.

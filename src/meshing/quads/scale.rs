@@ -21,6 +21,8 @@ const MOST_SCALE: f64 = 1.5;
 const JITTER: f64 = 0.01;
 /// A count that is off by less than this share is not worth another grid. It leaves room for what mending changes.
 const NEAR_COUNT: f64 = 0.07;
+/// With an irregular vertex for every so many quads, mending changes more, and the count must be twice as near.
+const BUSY_QUADS_PER_IRREGULAR: usize = 12;
 /// Up to this count a second grid is always laid. A small mesh is cheap, and has more to gain from a choice.
 const SMALL_COUNT: f64 = 1000.0;
 /// A score compares numbers of irregular vertices by their ratio, after adding this, so that none is not infinitely good.
@@ -54,7 +56,10 @@ pub(super) fn best_grid(
     for round in 0..MOST_GRIDS {
         let quads = lay(scale * (1.0 + JITTER * noise(seed, round)), seed.wrapping_mul(round + 1))?;
         let miss = quota.miss(&quads);
-        if miss > NEAR_COUNT / 2.0 {
+        let is_busy =
+            quota.count > SMALL_COUNT && BUSY_QUADS_PER_IRREGULAR * count_irregular(&quads) > quads.faces.len();
+        let near = if is_busy { NEAR_COUNT / 2.0 } else { NEAR_COUNT };
+        if miss > near / 2.0 {
             let ratio = quads.faces.len() as f64 / quota.count;
             if ratio < 1.0 {
                 too_coarse = scale;
@@ -66,11 +71,11 @@ pub(super) fn best_grid(
                 scale = (too_fine + too_coarse) / 2.0;
             }
         }
-        let score = score(&quads, miss);
+        let score = score(&quads, miss, near);
         if score < best_score {
             (best, best_score, best_miss) = (Some(quads), score, miss);
         }
-        if best_miss < NEAR_COUNT && (round > 0 || quota.count > SMALL_COUNT) {
+        if best_miss < near && (round > 0 || quota.count > SMALL_COUNT) {
             break;
         }
     }
@@ -78,7 +83,7 @@ pub(super) fn best_grid(
 }
 
 /// Lower is better.
-fn score(quads: &Quads, miss: f64) -> f64 {
+fn score(quads: &Quads, miss: f64, near: f64) -> f64 {
     let irregular = (count_irregular(quads) as f64 + IRREGULAR_OFFSET).ln();
-    irregular + MISS_WEIGHT * miss + FAR_MISS_WEIGHT * (miss - NEAR_COUNT).max(0.0)
+    irregular + MISS_WEIGHT * miss + FAR_MISS_WEIGHT * (miss - near).max(0.0)
 }

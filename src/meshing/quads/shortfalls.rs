@@ -21,6 +21,8 @@ pub(super) struct Shortfalls {
     folds: Vec<Vec3>,
     /// The points of the corners and creases that were given up.
     lost: Vec<Vec3>,
+    /// The points of the handles that were given up.
+    cut_handles: Vec<Vec3>,
     /// The input's point that is furthest from the quads, and how far that is.
     furthest: Vec3,
     widest_gap: f64,
@@ -30,7 +32,8 @@ impl Shortfalls {
     /// Takes note of the outcome for the piece `input`.
     pub fn add(&mut self, input: &Triangles, outcome: &Outcome, job: &Job) -> Result<()> {
         self.folds.extend(outcome.folds.iter().map(|fold| fold.point));
-        self.lost.extend(outcome.lost.iter().map(|&v| input.point(v)));
+        self.cut_handles.extend(&outcome.cut_handles);
+        self.lost.extend(&outcome.lost);
         for (face, (v, gap)) in gaps(&outcome.quads, input, job)?.into_iter().enumerate() {
             // Where the caller wants large quads, a gap is measured in those.
             let size = outcome.quads.vertices[outcome.quads.faces[face].corners[0]].size;
@@ -51,6 +54,12 @@ impl Shortfalls {
             self.lost.iter().map(|&point| nearest_vertex(point)).collect(),
             "vertices are on corners or creases that the quads do not keep, since those are too small or too many for \
              them; ask for more quads",
+        ));
+        warnings.extend(Warning::listing(
+            WarningKind::FeatureLost,
+            self.cut_handles.iter().map(|&point| nearest_vertex(point)).collect(),
+            "vertices are at handles or tunnels of a noisy surface that are finer than the quads, which leave them out; \
+             ask for more quads",
         ));
         if self.widest_gap > LOST * side {
             let text = format!(

@@ -12,9 +12,10 @@ pub(super) struct Network {
 impl Network {
     pub fn of_sharp_edges(mesh: &Triangles, crease_angle: f64) -> Self {
         let mut neighbours = vec![Vec::new(); mesh.vertices.len()];
+        let normal = |face: usize| mesh.area_vector(mesh.host_or_self(face));
         for [a, b] in mesh.edges() {
             let is_feature = match (mesh.left_of(a, b), mesh.left_of(b, a)) {
-                (Some(left), Some(right)) => is_sharp(mesh.area_vector(left), mesh.area_vector(right), crease_angle),
+                (Some(left), Some(right)) => is_sharp(normal(left), normal(right), crease_angle),
                 _ => true,
             };
             if is_feature {
@@ -91,7 +92,7 @@ impl Network {
     }
 
     /// The edges that are not on a rim.
-    fn creases(&self, mesh: &Triangles) -> Vec<(usize, usize)> {
+    pub fn creases(&self, mesh: &Triangles) -> Vec<(usize, usize)> {
         let mut creases = Vec::new();
         for (a, neighbours) in self.neighbours.iter().enumerate() {
             for &b in neighbours {
