@@ -40,6 +40,11 @@ impl Scene {
         self.paint(|hit| scale.colour(values[hit.face.element]))
     }
 
+    /// `colours` has one for each element.
+    pub fn coloured(&self, colours: &[Colour]) -> Figure<'_> {
+        self.paint(|hit| colours[hit.face.element])
+    }
+
     /// A function that swings about zero, on a scale that a few peaks cannot wash out.
     pub fn mode(&self, values: ArrayView1<f64>) -> Figure<'_> {
         self.scalar(values, &Scale::signed(1.05 * self.magnitude(values, 0.99)))
@@ -114,6 +119,13 @@ impl Figure<'_> {
         let (pen, heights) = (self.scene.pen(), &self.scene.heights);
         let opacity = |index: usize, height: f32| if height + 3.0 * pen > heights[index] { 0.8 } else { 0.0 };
         self.canvas.stroke(&lines, 0.7 * pen, INK, opacity);
+        self
+    }
+
+    /// The same in a bold line.
+    pub fn bold_edges(mut self, edges: &[[usize; 2]], colour: Colour) -> Self {
+        let lines: Vec<_> = edges.iter().map(|ends| ends.map(|end| self.scene.points[end]).to_vec()).collect();
+        self.stroke(&lines, 2.4, colour, 0.0);
         self
     }
 

@@ -9,12 +9,21 @@ use super::scene::Scene;
 
 /// The mesh with its edges. Among quads, the [`irregular`] vertices get dots in the colours of a field's singularities.
 pub fn draw(vertices: ArrayView2<f64>, faces: ArrayView2<usize>, view: View, size: usize) -> Canvas {
+    let [fewer, more] = if faces.ncols() == 4 { irregular(vertices.nrows(), faces) } else { Default::default() };
+    scene(vertices, faces, view, size).blank().edges(&edges(faces)).marks(&fewer, RED).marks(&more, BLUE).finish()
+}
+
+/// The faces as fans of triangles, so that a quad is two elements.
+pub fn scene(vertices: ArrayView2<f64>, faces: ArrayView2<usize>, view: View, size: usize) -> Scene {
     let fan = faces.rows().into_iter().flat_map(|face| (2..face.len()).map(move |k| [face[0], face[k - 1], face[k]]));
-    let scene = Scene::new(vertices, Array2::from(fan.collect::<Vec<_>>()).view(), view, size);
+    Scene::new(vertices, Array2::from(fan.collect::<Vec<_>>()).view(), view, size)
+}
+
+/// Each edge of the faces, once.
+pub fn edges(faces: ArrayView2<usize>) -> Vec<[usize; 2]> {
     let mut edges = sides(faces);
     edges.dedup();
-    let [fewer, more] = if faces.ncols() == 4 { irregular(vertices.nrows(), faces) } else { Default::default() };
-    scene.blank().edges(&edges).marks(&fewer, RED).marks(&more, BLUE).finish()
+    edges
 }
 
 /// The vertices off the boundary at which fewer than four quads meet, and those at which more do.

@@ -6,6 +6,9 @@
 use super::polygons::{NONE, Part, Triangles, Vertex, edge_key};
 use crate::geometry::{Vec3, nearest_on_simplex};
 
+/// A way that is within this share of the snapping distance of a curve runs along it.
+const EXACTLY: f64 = 1e-3;
+
 impl Triangles {
     /// Keeps what lies where the coordinate `axis` has the sign `side`. Vertices within `tolerance` of the plane are put
     /// on it, and triangles that lie in it go.
@@ -63,7 +66,9 @@ impl Triangles {
 
     /// A neighbour of `v` on the straightest way to `target`, which is cut into the surface unless there is one within
     /// `snap` of it. `None` if no way from `v` leads nearer by that much.
-    pub fn step_toward(&mut self, v: usize, target: Vec3, snap: f64) -> Option<usize> {
+    ///
+    /// It is not drawn along a curve that it only means to leave, except `back` to where it came from.
+    pub fn step_toward(&mut self, v: usize, target: Vec3, snap: f64, back: Option<usize>) -> Option<usize> {
         let (from, way) = (self.point(v), target - self.point(v));
         let step_in = |face: usize| {
             let [_, b, c] = self.from(face, v).map(|corner| self.point(corner) - from);
@@ -80,15 +85,19 @@ impl Triangles {
         let [_, b, c] = self.from(face, v);
         let off = |corner: usize| (self.point(corner) - point).norm();
         let nearer = if off(b) <= off(c) { b } else { c };
-        if will_do(self.point(nearer)) {
+        let on_edge = |[a, b]: [usize; 2]| (a, b, nearest_on_simplex(point, &[self.point(a), self.point(b)]));
+        let is_open = |next: usize| {
+            self.curve(v, next).is_none() || back == Some(next) || (on_edge([v, next]).2 - point).norm() <= EXACTLY * snap
+        };
+        if will_do(self.point(nearer)) && is_open(nearer) {
             return Some(nearer);
         }
-        let on_edge = |[a, b]: [usize; 2]| (a, b, nearest_on_simplex(point, &[self.point(a), self.point(b)]));
         if reach >= 1.0 {
             let (a, b, on) = on_edge([b, c]);
             return Some(if on == self.point(nearer) { nearer } else { self.cut_edge(a, b, on) });
         }
-        let edges = [[b, c], [v, b], [c, v]].map(on_edge).into_iter().filter(|edge| will_do(edge.2));
+        let edges = [[b, c], [v, b], [v, c]].map(on_edge).into_iter();
+        let edges = edges.filter(|&(a, b, on)| will_do(on) && (a != v || is_open(b)));
         Some(match edges.min_by(|x, y| (x.2 - point).norm().total_cmp(&(y.2 - point).norm())) {
             Some((a, b, on)) => self.cut_edge(a, b, on),
             None => self.cut_face(face, point),

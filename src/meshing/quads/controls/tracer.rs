@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::labels::{Label, Labels};
+use super::labels::{Label, Labels, Source};
 use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::graph::Dijkstra;
@@ -75,12 +75,18 @@ impl Tracer {
             job.check()?;
             let waypoint = &pair[1];
             let known = self.ends.get(&key(waypoint)).copied().filter(|_| k + 2 == waypoints.len());
-            let goal = known.or_else(|| waypoint.is_on_curve.then(|| vertex_at(chain.mesh, waypoint)));
-            let is_along = pair[0].is_on_curve && waypoint.is_on_curve;
-            if is_along && self.detour(&mut chain, waypoint, goal, true) {
-                continue;
+            let on_curve = |chain: &mut Chain<'_>| waypoint.is_on_curve.then(|| vertex_at(chain.mesh, waypoint));
+            if pair[0].is_on_curve && waypoint.is_on_curve {
+                let goal = known.or_else(|| on_curve(&mut chain));
+                if self.detour(&mut chain, waypoint, goal, true) {
+                    continue;
+                }
             }
             chain.walk(waypoint);
+            // Any vertex of the curve will do for a loop, and saves it a tiny edge along that.
+            let is_loop = matches!(waypoint.label.source, Source::Loop(_));
+            let has_met_curve = is_loop && chain.has_arrived(waypoint) && chain.is_on_other_curve();
+            let goal = known.or_else(|| if has_met_curve { None } else { on_curve(&mut chain) });
             if goal.is_none() && !chain.has_arrived(waypoint) && self.detour(&mut chain, waypoint, None, false) {
                 chain.walk(waypoint);
             }
@@ -138,9 +144,18 @@ impl Chain<'_> {
         self.steps[self.steps.len() - 1].0
     }
 
+    fn before_end(&self) -> Option<usize> {
+        self.steps.iter().rev().nth(1).map(|&(v, _)| v)
+    }
+
+    fn is_on_other_curve(&self) -> bool {
+        let end = self.end();
+        self.mesh.neighbours(end).any(|other| Some(other) != self.before_end() && self.mesh.curve(end, other).is_some())
+    }
+
     fn walk(&mut self, waypoint: &Waypoint) {
         for _ in 0..most_steps(self.mesh) {
-            let Some(next) = self.mesh.step_toward(self.end(), waypoint.point, SNAP * waypoint.size) else { break };
+            let Some(next) = self.mesh.step_toward(self.end(), waypoint.point, SNAP * waypoint.size, self.before_end()) else { break };
             self.go_to(next, waypoint);
         }
     }
@@ -189,7 +204,7 @@ fn vertex_at(mesh: &mut Triangles, waypoint: &Waypoint) -> usize {
     // A chain along a curve must not be led off it by a vertex nearby.
     let snap = if waypoint.is_on_curve { SNAP * SNAP } else { SNAP } * waypoint.size;
     for _ in 0..most_steps(mesh) {
-        let Some(next) = mesh.step_toward(v, waypoint.point, snap) else { break };
+        let Some(next) = mesh.step_toward(v, waypoint.point, snap, None) else { break };
         v = next;
     }
     v
