@@ -9,13 +9,15 @@ use super::distortion::FAR_SIDE;
 use super::given::Arms;
 use crate::error::Result;
 use crate::field::{DesignOptions, design};
-use crate::geometry::{Stretch, Vec3};
+use crate::geometry::{Bvh, Polylines, Stretch, Vec3};
 use crate::mesh::{Mesh, MeshOptions};
 use crate::runtime::Job;
 use crate::surface::{NONE, Part, Reference, Triangles, Wedges, direction};
 
 /// Within this many edges of a curve, a given field gives way to one that meets the curve squarely.
 const MARGIN: usize = 4;
+/// Within this many quads of a guide, it gives way to that.
+const GUIDE_MARGIN: f64 = 3.0;
 /// Where the mean of a triangle's crosses is shorter than this, they vanish or disagree, and the design fills in.
 const LEAST_AGREEMENT: f64 = 0.3;
 
@@ -49,12 +51,14 @@ pub(super) fn bearings(
     let options = match &controls.field {
         Some(field) => {
             let mut held = held_to_field(mesh, &wedges, reference, input, &field.arms);
+            give_way_to_guides(&mut held, mesh, &controls.guides);
             held.extend(held_to_curves(mesh, &wedges, &stretches));
             let directions = Array2::from_shape_fn((held.len(), 3), |(row, a)| held[row].1[a]);
             DesignOptions::default().constraints(&held.iter().map(|held| held.0).collect::<Vec<_>>(), directions.view())
         }
         None => DesignOptions::default().curvature(DesignOptions::GENTLE_CURVATURE),
     };
+    let options = options.guides(controls.guides.clone());
     // Cut open along its creases, the mesh has them as boundary, to which the design aligns.
     let cut = || Mesh::within(points.view(), corners.view(), &MeshOptions::default(), job);
     let field = job.quietly(|| design(&cut()?, &options, job))?;
@@ -88,6 +92,14 @@ pub(super) fn bearings(
         Bearing { angle: tail - share * twist, turns: turns.rem_euclid(4.0) as usize, twist, length }
     };
     Ok((0..mesh.faces.len()).map(|face| [0, 1, 2].map(|k| bearing(face, k))).collect())
+}
+
+/// Lets go of the `held` vertices near a guide.
+fn give_way_to_guides(held: &mut Vec<(usize, Vec3)>, mesh: &Triangles, guides: &Polylines) {
+    if !guides.is_empty() {
+        let points = Bvh::of_points(guides.iter().flatten().copied());
+        held.retain(|&(v, _)| points.nearest(mesh.point(v)).distance > GUIDE_MARGIN * mesh.vertices[v].size);
+    }
 }
 
 /// The stretch at each wedge, or none if the field has none.

@@ -6,17 +6,19 @@
 //! The rest of the mesher keeps labelled edges as it keeps rims.
 
 mod labels;
+mod projector;
 mod stairs;
 mod strokes;
 mod symmetry;
 mod tracer;
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use super::given::GivenField;
 use super::options::{Density, QuadOptions};
 use super::pieces::Piece;
-use crate::error::{Result, Warning};
+use crate::error::{Result, Warning, WarningKind};
 use crate::geometry::{Bvh, Polylines, Strain, Vec3, barycentric};
 use crate::mesh::{Complex, Corner};
 use crate::runtime::Job;
@@ -24,6 +26,7 @@ use crate::surface::{PLAINLY_SHARP, Sizing, Triangles};
 use labels::Labels;
 pub(super) use labels::{Label, Source};
 pub(super) use stairs::MOST_MOVE;
+use projector::Projector;
 use strokes::Stroke;
 pub use symmetry::Symmetry;
 pub(super) use symmetry::{Image, Mirrors};
@@ -31,8 +34,7 @@ pub(super) use symmetry::{Image, Mirrors};
 /// What the caller wants of the quads of one piece.
 pub(super) struct Controls {
     pub field: Option<GivenField>,
-    /// In the coordinates of the piece.
-    #[expect(dead_code)]
+    /// They lie on the piece.
     pub guides: Polylines,
     /// The edges of the piece that must become edges of the quads, each with its lower vertex first, ascending.
     pub kept: Vec<[usize; 2]>,
@@ -106,10 +108,8 @@ impl<'a> Request<'a> {
         let mut labels = Labels::default();
         let mut strokes = labels.mark_edges(self, &mut meshes);
         let stairs = labels.straighten(self, &mut meshes, &mut strokes).map(Arc::new);
-        let scaled = |points: &[Vec3]| points.iter().map(|&point| point * (1.0 / self.mesh.scale)).collect::<Vec<_>>();
-        for (number, points) in self.options.loops.iter().enumerate() {
-            strokes.push(Stroke::new(scaled(points), Source::Loop(number)));
-        }
+        let loops = self.options.loops.iter().enumerate();
+        strokes.extend(loops.map(|(number, points)| self.stroke(points, Source::Loop(number))));
         let mut strokes: Vec<Stroke> = strokes.into_iter().flat_map(|stroke| self.mirrors.fold(stroke)).collect();
         if !self.mirrors.is_empty() {
             let chains = meshes.iter().flat_map(|mesh| labels.chains(mesh)).map(|(_, stroke)| stroke);
@@ -118,25 +118,46 @@ impl<'a> Request<'a> {
         }
         strokes::lay(strokes, &mut meshes, &mut labels, self, warnings, job)?;
 
-        let guides = self.options.guides.iter().map(|points| Stroke::new(scaled(points), Source::Border));
-        let guides = Polylines::of_points(guides.flat_map(|guide| self.mirrors.fold(guide)).map(|part| part.points));
-        Ok(meshes.into_iter().map(|mesh| self.finish(mesh, &labels, &guides, stairs.clone())).collect())
+        let guides = self.guides(&meshes, warnings, job)?;
+        let finish = |(mesh, guides)| self.finish(mesh, &labels, guides, stairs.clone());
+        Ok(meshes.into_iter().zip(guides).map(finish).collect())
     }
 
-    fn finish(
-        &self,
-        mut mesh: Triangles,
-        labels: &Labels,
-        guides: &Polylines,
-        stairs: Option<Arc<Bvh<2, ()>>>,
-    ) -> (Piece, Controls) {
+    /// One of the caller's polylines, in the units of the cleaned mesh.
+    fn stroke(&self, points: &[Vec3], source: Source) -> Stroke {
+        Stroke::new(points.iter().map(|&point| point * (1.0 / self.mesh.scale)).collect(), source)
+    }
+
+    /// For each of the `meshes`, the parts of the guides that lie on it.
+    fn guides(&self, meshes: &[Triangles], warnings: &mut Vec<Warning>, job: &Job) -> Result<Vec<Polylines>> {
+        let (mut parts, mut missing) = (vec![Vec::new(); meshes.len()], Vec::new());
+        let projector = LazyCell::new(|| Projector::new(meshes, self));
+        for (number, points) in self.options.guides.iter().enumerate() {
+            let mut steers = false;
+            for part in self.mirrors.fold(self.stroke(points, Source::Border)) {
+                for run in projector.project(&part, job)? {
+                    let points: Vec<Vec3> = run.waypoints.iter().map(|waypoint| waypoint.point).collect();
+                    if points.iter().any(|&point| point != points[0]) {
+                        parts[run.piece].push(points);
+                        steers = true;
+                    }
+                }
+            }
+            missing.extend((!steers).then_some(number));
+        }
+        let what = "guides are too far from the mesh, or normal to it, and steer nothing";
+        warnings.extend(Warning::listing(WarningKind::DataSkipped, missing, what));
+        Ok(parts.into_iter().map(Polylines::of_points).collect())
+    }
+
+    fn finish(&self, mut mesh: Triangles, labels: &Labels, guides: Polylines, stairs: Option<Arc<Bvh<2, ()>>>) -> (Piece, Controls) {
         let (kept, reasons) = labels.of_edges(&mesh).map(|(edge, labels)| (edge, labels.to_vec())).unzip();
         mesh.curves.clear();
         let cells: Vec<usize> = mesh.faces.iter_mut().map(|face| std::mem::take(&mut face.patch)).collect();
         let within = Within { whole: self.mesh, piece: &mesh, cells: &cells };
         let controls = Controls {
             field: self.field.as_ref().map(|field| field.within(&within)),
-            guides: guides.clone(),
+            guides,
             kept,
             reasons,
             stairs,
