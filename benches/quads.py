@@ -1,4 +1,4 @@
-"""Measures quad meshes: beside QuadriFlow's on smooth closed models, or alone over several counts.
+"""Measures quad meshes: beside QuadriFlow and Instant Meshes on smooth closed models, or alone over several counts.
 
 benches/run quads compare [MESH...]    # generated models, and any closed ones that are named
 benches/run quads table MESH...        # 500, 3,000 and 20,000 quads
@@ -7,9 +7,11 @@ benches/run quads table MESH...        # 500, 3,000 and 20,000 quads
 from __future__ import annotations
 
 import argparse
+import os
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -125,6 +127,33 @@ def quadriflow(mesh: Mesh, count: int) -> Result:
     return measure(mesh, remesh)
 
 
+@contextmanager
+def silence() -> Iterator[None]:
+    """Hides what compiled code prints."""
+    kept = os.dup(1)
+    with open(os.devnull, "w") as nothing:
+        os.dup2(nothing.fileno(), 1)
+        try:
+            yield
+        finally:
+            os.dup2(kept, 1)
+            os.close(kept)
+
+
+def instant_meshes(mesh: Mesh, count: int) -> Result:
+    from pynanoinstantmeshes import remesh
+
+    def run() -> Mesh:
+        # It subdivides its result once, so that all faces are quads, and so is asked for a quarter of the vertices.
+        # Creases are off and it smooths twice, as its own command does by default.
+        arrays = mesh[0].astype(np.float32), mesh[1].astype(np.uint32)
+        with silence():
+            points, quads = remesh(*arrays, count // 4, creaseAngle=-1, smooth_iter=2, deterministic=True)
+        return points.astype(np.float64), quads.astype(np.int64)
+
+    return measure(mesh, run)
+
+
 def print_row(name: str, *results: Result) -> None:
     formats = ["{:,}", "{}", "{:.1f}", "{}", "{:.3f}", "{:.2f}", "{:.2f}", "{:.2f}"]
     columns = zip(formats, *(vars(result).values() for result in results), strict=True)
@@ -153,7 +182,7 @@ def main() -> None:
         generated = [("lumpy ball 1", lumpy_ball(1)), ("lumpy ball 2", lumpy_ball(2)), ("knot", knot())]
         for name, mesh in [*generated, *read(arguments.meshes)]:
             for count in arguments.counts or [3000]:
-                print_row(name, ours(mesh, count), quadriflow(mesh, count))
+                print_row(name, ours(mesh, count), quadriflow(mesh, count), instant_meshes(mesh, count))
     else:
         for name, mesh in read(arguments.meshes):
             for count in arguments.counts or [500, 3000, 20000]:

@@ -559,6 +559,21 @@ typedef struct frameop_quad_options {
     double crease_angle;
     // The same seed gives the same mesh. The default is 0.
     uint64_t seed;
+    // A relative size for each vertex. A count still holds, and an `edge_length` is that at size 1. Optional.
+    struct frameop_array sizes;
+    // How much smaller quads get where the surface bends: from 0, not at all, to 1. The default is 0.5.
+    double adaptivity;
+    // A whole number for each triangle, such as its material. The borders between them become edges. Optional.
+    struct frameop_array regions;
+    // Edges of the triangles that become chains of edges, each a row of two vertices. Optional.
+    struct frameop_array edges;
+    // Polylines on or near the surface that become chains of edges. A closed one becomes an edge loop. Optional.
+    struct frameop_polylines loops;
+    // Polylines on or near the surface along which the quads run, with no need of edges on them. Optional.
+    struct frameop_polylines guides;
+    // The axes along which the result is mirrored, such as "x" or "xz"; or NULL (the default). The planes pass through
+    // the origin, and the half on their positive side stands for all.
+    const char *symmetry;
 } frameop_quad_options;
 
 // Values with the name that they get in a file.
@@ -965,6 +980,26 @@ frameop_status frameop_quad_mesh(struct frameop_array vertices,
                                  const struct frameop_options *options,
                                  struct frameop_array *points,
                                  struct frameop_array *quads);
+
+// As `frameop_quad_mesh`, and tells more about the result. Each further argument may be NULL, or receives a new array.
+//
+// - regions: the region of each quad, as `quad_options` numbers them; 0 without any.
+// - elements: the triangle under the centre of each quad.
+// - bad: the quads that are folded, or whose corners are about 40 degrees off or more.
+// - along_edges: a row for each new edge that follows one of the given `edges`: its two vertices, and that row.
+// - along_loops: a row for each new edge that follows one of the `loops`: its two vertices, and the number of the loop.
+frameop_status frameop_quad_mesh_with(struct frameop_array vertices,
+                                      struct frameop_array triangles,
+                                      const struct frameop_field *field,
+                                      const struct frameop_quad_options *quad_options,
+                                      const struct frameop_options *options,
+                                      struct frameop_array *points,
+                                      struct frameop_array *quads,
+                                      struct frameop_array *regions,
+                                      struct frameop_array *elements,
+                                      struct frameop_array *bad,
+                                      struct frameop_array *along_edges,
+                                      struct frameop_array *along_loops);
 
 // Reads a mesh into two new arrays, ready for `frameop_create`. The extension tells the format: .obj, .off, .ply,
 // .stl, .vtk, .vtu, .vtp, .pvtu, .pvtp, .mesh (Medit), .msh (Gmsh), .node or .ele (TetGen).

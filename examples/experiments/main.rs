@@ -6,6 +6,7 @@
 mod ball;
 mod colouring;
 mod conformal;
+mod controls;
 mod cylinder;
 mod dirichlet;
 mod distance;
@@ -29,7 +30,7 @@ use support::{Domain, Report, Result};
 type Experiment = fn(Option<&Domain>) -> Result<Report>;
 
 /// Each experiment's name, the kinds of mesh that it takes, and its code.
-const EXPERIMENTS: [(&str, &[MeshKind], Experiment); 12] = [
+const EXPERIMENTS: [(&str, &[MeshKind], Experiment); 13] = [
     ("dirichlet", &[Planar], dirichlet::run),
     ("spectrum", &[Planar], spectrum::run),
     ("square", &[Planar], square::run),
@@ -42,6 +43,7 @@ const EXPERIMENTS: [(&str, &[MeshKind], Experiment); 12] = [
     ("conformal", &[Planar, Surface, Volume], conformal::run),
     ("pattern", &[Planar, Surface], pattern::run),
     ("quads", &[Planar, Surface], quads::run),
+    ("controls", &[], controls::run),
 ];
 
 /// Runs the experiments of "Frame Field Operators", writing NAME.png and NAME.md for each.
@@ -71,7 +73,7 @@ fn run(Arguments { name: wanted, mesh, out }: &Arguments) -> Result<ExitCode> {
     let mut status = ExitCode::SUCCESS;
     for (name, kinds, experiment) in EXPERIMENTS.into_iter().filter(|(name, ..)| wanted == name || wanted == "all") {
         if let Some(kind) = given.as_ref().map(|domain| domain.mesh.kind()).filter(|kind| !kinds.contains(kind)) {
-            eprintln!("skipped {name}: it takes a {:?} mesh, not a {kind:?} one", kinds[0]);
+            eprintln!("skipped {name}: it takes no {kind:?} mesh");
             status = if wanted == name { ExitCode::FAILURE } else { status };
             continue;
         }

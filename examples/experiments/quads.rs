@@ -17,7 +17,7 @@ fn remesh((vertices, triangles): &Shape, count: usize) -> Result<QuadMesh> {
 }
 
 /// The root mean square of the corners' differences from a right angle, in degrees.
-fn angle_error(QuadMesh { vertices, quads, .. }: &QuadMesh) -> f64 {
+pub fn angle_error(QuadMesh { vertices, quads, .. }: &QuadMesh) -> f64 {
     let error = |(quad, k): (usize, usize)| {
         let [a, b] = [1, 3].map(|step| &vertices.row(quads[[quad, (k + step) % 4]]) - &vertices.row(quads[[quad, k]]));
         (a.dot(&b) / (a.dot(&a) * b.dot(&b)).sqrt()).asin().to_degrees().powi(2)

@@ -39,17 +39,32 @@ pub(super) fn vertex_list(list: frameop_array, name: &str, count: usize, setting
     Ok(read(list.named(name)?.list()?, count, settings, ErrorKind::InvalidArgument, place)?.into_raw_vec_and_offset().0)
 }
 
-/// A list of whole numbers of which only matters which are equal.
+/// Rows of two of `count` vertices, from 0.
+pub(super) fn vertex_pairs(
+    pairs: frameop_array,
+    name: &str,
+    count: usize,
+    settings: &Settings,
+) -> Result<Vec<[usize; 2]>> {
+    let pairs = pairs.named(name)?;
+    let [rows, columns] = pairs.shape;
+    if columns != 2 && rows * columns > 0 {
+        fail!(InvalidArgument, "{name} must have 2 columns, but the shape is {rows} x {columns}");
+    }
+    let pairs =
+        read(pairs, count, settings, ErrorKind::InvalidArgument, |row| format!("row {} of {name} has", Ix(row)))?;
+    Ok(pairs.outer_iter().filter(|_| columns == 2).map(|pair| [pair[0], pair[1]]).collect())
+}
+
+/// A list of whole numbers of which only matters which are equal. A negative one wraps around, and can be cast back.
 pub(super) fn labels(list: frameop_array, name: &str, settings: &Settings) -> Result<Vec<usize>> {
     /// Beyond this, two integers may have been rounded to one double.
     const LARGEST: f64 = (1u64 << 53) as f64;
-    let mut numbers = std::collections::HashMap::new();
     let labels = list.named(name)?.list()?.collect(&settings.runtime, |row, label| {
-        if label.fract() != 0.0 || label.abs() >= LARGEST {
+        if label.fract() != 0.0 || label.abs() >= LARGEST.min(isize::MAX as f64) {
             fail!(InvalidArgument, "entry {} of {name} is {label:?}, but must be a whole number below 2^53", Ix(row));
         }
-        let next = numbers.len();
-        Ok(*numbers.entry(label as i64).or_insert(next))
+        Ok((label as isize).cast_unsigned())
     })?;
     Ok(labels.into_raw_vec_and_offset().0)
 }

@@ -87,7 +87,9 @@ impl Triangles {
         let nearer = if off(b) <= off(c) { b } else { c };
         let on_edge = |[a, b]: [usize; 2]| (a, b, nearest_on_simplex(point, &[self.point(a), self.point(b)]));
         let is_open = |next: usize| {
-            self.curve(v, next).is_none() || back == Some(next) || (on_edge([v, next]).2 - point).norm() <= EXACTLY * snap
+            self.curve(v, next).is_none()
+                || back == Some(next)
+                || (on_edge([v, next]).2 - point).norm() <= EXACTLY * snap
         };
         if will_do(self.point(nearer)) && is_open(nearer) {
             return Some(nearer);

@@ -28,7 +28,7 @@ pub(crate) use polygons::{NONE, Part, Quads, Triangles, Vertex, direction, edge_
 pub(crate) use projection::Reference;
 pub(crate) use quad_edits::Edit;
 pub(crate) use remesh::remesh;
-pub(crate) use sizes::{Sizing, Spot, count_by_area, wanted_sizes};
+pub(crate) use sizes::{Sizing, Spot, count_by_area, deliberate_sizes};
 pub(crate) use stand_in::smooth_noise;
 pub(crate) use triangle_edits::Wedges;
 pub(crate) use undo::{Editor, Mark};

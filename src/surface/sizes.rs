@@ -66,6 +66,11 @@ impl Sizing {
     fn strength(&self) -> f64 {
         self.adaptivity / Self::DEFAULT_ADAPTIVITY
     }
+
+    /// From 0 up to the default adaptivity, to 1 at the most.
+    fn surplus(&self) -> f64 {
+        (self.strength() - 1.0).max(0.0)
+    }
 }
 
 /// How many square quads cover `mesh` at the size that gives it `count` in all. That is fewer if a patch is narrower
@@ -89,7 +94,7 @@ pub(crate) fn count_by_area(mesh: &Triangles, sizing: &Sizing, count: f64) -> f6
 }
 
 /// The size at each vertex with which `count` quads cover the mesh, as the caller wants them and whatever its bends.
-pub(crate) fn wanted_sizes(mesh: &Triangles, reference: &Reference, count: f64) -> Vec<f64> {
+fn wanted_sizes(mesh: &Triangles, reference: &Reference, count: f64) -> Vec<f64> {
     let areas = vertex_areas(mesh);
     let scaled = |sizes: &[f64], like: &[f64]| -> Vec<f64> {
         let factor = (areas.iter().zip(like).map(|(area, size)| area / size.powi(2)).sum::<f64>() / count).sqrt();
@@ -107,6 +112,12 @@ pub(crate) fn wanted_sizes(mesh: &Triangles, reference: &Reference, count: f64) 
     scaled(&sizes, &sizes)
 }
 
+/// The part of the sizes of `mesh` that the caller asked for, by relative sizes or by more adaptivity than the default.
+pub(crate) fn deliberate_sizes(mesh: &Triangles, reference: &Reference, count: f64) -> Vec<f64> {
+    let (wanted, share) = (wanted_sizes(mesh, reference, count), reference.sizing().surplus());
+    wanted.into_iter().zip(&mesh.vertices).map(|(wanted, vertex)| wanted * (vertex.size / wanted).powf(share)).collect()
+}
+
 /// Sets the size at each vertex so that `count` quads cover the mesh, and returns the largest away from tight bends.
 /// With `spare_details`, the budget for those bends is not enforced, so that they outlast noise on a dense mesh.
 pub(crate) fn set_sizes(
@@ -117,10 +128,10 @@ pub(crate) fn set_sizes(
     spare_details: bool,
 ) -> f64 {
     let (areas, wanted) = (vertex_areas(mesh), wanted_sizes(mesh, reference, count));
-    let strength = reference.sizing().strength();
-    let budget = 1.0 + (BUDGET - 1.0) * strength.powi(2);
+    let sizing = reference.sizing();
+    let budget = 1.0 + (BUDGET - 1.0) * sizing.strength().powi(2);
     let largest = LARGEST * (budget / BUDGET).max(1.0).sqrt();
-    let limits = bend_limits(mesh, &wanted, strength).into_iter().zip(&wanted);
+    let limits = bend_limits(mesh, &wanted, sizing).into_iter().zip(&wanted);
     let limits = graded(mesh, limits.map(|(limit, size)| limit.clamp(SMALLEST * size, largest * size)).collect());
     // From here on, limits are multiples of the wanted size.
     let mut limits: Vec<f64> = limits.iter().zip(&wanted).map(|(limit, size)| limit / size).collect();
@@ -165,13 +176,13 @@ fn bisect(mut low: f64, mut high: f64, is_low: impl Fn(f64) -> bool) -> f64 {
     high
 }
 
-/// The largest size that follows the bends at each vertex, at this `strength` of adaptivity.
-fn bend_limits(mesh: &Triangles, wanted: &[f64], strength: f64) -> Vec<f64> {
+/// The largest size that follows the bends at each vertex.
+fn bend_limits(mesh: &Triangles, wanted: &[f64], sizing: &Sizing) -> Vec<f64> {
     let wedges = mesh.wedges();
     let bends = surface_bends(mesh, &wedges);
     let turns: f64 = wedges.vertex.iter().zip(&bends).map(|(&v, bend)| wanted[v] * bend.norm()).sum();
     let mean_turn = (turns / bends.iter().map(|bend| bend.area).sum::<f64>()).clamp(LEAST_TURN, SURFACE_TURN);
-    let turn = SURFACE_TURN * (mean_turn / SURFACE_TURN).powf((strength - 1.0).max(0.0));
+    let turn = SURFACE_TURN * (mean_turn / SURFACE_TURN).powf(sizing.surplus());
     let mut limits = vec![f64::INFINITY; mesh.vertices.len()];
     for (&v, bend) in wedges.vertex.iter().zip(bends) {
         limits[v] = limits[v].min(turn * bend.area / bend.norm());

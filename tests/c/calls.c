@@ -374,7 +374,24 @@ static frameop_status quads(player *self, frameop_array made[3]) {
     wanted.crease_angle = pick(2) ? positive() : 0;
     wanted.seed = pick(4);
     frameop_field field = some_field(mesh.n, mesh.m), *given = pick(4) == 3 ? &field : NULL;
-    frameop_status status = frameop_quad_mesh(mesh.vertices, mesh.elements, given, &wanted, &options, made, made + 1);
+    if (pick(2)) {
+        static const char *const axes[] = {NULL, NULL, "", "x", "y", "xy", "z", "w"};
+        const double sizes[] = {positive(), 1, 2}, regions[] = {(double)pick(3), 1, -1, 1, 0};
+        const double edge[] = {options.index_base, options.index_base + (double)pick(4)};
+        if (pick(2)) wanted.sizes = array_of(sizes, COUNT(sizes), size_near(mesh.n), 1);
+        if (pick(2)) wanted.regions = array_of(regions, COUNT(regions), size_near(mesh.m), 1);
+        if (pick(2)) wanted.edges = array_of(edge, COUNT(edge), 1, 2);
+        wanted.adaptivity = positive();
+        wanted.loops = some_polylines(options.index_base, 2 + pick(2), 2 * mesh.scale);
+        wanted.guides = some_polylines(options.index_base, 2 + pick(2), 2 * mesh.scale);
+        wanted.symmetry = axes[pick(COUNT(axes))];
+    }
+    frameop_array *loops = pick(2) ? made + 2 : NULL;
+    frameop_status status =
+        loops ? frameop_quad_mesh_with(mesh.vertices, mesh.elements, given, &wanted, &options, made, made + 1, NULL,
+                                       NULL, NULL, NULL, loops)
+              : frameop_quad_mesh(mesh.vertices, mesh.elements, given, &wanted, &options, made, made + 1);
+    if (loops) check_indices(*loops, made[0].rows, options.index_base);
     CHECK(status || (made[1].rows > 0 && made[1].columns == 4));
     check_indices(made[1], made[0].rows, options.index_base);
     return status;

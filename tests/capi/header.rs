@@ -22,8 +22,9 @@ fn check_fresh(path: &str, generated: &str) {
 /// Copies `src/ffi` with the pointer types that cbindgen does not know spelt as ones of the same layout that it does.
 /// Returns the copy's root module.
 fn source_for_cbindgen() -> PathBuf {
-    const SPELLINGS: [(&str, &str); 4] = [
+    const SPELLINGS: [(&str, &str); 5] = [
         ("char_p_ref<'_>", "&c_char"),
+        ("char_p_ref<'static>", "&'static c_char"),
         ("char_p_ref<'a>", "&'a c_char"),
         ("Out<'_, ", "NonNull<"),
         ("OptionsRef<'_, frameop_", "Option<&frameop_"),

@@ -45,7 +45,7 @@ fn missing<H: Host>(header: &Header) -> Vec<String> {
 struct Cpp(Vec<String>);
 
 impl Host for Cpp {
-    const NEEDLESS: &[&str] = &["frameop_status_name", "frameop_next_warning", NOTHING_TO_SET];
+    const NEEDLESS: &[&str] = &["frameop_status_name", "frameop_next_warning", "frameop_quad_mesh", NOTHING_TO_SET];
 
     fn read() -> Self {
         let headers = [files("include", "hpp"), files("include/frameop", "hpp")].concat();
@@ -82,6 +82,7 @@ impl Host for Python {
         "frameop_eigs",
         "frameop_eigs_near",
         "frameop_refine",
+        "frameop_quad_mesh",
         NOTHING_TO_SET,
         "frameop_options.index_base",
         // These two are read as the library is loaded.
@@ -159,6 +160,7 @@ impl Host for Matlab {
         "frameop_eigs",
         "frameop_eigs_near",
         "frameop_refine",
+        "frameop_quad_mesh",
         NOTHING_TO_SET,
         "frameop_options.index_base",
         // These are flags.

@@ -113,3 +113,25 @@ fn a_soup_of_a_torus_becomes_a_closed_mesh_of_quads() {
     folder.fails("quads m.mesh --count 9 -l 0.1 -o q.obj", 2, "cannot be used with");
     folder.fails("quads m.mesh -o q.stl", 2, ".obj");
 }
+
+#[test]
+fn quads_take_their_controls_from_files_and_report_to_one() {
+    let (folder, mut shape) = (Folder::new("controls"), shapes::rectangle_grid([2, 1], [2.0, 1.0]));
+    shape.0.column_mut(0).mapv_inplace(|x| x - 1.0);
+    folder.mesh("m.mesh", &shape);
+    folder.write("loops.txt", "-1 0.37\n1 0.37\n");
+    folder.write("guides.txt", "0.3 0.7\n0.7 0.7\n");
+    folder.write("regions.txt", "-2\n-2\n5\n5\n");
+    folder.write("sizes.txt", "1\n1\n1\n2\n2\n2\n");
+    folder.write("edges.txt", "0 1\n");
+    let files = "--loops loops.txt --guides guides.txt --regions regions.txt --sizes sizes.txt --edges edges.txt";
+    folder.run(&format!("quads m.mesh -n 200 {files} --symmetry x --adaptivity 0 -o q.ply --report r.txt"));
+    let vertices = read_mesh(folder.0.join("q.ply")).unwrap().vertices;
+    assert!(vertices.column(0).sum().abs() < 1e-12);
+    assert!(vertices.column(1).iter().filter(|&&y| (y - 0.37).abs() < 1e-3).count() > 15);
+    let report = read_table(folder.0.join("r.txt")).unwrap();
+    assert_eq!(report.column(0).sum(), 1.5 * report.nrows() as f64);
+    folder.fails("quads m.mesh --edges sizes.txt -o q.obj", 1, "two vertices");
+    folder.fails("quads m.mesh --symmetry w -o q.obj", 2, "name each axis once");
+    folder.fails("quads m.mesh --sizes sizes.txt --report sizes.txt -o q.obj", 1, "reads it");
+}

@@ -95,6 +95,29 @@ CASE(stripes_run_along_their_arm) {
     REFUSED(FRAMEOP_INVALID_ARGUMENT, "refine", pattern(V, F, 0.1));
 }
 
+CASE(quads_follow_their_controls) {
+    QuadOptions wanted;
+    wanted.count = 200;
+    wanted.regions = {7, -3};
+    wanted.edges = {{0, 1}};
+    wanted.sizes = {1, 1, 2, 1, 2, 2};
+    wanted.adaptivity = 0;
+    Matrix line(2, 2);
+    line(0, 0) = line(1, 0) = 0.5, line(0, 1) = 0, line(1, 1) = 1;
+    wanted.loops = {line};
+    QuadReport report;
+    const auto [P, Q] = quad_mesh(V, F, wanted, {}, &report);
+    CHECK(report.regions.rows() == Q.rows() && report.along_loops.rows() > 5 && report.along_edges.rows() > 5);
+    for (Index q = 0; q < Q.rows(); ++q) {
+        const bool is_below = P(Q(q, 0), 0) + P(Q(q, 2), 0) > P(Q(q, 0), 1) + P(Q(q, 2), 1);
+        CHECK(report.regions(q) == (is_below ? 7 : -3) && report.elements(q) == !is_below);
+    }
+    for (Index e = 0; e < report.along_loops.rows(); ++e) CHECK(std::abs(P(report.along_loops(e, 0), 0) - 0.5) < 0.01);
+    for (Index e = 0; e < report.along_edges.rows(); ++e) CHECK(P(report.along_edges(e, 1), 1) == 0);
+    wanted.symmetry = "z";
+    REFUSED(FRAMEOP_INVALID_ARGUMENT, "plane z = 0", quad_mesh(V, F, wanted));
+}
+
 CASE(a_square_becomes_quads) {
     QuadOptions wanted;
     wanted.count = 64;

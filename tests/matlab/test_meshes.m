@@ -31,6 +31,18 @@ function test_meshes()
     frameop.writeMesh('quads.ply', P, Q);
     [stored, triangles] = frameop.readMesh('quads.ply');
     assert_equal({stored(:, 1:2), size(triangles, 1)}, {P, 2 * size(Q, 1)});
+
+    V = V - 0.5;
+    regions = 4 + (mean(reshape(V(F, 2), [], 3), 2) > 0.1);
+    loops = {[-0.5 -0.3; 0.5 -0.3]};
+    [P, Q, report] = frameop.quadMesh(V, F, 'Count', 200, 'Regions', regions, 'Loops', loops, 'Edges', [1 2], ...
+                                      'Sizes', 2 + V(:, 2), 'Adaptivity', 0, 'Symmetry', 'x', ...
+                                      'Guides', {[0.1 0.3; 0.3 0.3]});
+    assert_equal(sortrows(P), sortrows(P .* [-1 1]));
+    assert_equal(report.regions, 4 + (mean(reshape(P(Q, 2), [], 4), 2) > 0.1));
+    assert_equal({regions(report.elements), unique(report.alongLoops(:, 3)), unique(report.alongEdges(:, 3))}, ...
+                 {report.regions, 1, 1});
+    assert(max(abs(P(report.alongLoops(:, 1:2), 2) + 0.3)) < 0.01 && isempty(report.bad));
 end
 
 function answer = contains_text(text, word)

@@ -155,6 +155,11 @@ fn patterns_and_quads() {
     assert_keeps_to_limits("quads", |runtime| {
         quad_mesh(shape.0.view(), shape.1.view(), None, &QuadOptions::default().count(500), runtime)
     });
+    assert_keeps_to_limits("symmetric quads with regions", |runtime| {
+        let regions: Vec<usize> = shape.1.outer_iter().map(|row| usize::from(shape.0[[row[0], 2]] > 0.3)).collect();
+        let options = QuadOptions::default().count(200).regions(&regions).symmetry("x".parse()?);
+        quad_mesh(shape.0.view(), shape.1.view(), None, &options, runtime)
+    });
 }
 
 #[test]

@@ -119,6 +119,24 @@ def test_a_cube_becomes_quads_and_is_saved(tmp_path: Path) -> None:
         assert len(F) == 2 * len(Q)
 
 
+def test_quads_follow_their_controls_and_report_on_them() -> None:
+    V, F = CUBE[0] - 0.5, CUBE[1]
+    belt = [[-0.5, -0.5, 0.2], [0.5, -0.5, 0.2], [0.5, 0.5, 0.2], [-0.5, 0.5, 0.2], [-0.5, -0.5, 0.2]]
+    regions = np.where(V[F, 2].min(axis=1) > 0, -7, 10**12)
+    P, Q, report = frameop.quad_mesh(
+        V, F, 400, sizes=2 - V[:, 2], adaptivity=0, regions=regions, edges=[[0, 1]], loops=[belt], symmetry="xy",
+        guides=[[[0.1, 0.2, -0.5], [0.4, 0.2, -0.5]]], report=True,
+    )  # fmt: skip
+    assert_array_equal(np.unique(P, axis=0), np.unique(P * [-1, -1, 1], axis=0))
+    assert_array_equal(report.regions, np.where(P[Q, 2].min(axis=1) == 0.5, -7, 10**12))
+    assert_array_equal(regions[report.elements], report.regions)
+    for along, length in [(report.along_loops, 4), (report.along_edges, 1)]:
+        assert_allclose(np.linalg.norm(P[along[:, 0]] - P[along[:, 1]], axis=1).sum(), length, rtol=1e-3)
+        assert not along[:, 2].any()
+    assert_array_equal(P[report.along_edges[:, :2], :2], -0.5)
+    assert report.bad.size == 0
+
+
 @pytest.mark.parametrize(
     "call",
     [
@@ -142,6 +160,10 @@ def test_long_calls_can_be_cancelled_and_limited(call: Callable[..., object]) ->
     ("call", "words"),
     [
         (lambda: frameop.Operator(*SQUARE, weld="no"), "True or False"),  # type: ignore[arg-type]
+        (lambda: frameop.quad_mesh(*SQUARE, symmetry=0), "must name axes"),  # type: ignore[arg-type]
+        (lambda: frameop.quad_mesh(*SQUARE, symmetry="w"), "name each axis once"),
+        (lambda: frameop.quad_mesh(*SQUARE, edges=[[0, 1, 2]]), "2 columns"),
+        (lambda: frameop.quad_mesh(*SQUARE, regions=[0, 0.5]), "whole number"),
         (lambda: frameop.refine(*SQUARE, 0), "length"),
         (lambda: frameop.refine(*SQUARE, 1e-9), "memory"),
         (lambda: frameop.Refinement(*SQUARE, 0.5, [0, 0.5]), "whole number"),

@@ -4,6 +4,7 @@
 //! above the worst that six seeds gave.
 
 mod calls;
+mod controls;
 mod features;
 mod measure;
 mod models;

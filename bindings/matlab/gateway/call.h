@@ -51,7 +51,7 @@ typedef struct Call {
 
     // What the library has allocated for the call, and `call_run` frees however the call ends.
     frameop_operator *temporary;
-    frameop_array arrays[3];
+    frameop_array arrays[7];
     frameop_field field;
     frameop_attribute *attributes;
     /// Where `fail` goes. It is never used while the library is on the stack.

@@ -138,10 +138,21 @@ static void quad_mesh(Call *call) {
     }
     settings.crease_angle = take_crease_angle(call);
     settings.seed = take_whole(call, "Seed", LARGEST_WHOLE);
+    settings.sizes = take_numbers(call, "Sizes");
+    if (given(call)) settings.adaptivity = take_scalar(call, "Adaptivity");
+    settings.regions = take_numbers(call, "Regions");
+    settings.edges = take_indices(call, "Edges");
+    settings.loops = take_polylines(call, "Loops");
+    settings.guides = take_polylines(call, "Guides");
+    if (given(call) && !*(settings.symmetry = take_word(call, "Symmetry"))) {
+        fail(call, FRAMEOP_INVALID_ARGUMENT, "Symmetry must name axes, as 'x' or 'xz' does");
+    }
     frameop_field field;
-    check(call, frameop_quad_mesh(mesh.vertices, mesh.elements, take_optional_field(call, &field), &settings,
-                                  &call->options, &call->arrays[0], &call->arrays[1]));
-    give_arrays(call, 2);
+    frameop_array *made = call->arrays;
+    check(call, frameop_quad_mesh_with(mesh.vertices, mesh.elements, take_optional_field(call, &field), &settings,
+                                       &call->options, made, made + 1, made + 2, made + 3, made + 4, made + 5,
+                                       made + 6));
+    give_arrays(call, 7);
 }
 
 static void create_refinement(Call *call) {

@@ -11,13 +11,14 @@ from ._files import read_field, read_mesh, write_field, write_mesh, write_vtk
 from ._library import library
 from ._operator import Operator
 from ._pattern import pattern
-from ._quads import quad_mesh
+from ._quads import QuadReport, quad_mesh
 from ._refine import Refinement, refine
 
 __all__ = [
     "Error",
     "Field",
     "Operator",
+    "QuadReport",
     "Refinement",
     "Status",
     "Warning",

@@ -284,6 +284,16 @@ pub fn read_vertex_lengths(path: &Path, count: usize, console: &Console) -> Resu
     Ok(table)
 }
 
+/// Reads a table with a whole number for each element. A negative one wraps around, and can be cast back.
+pub fn read_regions(path: &Path, console: &Console) -> Result<Vec<usize>> {
+    let table = io::read_table_with(path, &console.runtime)?;
+    if table.ncols() != 1 || table.iter().any(|&id| id.fract() != 0.0 || id.abs() > f64::from(i32::MAX)) {
+        let file = path.display();
+        return Err(Failure::input(format!("{file}: each row must hold one whole number, of at most nine digits")));
+    }
+    Ok(table.iter().map(|&id| (id as isize).cast_unsigned()).collect())
+}
+
 /// Reads a table whose rows each hold a vertex and then its numbers.
 pub fn read_vertex_rows(path: &Path, mesh: &Mesh, console: &Console) -> Result<(Vec<usize>, Array2<f64>)> {
     let table = io::read_handles_with(path, mesh.vertex_count(), &console.runtime)?;

@@ -44,7 +44,7 @@ impl Default for QuadOptions {
             seed: 0,
             weld: true,
             sizes: None,
-            adaptivity: Sizing::DEFAULT_ADAPTIVITY,
+            adaptivity: Self::DEFAULT_ADAPTIVITY,
             regions: None,
             edges: Vec::new(),
             loops: Polylines::default(),
@@ -55,6 +55,9 @@ impl Default for QuadOptions {
 }
 
 impl QuadOptions {
+    /// The [`adaptivity`](Self::adaptivity) unless another is given.
+    pub const DEFAULT_ADAPTIVITY: f64 = Sizing::DEFAULT_ADAPTIVITY;
+
     /// Asks for about this many quads, in place of an edge length.
     pub fn count(self, count: usize) -> Self {
         Self { density: Density::Count(count), ..self }

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::linalg::{ConjugateGradients, Vector};
 use crate::runtime::Job;
-use crate::surface::{Part, Reference, Triangles, wanted_sizes};
+use crate::surface::{Part, Reference, Triangles, deliberate_sizes};
 
 /// The distance, in quads, over which the spacing returns to the wanted size.
 const REACH: f64 = 13.0;
@@ -59,7 +59,7 @@ pub(super) fn spacings(
     let terms: Vec<Term> =
         (0..mesh.faces.len()).filter_map(|face| term(mesh, face, &bearings[face], is_stretched)).collect();
     // The fit would smooth away the sizes that the caller asked for, so spacings are measured in those.
-    let units = wanted_sizes(mesh, reference, count);
+    let units = deliberate_sizes(mesh, reference, count);
     let wanted: Vec<f64> = (0..units.len()).flat_map(|v| [(mesh.vertices[v].size / units[v]).ln(); 2]).collect();
     let mut anchors = vec![QUADS_PER_VERTEX / REACH.powi(2); wanted.len()];
     let mut logarithms = wanted.clone();

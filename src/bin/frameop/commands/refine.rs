@@ -1,6 +1,6 @@
 //! `frameop refine`: a finer mesh of the same shape, and values or a field carried over to it.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use frameop::picture::brief;
 use frameop::picture::picker::Picker;
@@ -8,8 +8,8 @@ use frameop::{RefineOptions, io};
 use ndarray::Array2;
 
 use crate::console::Console;
-use crate::failure::{Failure, Result};
-use crate::input::{FieldAt, MeshFile, read_field, read_vertex_lengths, read_vertex_values};
+use crate::failure::Result;
+use crate::input::{FieldAt, MeshFile, read_field, read_regions, read_vertex_lengths, read_vertex_values};
 use crate::output::{Kind, MeshOutputs, check_destination};
 use crate::values;
 
@@ -118,13 +118,4 @@ impl Refine {
         }
         self.outputs.check(&inputs)
     }
-}
-
-fn read_regions(path: &Path, console: &Console) -> Result<Vec<usize>> {
-    let table = io::read_table_with(path, &console.runtime)?;
-    if table.ncols() != 1 || table.iter().any(|&id| id.fract() != 0.0 || id.abs() > f64::from(i32::MAX)) {
-        let file = path.display();
-        return Err(Failure::input(format!("{file}: each row must hold one whole number, of at most nine digits")));
-    }
-    Ok(table.iter().map(|&id| (id as i32).cast_unsigned() as usize).collect())
 }

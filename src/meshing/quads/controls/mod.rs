@@ -25,8 +25,8 @@ use crate::runtime::Job;
 use crate::surface::{PLAINLY_SHARP, Sizing, Triangles};
 use labels::Labels;
 pub(super) use labels::{Label, Source};
-pub(super) use stairs::MOST_MOVE;
 use projector::Projector;
+pub(super) use stairs::MOST_MOVE;
 use strokes::Stroke;
 pub use symmetry::Symmetry;
 pub(super) use symmetry::{Image, Mirrors};
@@ -150,7 +150,13 @@ impl<'a> Request<'a> {
         Ok(parts.into_iter().map(Polylines::of_points).collect())
     }
 
-    fn finish(&self, mut mesh: Triangles, labels: &Labels, guides: Polylines, stairs: Option<Arc<Bvh<2, ()>>>) -> (Piece, Controls) {
+    fn finish(
+        &self,
+        mut mesh: Triangles,
+        labels: &Labels,
+        guides: Polylines,
+        stairs: Option<Arc<Bvh<2, ()>>>,
+    ) -> (Piece, Controls) {
         let (kept, reasons) = labels.of_edges(&mesh).map(|(edge, labels)| (edge, labels.to_vec())).unzip();
         mesh.curves.clear();
         let cells: Vec<usize> = mesh.faces.iter_mut().map(|face| std::mem::take(&mut face.patch)).collect();

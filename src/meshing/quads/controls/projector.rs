@@ -114,4 +114,3 @@ impl<'a> Projector<'a> {
         Ok(samples)
     }
 }
-

@@ -38,7 +38,7 @@ pub(super) fn straightened(stroke: &Stroke, joints: &[Joint]) -> Option<Stroke> 
         let near = bends[bends.partition_point(|bend| bend.0 < arc - STAIR)..].iter();
         near.take_while(|bend| bend.0 <= arc + STAIR).any(|bend| bend.1 * turn < 0.0)
     };
-    let (stairs, corners): (Vec<(f64, f64)>, Vec<(f64, f64)>) = bends.iter().partition(is_stair);
+    let (stairs, corners): (Vec<(f64, f64)>, Vec<_>) = bends.iter().partition(is_stair);
     let stairs: Vec<f64> = stairs.into_iter().map(|(arc, _)| arc).collect();
     if stairs.is_empty() {
         return None;

@@ -155,7 +155,10 @@ impl Chain<'_> {
 
     fn walk(&mut self, waypoint: &Waypoint) {
         for _ in 0..most_steps(self.mesh) {
-            let Some(next) = self.mesh.step_toward(self.end(), waypoint.point, SNAP * waypoint.size, self.before_end()) else { break };
+            let Some(next) = self.mesh.step_toward(self.end(), waypoint.point, SNAP * waypoint.size, self.before_end())
+            else {
+                break;
+            };
             self.go_to(next, waypoint);
         }
     }
