@@ -16,6 +16,7 @@ mod quad_edits;
 mod remesh;
 mod sizes;
 mod stand_in;
+mod steering;
 mod strip;
 #[cfg(test)]
 mod tests;
@@ -30,5 +31,6 @@ pub(crate) use quad_edits::Edit;
 pub(crate) use remesh::remesh;
 pub(crate) use sizes::{Sizing, Spot, count_by_area, deliberate_sizes};
 pub(crate) use stand_in::smooth_noise;
+pub(crate) use steering::Steering;
 pub(crate) use triangle_edits::Wedges;
 pub(crate) use undo::{Editor, Mark};

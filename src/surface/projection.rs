@@ -2,6 +2,7 @@
 
 use super::polygons::{NONE, Part, Polygons, Triangles, Vertex, direction};
 use super::sizes::Sizing;
+use super::steering::Steering;
 use crate::error::Result;
 use crate::geometry::{Bvh, Item, Nearest, Strain, Stretch, Vec3, barycentric, nearest_on_simplex};
 use crate::runtime::Job;
@@ -26,6 +27,7 @@ pub(crate) struct Reference {
     /// At the corners of each face, the strain of the frames that the surface carries; none if those are square.
     strains: Vec<[Strain; 3]>,
     sizing: Sizing,
+    steering: Steering,
 }
 
 impl Reference {
@@ -33,18 +35,16 @@ impl Reference {
         Self::described_by(mesh, mesh, |_, origin| origin)
     }
 
-    /// For a `stand_in` of `input`, whose reference this is. It has the input's curves, faces, strains and sizes.
+    /// For a `stand_in` of `input`, whose reference this is. It has the input's curves and faces.
     pub fn for_stand_in(&self, stand_in: &Triangles, input: &Triangles) -> Self {
         let describe = |face, origin| Origin { face: self.origin_under(stand_in, face, &origin).face, ..origin };
-        Self::described_by(stand_in, input, describe)
-            .with_strains(self.strains.clone())
-            .with_sizing(self.sizing.clone())
+        Self::described_by(stand_in, input, describe).with_wishes_of(self)
     }
 
     /// For the noisy `input` that this surface stands in for. Its triangles get the normals of this one.
     pub fn for_noisy(&self, input: &Triangles) -> Self {
         let describe = |face, origin| Origin { normal: self.origin_under(input, face, &origin).normal, ..origin };
-        Self::described_by(input, input, describe).with_strains(self.strains.clone()).with_sizing(self.sizing.clone())
+        Self::described_by(input, input, describe).with_wishes_of(self)
     }
 
     /// What is kept with the triangle that is nearest to a `face` of another mesh, which has its `own` origin.
@@ -74,19 +74,30 @@ impl Reference {
         if mesh.is_full_of_needles() {
             patches = patches.into_iter().map(Bvh::with_oriented_boxes).collect();
         }
-        Self { patches, curves: trees(segments), strains: Vec::new(), sizing: Sizing::default() }
+        Self {
+            patches,
+            curves: trees(segments),
+            strains: Vec::new(),
+            sizing: Sizing::default(),
+            steering: Steering::default(),
+        }
     }
 
-    pub fn with_strains(self, strains: Vec<[Strain; 3]>) -> Self {
-        Self { strains, ..self }
+    /// With what the caller wants of the quads on it.
+    pub fn with_wishes(self, strains: Vec<[Strain; 3]>, sizing: Sizing, steering: Steering) -> Self {
+        Self { strains, sizing, steering, ..self }
     }
 
-    pub fn with_sizing(self, sizing: Sizing) -> Self {
-        Self { sizing, ..self }
+    fn with_wishes_of(self, other: &Self) -> Self {
+        self.with_wishes(other.strains.clone(), other.sizing.clone(), other.steering.clone())
     }
 
     pub fn sizing(&self) -> &Sizing {
         &self.sizing
+    }
+
+    pub fn steering(&self) -> &Steering {
+        &self.steering
     }
 
     /// The relative size that is wanted at the vertex `v` of a `mesh` that lies on this surface.
@@ -127,7 +138,13 @@ impl Reference {
             let item = |corners| Item { corners, data: Origin { normal: Vec3::ZERO, face } };
             [[a, b, c], [a, c, d]].map(|corners| (mesh.faces[face].patch, item(corners)))
         });
-        Self { patches: trees(halves), curves: Vec::new(), strains: Vec::new(), sizing: Sizing::default() }
+        Self {
+            patches: trees(halves),
+            curves: Vec::new(),
+            strains: Vec::new(),
+            sizing: Sizing::default(),
+            steering: Steering::default(),
+        }
     }
 
     /// Whether the coordinate `axis` is zero all along a curve.

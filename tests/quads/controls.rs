@@ -263,6 +263,25 @@ fn adaptivity_shrinks_the_quads_where_the_surface_bends() {
 }
 
 #[test]
+fn quads_run_along_a_guide() {
+    let guide = vec![DVec3::new(0.7, 0.7, 0.0), DVec3::new(1.3, 1.05, 0.0)];
+    let way = (guide[1] - guide[0]).normalize();
+    for wanted in [300, 1500] {
+        let mesh = sound(
+            &rectangle_grid([1, 1], [2.0, 2.0]),
+            None,
+            &count(wanted).guides(polylines(std::slice::from_ref(&guide))),
+        );
+        let (points, edge) = (points(&mesh.vertices), quality(&mesh).edge);
+        let near = sides(&mesh.quads).filter(|&(a, b)| to_curve(points[a].midpoint(points[b]), &guide) < 0.6 * edge);
+        let off =
+            |(a, b): (usize, usize)| ((points[b] - points[a]).angle_between(way).to_degrees() + 45.0) % 90.0 - 45.0;
+        let errors: Array1<f64> = near.map(off).collect();
+        assert!(errors.abs().mean().unwrap() < 6.0, "{errors}");
+    }
+}
+
+#[test]
 fn symmetric_quads_are_mirrored_exactly_and_welded() {
     let mut box_ = cuboid([2.0, 1.0, 0.6]);
     box_.0 -= &array![1.0, 0.5, 0.3];

@@ -100,3 +100,18 @@ pub(super) fn under(mesh: &Quads, reference: &Reference, face: usize) -> Nearest
     let handicap = FAR_SIDE * corners[0].size;
     reference.foot(mesh.faces[face].patch, mesh.centre(face), mesh.area_vector(face), near, handicap)
 }
+
+/// If a guide steers the quad `face`, the angle about its normal that would turn it onto the guide, and the guide's weight.
+#[inline]
+pub(super) fn misalignment(mesh: &Quads, reference: &Reference, face: usize) -> Option<(f64, f64)> {
+    let size = mesh.vertices[mesh.faces[face].corners[0]].size;
+    let (guide, weight) = reference.steering().at(mesh.centre(face), size)?;
+    let square = |way: Vec3| stretch(mesh, reference, face).map_or(way, |stretch| stretch.undo(way));
+    let [p, q, r, s] = mesh.points(face);
+    let [along, across, guide] = [q - p + r - s, s - p + r - q, guide].map(|way| direction(square(way)));
+    let normal = direction(along.cross(across));
+    let first = direction(along + across.cross(normal));
+    let z = Vec3([guide.dot(first), guide.dot(normal.cross(first)), 0.0]).fourth_power();
+    // The length of `z` falls where the guide leaves the quad's plane.
+    Some((z[1].atan2(z[0]) / 4.0, weight * z.norm()))
+}

@@ -2,7 +2,7 @@
 //!
 //! The cost sums shapes, sizes, distance from the input and irregular vertices, in the unit of `distortion`.
 
-use super::distortion::{BAD, distortion, under};
+use super::distortion::{BAD, distortion, misalignment, under};
 use super::relax::{polish, relax_some};
 use super::valence::{irregularity, rings};
 use crate::surface::{Editor, Mark, Quads, Reference, Vertex, sorted};
@@ -19,6 +19,8 @@ const SIZE: f64 = 0.15;
 const LEAST_AREA: f64 = 0.05;
 /// The cost of a quad whose centre is a whole quad away from the input.
 const DISTANCE: f64 = 10.0;
+/// The cost of a quad that is turned from its guide by a radian: twice that of such an error at all its corners.
+const OFF_GUIDE: f64 = 8.0;
 /// The sweeps for an edit's own vertices, and again for each ring around them, since a move spreads a ring at a time.
 const SWEEPS_PER_RING: usize = 4;
 /// The corners of a bad quad are polished so often, so that each can answer the moves of the others.
@@ -79,6 +81,8 @@ fn cost(mesh: &Quads, reference: &Reference, vertices: &[usize]) -> Cost {
         let area = mesh.area_vector(face).norm() / (size * size);
         let distance = under(mesh, reference, face).distance / size;
         cost.sum += shape.cost + SIZE * area.max(LEAST_AREA).ln().powi(2) + DISTANCE * distance * distance;
+        cost.sum +=
+            misalignment(mesh, reference, face).map_or(0.0, |(angle, weight)| OFF_GUIDE * weight * angle * angle);
         cost.has_fold |= shape.is_folded;
         if shape.cost > BAD {
             cost.corners_of_bad_quads.extend(corners);

@@ -16,7 +16,9 @@ use super::unfold::unfold;
 use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::runtime::Job;
-use crate::surface::{Quads, Reference, Spot, Triangles, count_by_area, is_noisy, remesh, smooth_noise, sorted};
+use crate::surface::{
+    Quads, Reference, Spot, Steering, Triangles, count_by_area, is_noisy, remesh, smooth_noise, sorted,
+};
 
 /// The sweeps before mending: enough that quads which are only out of place do not look bad.
 const FIRST_SWEEPS: usize = 3;
@@ -64,8 +66,11 @@ pub(super) struct Pipeline<'a> {
 impl<'a> Pipeline<'a> {
     /// For attempts at about `count` quads.
     pub fn new(input: &'a Triangles, controls: &'a Controls, count: f64, job: &Job) -> Result<Self> {
-        let mut reference =
-            Reference::new(input).with_strains(controls.strains().to_vec()).with_sizing(controls.sizing.clone());
+        let mut reference = Reference::new(input).with_wishes(
+            controls.strains().to_vec(),
+            controls.sizing.clone(),
+            Steering::new(&controls.guides),
+        );
         let (mut working, mut stand_in, mut cut_handles) = (input.clone(), None, Vec::new());
         if is_noisy(input, (input.area() / count).sqrt()) {
             remesh(&mut working, &reference, count, &[], job)?;

@@ -5,7 +5,7 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
-use super::distortion::{TINY, distortion_of, facing, stretch};
+use super::distortion::{TINY, distortion_of, facing, misalignment, stretch};
 use crate::error::Result;
 use crate::geometry::{Stretch, Vec3};
 use crate::runtime::Job;
@@ -79,7 +79,7 @@ pub(super) fn relax_some(mesh: &mut Quads, reference: &Reference, vertices: &[us
 }
 
 /// The step to where the quads at `v` would have it, if each were the rectangle that fits it best; and the normal there.
-/// Under a stretch, that is the parallelogram that a rectangle becomes.
+/// Under a stretch, that is the parallelogram that a rectangle becomes. Near a guide, it is turned toward that.
 fn pull(mesh: &Quads, reference: &Reference, v: usize, squareness: f64) -> (Vec3, Vec3) {
     let (mut sum, mut total, mut normal) = (Vec3::ZERO, f64::MIN_POSITIVE, Vec3::ZERO);
     for &face in &mesh.around[v] {
@@ -96,7 +96,12 @@ fn pull(mesh: &Quads, reference: &Reference, v: usize, squareness: f64) -> (Vec3
         let second = direction(along * height - across * width);
         let mean = (width + height) / 2.0;
         let half_gap = (1.0 - squareness) * (width - height) / 2.0;
-        let target = (p + q + r + s) * 0.25 - (first * mean + second * half_gap) * SQRT_2;
+        let mut arm = (first * mean + second * half_gap) * SQRT_2;
+        if let Some((angle, weight)) = misalignment(mesh, reference, face) {
+            let (sin, cos) = (angle * weight).sin_cos();
+            arm = arm * cos + second.cross(first).cross(arm) * sin;
+        }
+        let target = (p + q + r + s) * 0.25 - arm;
         let weight = 1.0 / (mean * mesh.vertices[corners[2]].size).max(TINY);
         sum += restored(target - p) * weight;
         total += weight;
