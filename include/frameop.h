@@ -288,6 +288,27 @@ typedef int32_t frameop_pattern_kind;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
+// What the rows of values on a mesh belong to.
+enum frameop_per
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+    // Told by their number; vertices in a tie.
+    FRAMEOP_PER_AUTO = 0,
+    FRAMEOP_PER_VERTEX = 1,
+    FRAMEOP_PER_ELEMENT = 2,
+    // The corners of one element after another, as UVs have.
+    FRAMEOP_PER_CORNER = 3,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum frameop_per frameop_per;
+#else
+typedef int32_t frameop_per;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
 // Whether a mesh stands for a smooth shape through its vertices, or is itself the polygon or polyhedron that is meant.
 // The smooth shape keeps flat faces, and turns of more than 35 degrees as creases and corners.
 enum frameop_smooth
@@ -334,6 +355,9 @@ typedef struct frameop_operator frameop_operator;
 
 // A refined mesh, with what it takes to carry values and fields over from the original.
 typedef struct frameop_refinement frameop_refinement;
+
+// Where some points lie on a mesh, and so how its values and fields are carried to them.
+typedef struct frameop_transfer frameop_transfer;
 
 // How far a call has come. It is valid during the callback only. Later versions may add members at the end.
 typedef struct frameop_progress {
@@ -507,6 +531,25 @@ typedef struct frameop_refine_options {
     // 0.
     int32_t reserved;
 } frameop_refine_options;
+
+// Where the points of a transfer may look. Fill it with `frameop_transfer_options_init`, then change what you need.
+typedef struct frameop_transfer_options {
+    // Set by `frameop_transfer_options_init`.
+    size_t size;
+    // Optional: a whole number for each element, such as its material or UV island.
+    struct frameop_array regions;
+    // With `regions`, such a number for each point. A point then takes the nearest point of its own region.
+    struct frameop_array point_regions;
+} frameop_transfer_options;
+
+// How to read the values that are carried. Fill it with `frameop_carry_options_init`, then change what you need.
+typedef struct frameop_carry_options {
+    // Set by `frameop_carry_options_init`.
+    size_t size;
+    frameop_per per;
+    // 0.
+    int32_t reserved;
+} frameop_carry_options;
 
 // What the errors are measured against. Fill it with `frameop_error_options_init`, then change what you need.
 typedef struct frameop_error_options {
@@ -909,6 +952,55 @@ frameop_status frameop_carry_values(const struct frameop_refinement *refinement,
 frameop_status frameop_carry_field(const struct frameop_refinement *refinement,
                                    const struct frameop_field *field,
                                    struct frameop_field *result);
+
+// Sets the defaults: `frameop_transfer_options_init(&options, sizeof options)`.
+frameop_status frameop_transfer_options_init(struct frameop_transfer_options *options, size_t size);
+
+// Finds the nearest point of a mesh to each of p points. Elements without area or volume are passed over.
+//
+// - vertices, elements: as for `frameop_create`.
+// - points: p x 3, or p x 2 for a planar mesh.
+// - transfer_options, options: each may be NULL. The transfer keeps its `index_base` and its limits.
+// - transfer: receives the result, for `frameop_destroy_transfer`.
+frameop_status frameop_create_transfer(struct frameop_array vertices,
+                                       struct frameop_array elements,
+                                       struct frameop_array points,
+                                       const struct frameop_transfer_options *transfer_options,
+                                       const struct frameop_options *options,
+                                       struct frameop_transfer **transfer);
+
+// Frees a transfer. It does nothing for NULL.
+frameop_status frameop_destroy_transfer(struct frameop_transfer *transfer);
+
+// Tells where the points lie on the mesh, in three new arrays with a row for each point.
+//
+// - elements: the element that holds its nearest point.
+// - weights: the barycentric weights of that element's corners, which sum to 1.
+// - distances: how far it is from its nearest point.
+frameop_status frameop_transfer_origins(const struct frameop_transfer *transfer,
+                                        struct frameop_array *elements,
+                                        struct frameop_array *weights,
+                                        struct frameop_array *distances);
+
+// Sets the defaults: `frameop_carry_options_init(&options, sizeof options)`.
+frameop_status frameop_carry_options_init(struct frameop_carry_options *options, size_t size);
+
+// Carries values from the mesh to the points, linearly within each element. They need not be finite.
+//
+// - values: a row for each vertex, each element or each corner of an element, and a column for each channel.
+// - options: may be NULL.
+// - result: a row for each point, and as many columns.
+frameop_status frameop_transfer_values(const struct frameop_transfer *transfer,
+                                       struct frameop_array values,
+                                       const struct frameop_carry_options *options,
+                                       struct frameop_array result);
+
+// Carries a field of the mesh, in any form, to the points. They count as its vertices.
+//
+// - result: receives the field in new arrays, for `frameop_free_field`.
+frameop_status frameop_transfer_field(const struct frameop_transfer *transfer,
+                                      const struct frameop_field *field,
+                                      struct frameop_field *result);
 
 // Sets the defaults: `frameop_error_options_init(&options, sizeof options)`.
 frameop_status frameop_error_options_init(struct frameop_error_options *options, size_t size);

@@ -23,6 +23,7 @@
 #include "frameop/pattern.hpp"
 #include "frameop/quads.hpp"
 #include "frameop/refine.hpp"
+#include "frameop/transfer.hpp"
 
 namespace frameop {
 

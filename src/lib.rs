@@ -61,6 +61,6 @@ pub use operator::{
     AdaptOptions, Adapted, Eigenpairs, EigsOptions, ErrorEstimate, ErrorOptions, Operator, Options, SolveOptions,
 };
 pub use pattern::{Pattern, PatternKind, PatternOptions, pattern};
-pub use refine::{RefineOptions, Refinement, refine, refine_graded};
+pub use refine::{Per, RefineOptions, Refinement, Transfer, TransferOptions, refine, refine_graded};
 pub use runtime::{Progress, Runtime};
 pub use scheme::{Boundary, Scheme};

@@ -13,10 +13,11 @@ const KINDS: [(&str, PatternKind, usize); 3] = [
     ("stripes, arm 1", PatternKind::Stripes, 1),
 ];
 
-/// A mesh with six edges to a wavelength, and its field.
+/// A mesh with six edges to a wavelength, and its fields for a grid and for stripes.
 struct Case {
     domain: Domain,
     field: Field,
+    lines: Field,
     wavelength: f64,
 }
 
@@ -29,13 +30,15 @@ impl Case {
             frameop::refine(vertices, triangles, wavelength / 6.0, &RefineOptions::default(), &Runtime::default())?;
         let domain = Domain::new((fine.vertices().to_owned(), fine.triangles().to_owned()))?;
         let curvature = if domain.mesh.kind() == MeshKind::Surface { 3.0 } else { 0.0 };
-        let field = domain.design(&frameop::DesignOptions::default().curvature(curvature))?;
-        Ok(Self { domain, field, wavelength })
+        let options = frameop::DesignOptions::default().curvature(curvature);
+        let (field, lines) = (domain.design(&options)?, domain.design(&options.lines(true))?);
+        Ok(Self { domain, field, lines, wavelength })
     }
 
     /// The pattern, and how closely its gradient keeps to the field.
     fn pattern(&self, kind: PatternKind, arm: usize) -> Result<(Array1<f64>, f64)> {
-        let Self { domain, field, wavelength } = self;
+        let Self { domain, field, lines, wavelength } = self;
+        let field = if kind == PatternKind::Stripes { lines } else { field };
         let options = PatternOptions::default().kind(kind).arm(arm);
         let wave = frameop::pattern(&domain.mesh, aview1(&[*wavelength]), Some(field), &options, &Runtime::default())?;
         let alignment =

@@ -41,6 +41,8 @@ mod design;
 
 mod refine;
 
+mod transfer;
+
 mod accuracy;
 
 mod pattern;

@@ -1,4 +1,4 @@
-//! A field on a refined mesh.
+//! A field on a refined mesh, or at any points.
 //!
 //! A cross has no first arm, so two of them cannot be averaged as vectors. The axes at each corner of an old triangle
 //! are first given the order and signs that fit the nearest corner's.
@@ -10,9 +10,9 @@ use ndarray::{Array2, ArrayView2, Axis};
 use super::forms::{vector_count, vectors};
 use super::sampled::location_among;
 use super::{Field, Form, Location};
-use crate::error::Result;
+use crate::error::{Result, fail};
 use crate::geometry::{Polar, Vec3};
-use crate::refine::Refinement;
+use crate::refine::{Refinement, Stencils, Transfer};
 
 /// Unit or zero axes, each with its weight.
 type Axes = [(Vec3, f64); 3];
@@ -25,40 +25,54 @@ impl Refinement {
     /// are interpolated as a rotation, a weight and the logarithm of a stretch.
     pub fn carry_field(&self, field: &Field) -> Result<Field> {
         let location = location_among(field, self.old_counts.0, self.old_counts.1)?;
+        Ok(self.stencils().carry_field(field, location, self.parents())?.at(location))
+    }
+}
+
+impl Transfer {
+    /// The mesh's `field` in the same form, with a row for each point, which counts as a vertex. A constant field stays
+    /// one. Rows are taken and interpolated as by [`Refinement::carry_field`].
+    pub fn carry_field(&self, field: &Field) -> Result<Field> {
+        let location = location_among(field, self.counts().0, self.counts().1)?;
+        if location != Location::Constant && self.elements().is_empty() {
+            fail!(InvalidArgument, "there are no points to carry the field to, and a field needs a row");
+        }
+        let carried = self.stencils().carry_field(field, location, self.elements())?;
+        Ok(carried.at(if location == Location::Constant { location } else { Location::Vertices }))
+    }
+}
+
+impl Stencils<'_> {
+    /// If the `location` of `field` is the elements, the result has the rows of the `parents`.
+    fn carry_field(&self, field: &Field, location: Location, parents: &[usize]) -> Result<Field> {
         // The values, with the weights and a copy of their first column.
         let (rows, columns) = match location {
-            Location::Constant => (0, 0),
-            Location::Elements => {
-                (self.parents().len(), field.values().ncols() + field.weights().map_or(0, |w| w.ncols()))
-            }
-            _ => (self.vertices().nrows(), field.values().ncols() + field.axes().map_or(0, |axes| axes.dim().1 + 1)),
+            Location::Constant => return Ok(field.clone()),
+            Location::Elements => (parents.len(), field.values().ncols() + field.weights().map_or(0, |w| w.ncols())),
+            _ => (self.len(), field.values().ncols() + field.axes().map_or(0, |axes| axes.dim().1 + 1)),
         };
         self.check_room(&format!("a field of {rows} rows"), rows * columns)?;
         let (values, weights) = match (location, field.form()) {
-            (Location::Constant, _) => return Ok(field.clone().at(location)),
             (Location::Elements, _) => {
-                let weights = field.weights().map(|w| if w.nrows() == 1 { Ok(w.to_owned()) } else { self.inherit(w) });
-                (self.inherit(field.values())?, weights.transpose()?)
+                let inherit =
+                    |w: ArrayView2<'_, f64>| if w.nrows() == 1 { Ok(w.to_owned()) } else { self.inherit(w, parents) };
+                (self.inherit(field.values(), parents)?, field.weights().map(inherit).transpose()?)
             }
             (_, Form::Axes) => self.carry_axes(field)?,
             (_, Form::Directions) => (self.carry_directions(field.values())?, None),
             (_, Form::Frames) => (self.carry_frames(field)?, None),
-            (_, Form::Tensors | Form::Harmonics | Form::Matrices) => (self.carry(field.values())?, None),
+            (_, Form::Tensors | Form::Harmonics | Form::Matrices) => (self.interpolate(field.values())?, None),
             (_, Form::Z4) => (self.carry_z4(field.values())?, None),
         };
-        Ok(field.with_rows(values, weights).at(location))
-    }
-
-    fn inherit(&self, rows: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
-        self.rows(self.parents().len(), rows.ncols(), |triangle, row| copy(rows.row(self.parents()[triangle]), row))
+        Ok(field.with_rows(values, weights))
     }
 
     /// By modulus and argument, since the weight would sag on the chord between two different crosses.
     fn carry_z4(&self, z4: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
         let modulus = |vertex: usize| z4[[vertex, 0]].hypot(z4[[vertex, 1]]);
-        self.rows(self.vertices().nrows(), 2, |vertex, row| {
-            if vertex < self.old_counts.0 {
-                return copy(z4.row(vertex), row);
+        self.rows(self.len(), 2, |vertex, row| {
+            if let Some(source) = self.sole_source(vertex) {
+                return copy(z4.row(source), row);
             }
             let Some(nearest) = self.heaviest(vertex, |source| modulus(source) > 0.0) else { return };
             let argument = |source: usize| z4[[source, 1]].atan2(z4[[source, 0]]);
@@ -78,12 +92,12 @@ impl Refinement {
 
     fn carry_directions(&self, directions: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
         let direction = |vertex: usize| Vec3::padded(directions.row(vertex)).unit();
-        self.rows(self.vertices().nrows(), directions.ncols(), |vertex, row| {
-            if vertex < self.old_counts.0 {
-                return copy(directions.row(vertex), row);
+        self.rows(self.len(), directions.ncols(), |vertex, row| {
+            if let Some(source) = self.sole_source(vertex) {
+                return copy(directions.row(source), row);
             }
             let Some(nearest) = self.heaviest(vertex, |source| direction(source) != Vec3::ZERO) else { return };
-            let [a, b, c] = [0, 1, 2].map(|k| Vec3::padded(self.vertices().row(self.sources().0[[vertex, k]])));
+            let [a, b, c] = [0, 1, 2].map(|k| Vec3::padded(self.positions.row(self.sources[[vertex, k]])));
             let normal = (b - a).unit().cross((c - a).unit()).unit();
             let fitted = |(source, share): (usize, f64)| {
                 // The cross's four arms, by quarter turns about the normal.
@@ -100,9 +114,9 @@ impl Refinement {
     fn carry_frames(&self, field: &Field) -> Result<Array2<f64>> {
         let (count, width) = (vector_count(field.row(0)), field.values().ncols());
         let polar = |vertex: usize| Polar::in_space(&vectors(field.row(vertex))[..count]);
-        self.rows(self.vertices().nrows(), width, |vertex, row| {
-            if vertex < self.old_counts.0 {
-                return copy(field.row(vertex), row);
+        self.rows(self.len(), width, |vertex, row| {
+            if let Some(source) = self.sole_source(vertex) {
+                return copy(field.row(source), row);
             }
             // A row of zeros has no parts, and counts only for the weight.
             let terms: Vec<(Polar, f64)> =
@@ -135,7 +149,7 @@ impl Refinement {
                 }
             })
         };
-        let vertices = self.vertices().nrows();
+        let vertices = self.len();
         let mut weights = self.rows(vertices, count, |_, _| {})?;
         let values = self.rows(vertices, count * columns, |vertex, row| {
             let nearest = self.heaviest(vertex, |source| axes_at(source).iter().any(|axis| axis.0 != Vec3::ZERO));
@@ -144,8 +158,8 @@ impl Refinement {
                 blend(axes_at(nearest), self.terms(vertex).map(|(source, share)| (axes_at(source), share)), count);
             row.chunks_mut(columns).zip(axes).for_each(|(row, (axis, _))| copy(&axis.0, row));
             (0..count).for_each(|a| weights[[vertex, a]] = axes[a].1);
-            if vertex < self.old_counts.0 {
-                copy(field.values().row(vertex), row);
+            if let Some(source) = self.sole_source(vertex) {
+                copy(field.values().row(source), row);
             }
         })?;
         // A zero axis has no weight, and its neighbours fade towards it whatever weights were given.

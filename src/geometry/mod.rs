@@ -13,6 +13,7 @@ pub(crate) use bvh::{Bvh, Item, Nearest};
 pub(crate) use jacobi::jacobi_eigen;
 pub(crate) use locator::{Located, Locator};
 pub(crate) use noise::noise;
+pub(crate) use polylines::LARGEST_COORDINATE;
 pub use polylines::Polylines;
 pub(crate) use simplex::{barycentric, edges, nearest_on_simplex};
 pub(crate) use stretch::{MOST_STRETCH_RATIO, Polar, Strain, Stretch};

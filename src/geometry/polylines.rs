@@ -6,7 +6,7 @@ use super::vector::Vec3;
 use crate::error::{Ix, Result, fail};
 
 /// Squares of lengths must stay within double precision, also in the units of the smallest mesh.
-const LARGEST_COORDINATE: f64 = 1e100;
+pub(crate) const LARGEST_COORDINATE: f64 = 1e100;
 
 /// A list of polylines, each given by its points. One is closed if it ends where it starts.
 ///

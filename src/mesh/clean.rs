@@ -33,7 +33,7 @@ pub(super) struct Cleaned {
 
 /// `seams` has the first twin of each vertex, where they are to be welded. T-junctions are then closed too.
 pub(super) fn clean(input: &Input, seams: Option<&[u32]>, job: &Job, warnings: &mut Vec<Warning>) -> Result<Cleaned> {
-    let shapes = Shapes { points: &input.points, corners: if input.kind == MeshKind::Volume { 4 } else { 3 } };
+    let shapes = Shapes::of(input);
     let first_twin = |vertex: u32| seams.map_or(vertex, |seams| seams[vertex as usize]);
     let all = input.elements.iter().zip(0..).map(|(nodes, element)| Cell { nodes: nodes.map(first_twin), element });
     let (mut flat, mut cells) = shapes.flat_and_sound(all.collect());
@@ -96,12 +96,23 @@ pub(super) fn clean(input: &Input, seams: Option<&[u32]>, job: &Job, warnings: &
     })
 }
 
+impl Input {
+    /// Whether an element has no area or volume to speak of.
+    pub fn is_flat(&self, element: usize) -> bool {
+        Shapes::of(self).is_flat(&Cell { nodes: self.elements[element], element: element as u32 })
+    }
+}
+
 struct Shapes<'a> {
     points: &'a [Vec3],
     corners: usize,
 }
 
-impl Shapes<'_> {
+impl<'a> Shapes<'a> {
+    fn of(input: &'a Input) -> Self {
+        Self { points: &input.points, corners: if input.kind == MeshKind::Volume { 4 } else { 3 } }
+    }
+
     #[inline]
     fn edge(&self, cell: &Cell, (a, b): (usize, usize)) -> Vec3 {
         self.points[cell.nodes[b] as usize] - self.points[cell.nodes[a] as usize]

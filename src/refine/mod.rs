@@ -3,6 +3,8 @@
 //! There are two methods. `planar` takes triangles and one length, and flips edges within flat faces, which gives the
 //! fewest and best triangles. `bisection` takes everything else, and is what adapting an operator uses. It can put new
 //! vertices on the shape that `smooth` lays through the old ones.
+//!
+//! `stencils` interpolates for a refinement, and for a `transfer` to points that came about in any other way.
 
 mod bisection;
 mod lengths;
@@ -10,6 +12,8 @@ mod planar;
 mod result;
 mod room;
 mod smooth;
+mod stencils;
+mod transfer;
 
 use ndarray::{ArrayView1, ArrayView2, aview1};
 
@@ -19,6 +23,8 @@ use crate::runtime::Runtime;
 pub(crate) use bisection::{Bisection, Origin};
 pub use result::Refinement;
 pub(crate) use smooth::{SmoothShape, boundary_normals};
+pub(crate) use stencils::Stencils;
+pub use transfer::{Per, Transfer, TransferOptions};
 
 /// How [`refine`] treats the shape.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -2,8 +2,8 @@
 
 use ndarray::{Array2, ArrayView2};
 
+use super::stencils::Stencils;
 use crate::error::{Result, Warning, fail};
-use crate::runtime::Runtime;
 
 /// A refined mesh, and where its vertices and elements lie on the old one.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,41 +65,16 @@ impl Refinement {
                 self.old_counts.0
             );
         }
-        self.rows(self.vertices.nrows(), values.ncols(), |vertex, row| {
-            for (column, entry) in row.iter_mut().enumerate() {
-                let terms = self.terms(vertex).map(|(source, weight)| (values[[source, column]], weight));
-                let first = terms.clone().next().map_or(0.0, |term| term.0);
-                let constant = terms.clone().all(|term| term.0 == first);
-                *entry = if constant { first } else { terms.map(|(value, weight)| value * weight).sum() };
-            }
-        })
+        self.stencils().interpolate(values)
     }
 
-    /// Those of a vertex's sources that have weight.
-    pub(crate) fn terms(&self, vertex: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
-        (0..self.sources.ncols())
-            .map(move |k| (self.sources[[vertex, k]], self.weights[[vertex, k]]))
-            .filter(|term| term.1 > 0.0)
-    }
-
-    /// Fails unless so many `numbers` fit beside this refinement, within the memory limit that it was made with.
-    pub(crate) fn check_room(&self, what: &str, numbers: usize) -> Result<()> {
-        let own = self.vertices.len() + self.elements.len() + self.parents.len() + 2 * self.sources.len();
-        let runtime = Runtime::default().memory_limit(self.memory_limit);
-        runtime.run_serially(|job| job.check_memory(what, 8 * own, numbers.saturating_mul(8)))
-    }
-
-    /// An array whose rows `write` fills, if there is memory for it.
-    pub(crate) fn rows(
-        &self,
-        count: usize,
-        columns: usize,
-        mut write: impl FnMut(usize, &mut [f64]),
-    ) -> Result<Array2<f64>> {
-        let what = format!("a result of {count} x {columns} numbers");
-        self.check_room(&what, columns.saturating_mul(count))?;
-        let mut numbers = vec![0.0; count * columns];
-        numbers.chunks_mut(columns.max(1)).enumerate().for_each(|(row, numbers)| write(row, numbers));
-        Ok(Array2::from_shape_vec((count, columns), numbers).expect("the length fits the shape"))
+    pub(crate) fn stencils(&self) -> Stencils<'_> {
+        Stencils {
+            sources: self.sources.view(),
+            weights: self.weights.view(),
+            positions: self.vertices.view(),
+            held: self.vertices.len() + self.elements.len() + self.parents.len() + 2 * self.sources.len(),
+            memory_limit: self.memory_limit,
+        }
     }
 }

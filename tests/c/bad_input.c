@@ -218,6 +218,24 @@ static void calls_on_meshes(grid mesh, frameop_operator *op) {
     OK(frameop_destroy_refinement(refinement) || frameop_destroy_refinement(NULL));
 }
 
+static void polylines_and_transfers(grid mesh, frameop_operator *op) {
+    double points[4][2] = {{0, 0}, {1, 0}, {0, 1}, {1, 1}}, starts[3] = {0, 2, 3};
+    frameop_design_options design;
+    OK(frameop_design_options_init(&design, sizeof design));
+    design.guides = (frameop_polylines){frameop_doubles(*points, 4, 2), frameop_doubles(starts, 3, 1)};
+    FAILS(frameop_design_field(op, &design), INVALID_ARGUMENT, "must begin with 0 and end with 4");
+    starts[2] = 1;
+    FAILS(frameop_design_field(op, &design), INVALID_ARGUMENT, "entry 2 of the starts of the guides is 1");
+    starts[1] = 3, starts[2] = 4;
+    FAILS(frameop_design_field(op, &design), INVALID_ARGUMENT, "polyline 1 of the guides has no length");
+
+    frameop_transfer *transfer = NULL;
+    OK(frameop_create_transfer(mesh.vertices, mesh.elements, design.guides.points, NULL, NULL, &transfer));
+    FAILS(frameop_transfer_values(transfer, U, NULL, OUT), INVALID_ARGUMENT, "result must be 4 x 1");
+    OK(frameop_destroy_transfer(transfer) || frameop_destroy_transfer(NULL));
+    FAILS(frameop_transfer_values(transfer, U, NULL, OUT), INVALID_HANDLE, "the transfer was destroyed");
+}
+
 int main(void) {
     CHECK(*frameop_last_error() == 0);
     grid mesh = make_grid(SIDE);
@@ -233,6 +251,7 @@ int main(void) {
     null_pointers(op);
     stale_handles_and_arrays(mesh, op);
     calls_on_meshes(mesh, op);
+    polylines_and_transfers(mesh, op);
 
     for (int i = 0; i < N; i++) CHECK(out[i] == 7);
     CHECK(first_eigenvalue(op) == before);

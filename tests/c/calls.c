@@ -349,6 +349,42 @@ static frameop_status refine(player *self, frameop_array made[3]) {
     return status;
 }
 
+static frameop_status transfer(player *self, frameop_array made[3]) {
+    frameop_options options = some_options(self);
+    small_mesh mesh = some_mesh(options.index_base, 3 + pick(2));
+    size_t count = pick(9), rows[] = {mesh.n, mesh.m, mesh.m * (mesh.elements.columns % 5)};
+    frameop_transfer_options wanted;
+    OK(frameop_transfer_options_init(&wanted, sizeof wanted));
+    if (pick(4) == 3) {
+        double ids[3] = {-1, 7, (double)pick(8)};
+        wanted.regions = array_of(ids, 2, mesh.m, 1);
+        wanted.point_regions = array_of(ids, 3, count, 1);
+    }
+    frameop_array points = numbers(count, 3);
+    frameop_transfer *transfer;
+    frameop_status status = frameop_create_transfer(mesh.vertices, mesh.elements, points, &wanted, &options, &transfer);
+    if (status) return status;
+    size_t what = pick(3);
+    if (what == 0) {
+        status = frameop_transfer_origins(transfer, &made[0], &made[1], &made[2]);
+        check_indices(made[0], mesh.elements.rows, options.index_base);
+    } else if (what == 1) {
+        frameop_carry_options how;
+        OK(frameop_carry_options_init(&how, sizeof how));
+        how.per = (frameop_per)enum_below(4);
+        frameop_array values = numbers(rows[pick(3)], 2);
+        status = frameop_transfer_values(transfer, values, &how, output(count, 2));
+        // It carries any number, NaN too.
+        if (!status) buffers[buffer_count - 1].is_output = 0;
+    } else {
+        frameop_field field = some_field(mesh.n, mesh.m), carried;
+        status = frameop_transfer_field(transfer, &field, &carried);
+        if (!status) OK(frameop_check_field(&carried, NULL) || frameop_free_field(&carried));
+    }
+    OK(frameop_destroy_transfer(transfer));
+    return status;
+}
+
 static frameop_status pattern(player *self) {
     frameop_options options = some_options(self);
     small_mesh mesh = some_mesh(options.index_base, 3 + pick(2));
@@ -465,6 +501,7 @@ static frameop_status call(player *self, frameop_array made[3]) {
     case 26: return differentiate(self);
     case 27: return estimate(self, channels);
     case 28: return adapt(self, made);
+    case 29: return transfer(self, made);
     default: return eigs(self);
     }
 }

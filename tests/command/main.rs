@@ -9,6 +9,7 @@ mod meshes;
 mod pictures;
 mod problems;
 mod results;
+mod steering;
 #[path = "../support/time_limit.rs"]
 mod time_limit;
 

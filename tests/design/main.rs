@@ -18,6 +18,7 @@ mod real;
 mod refine;
 mod seams;
 mod surface;
+mod transfer;
 mod volume;
 
 #[path = "../support/optional_data.rs"]

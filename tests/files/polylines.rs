@@ -39,6 +39,7 @@ fn refusals_name_the_line() {
     for (name, text, words) in [
         ("a.txt", "0 0\n1 1\n\n2 2\n", "line 4: a polyline needs two points"),
         ("a.txt", "0 0 1 1\n2 2 3 3\n", "line 1: a point needs 2 or 3 coordinates"),
+        ("a.csv", "y,x\n0.5,0\n1,1\n", "order"),
         ("a.txt", "0 0\ninf 1\n", "must be finite"),
         ("a.obj", "v 0 0 0\nv 1 0 0\nl 1 3\n", "line 3: vertex 3 is used"),
         ("a.obj", "v 0 0 0\nv 1 0\nl 1 2\n", "line 2: the vertex lacks a coordinate"),

@@ -152,6 +152,9 @@ fn patterns_and_quads() {
     assert_keeps_to_limits("pattern", |runtime| {
         pattern(&mesh(&shape, runtime)?, Array1::from(vec![0.7]).view(), None, &PatternOptions::default(), runtime)
     });
+    let guides = frameop::Polylines::new([array![[1.0, 0.0, 0.0], [0.6, 0.8, 0.0]].view()]);
+    let lines = DesignOptions::default().guides(guides).lines(true);
+    assert_keeps_to_limits("lines", |runtime| design_field(&mesh(&shape, runtime)?, &lines, runtime));
     assert_keeps_to_limits("quads", |runtime| {
         quad_mesh(shape.0.view(), shape.1.view(), None, &QuadOptions::default().count(500), runtime)
     });
@@ -170,6 +173,11 @@ fn refining_and_carrying() {
         let values = Array2::ones((shape.0.nrows(), 200));
         let field = Field::from_tensors(Array2::ones((shape.1.nrows(), 15)).view()).unwrap();
         assert_keeps_to_limits(&format!("refine, {name}"), fine);
+        assert_keeps_to_limits(&format!("transfer, {name}"), |runtime| {
+            let points = Array2::ones((1, shape.0.ncols()));
+            let points = points.broadcast((10_000, shape.0.ncols())).unwrap();
+            frameop::Transfer::new(shape.0.view(), shape.1.view(), points, &Default::default(), runtime)
+        });
         assert_keeps_to_limits(&format!("carry, {name}"), |runtime| fine(runtime)?.carry(values.view()));
         assert_keeps_to_limits(&format!("carry_field, {name}"), |runtime| fine(runtime)?.carry_field(&field));
     }

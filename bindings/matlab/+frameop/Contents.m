@@ -8,6 +8,7 @@
 %   quadMesh     - A mesh of quads that follow a field.
 %   refine       - Cut elements until their edges are short enough.
 %   Refinement   - The same, and carry values and fields over.
+%   Transfer     - Carry values and fields from a mesh to any points.
 %   readMesh     - Read a mesh file.
 %   writeMesh    - Write triangles or quads.
 %   readField    - Read a field file.

@@ -23,11 +23,14 @@ typedef struct {
     size_t count;
 } Values;
 
-/// The native side of a frameop.Operator or a frameop.Refinement.
+/// The native side of a frameop.Operator, a frameop.Refinement or a frameop.Transfer.
 typedef struct {
     frameop_operator *op;
     frameop_refinement *refinement;
+    frameop_transfer *transfer;
 } Native;
+
+static inline bool is_empty(Native native) { return !native.op && !native.refinement && !native.transfer; }
 
 /// An object that a method makes. The gateway files it under its key once the call has succeeded, and else frees it.
 typedef struct {

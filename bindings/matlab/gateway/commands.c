@@ -84,13 +84,14 @@ static void run(Call *call) {
         call->options.memory_limit = (uint64_t)(limit < 9e18 ? limit : 9e18);
     }
     if (run_one_of(functions, name, call)) return;
-    const Native native = call->native ? *call->native : (Native){NULL, NULL};
-    if (!native.op && !native.refinement) {
+    const Native native = call->native ? *call->native : (Native){0};
+    if (is_empty(native)) {
         fail(call, FRAMEOP_INVALID_HANDLE, "the object was deleted, or comes from a file or another process");
     }
     // An operator keeps the callback after this call, but it is replaced before the operator is used again.
     if (native.op) check(call, frameop_set_options(native.op, &call->options));
-    if (!run_one_of(native.op ? operator_methods : refinement_methods, name, call)) {
+    const Command *methods = native.op ? operator_methods : native.refinement ? refinement_methods : transfer_methods;
+    if (!run_one_of(methods, name, call)) {
         fail(call, FRAMEOP_INVALID_ARGUMENT, "there is no command '%s'", name);
     }
 }

@@ -14,7 +14,7 @@ typedef struct {
     void (*run)(Call *call);
 } Command;
 
-extern const Command functions[], operator_methods[], refinement_methods[];
+extern const Command functions[], operator_methods[], refinement_methods[], transfer_methods[];
 
 // The words for the header's enums, in the order of their values.
 extern const char *const boundaries[], *const schemes[];

@@ -35,7 +35,7 @@ static double take_crease_angle(Call *call) {
 
 /// The empty object that a constructor fills.
 static Native *new_object(Call *call) {
-    if (!call->native || call->native->op || call->native->refinement) {
+    if (!call->native || !is_empty(*call->native)) {
         fail(call, FRAMEOP_INVALID_HANDLE, "a new object needs a new key");
     }
     return call->native;
@@ -187,6 +187,36 @@ static void carry_field(Call *call) {
     give_field(call, &call->field);
 }
 
+static void create_transfer(Call *call) {
+    const Mesh mesh = take_mesh(call);
+    const frameop_array points = take_numbers(call, "the points");
+    frameop_transfer_options settings;
+    check(call, frameop_transfer_options_init(&settings, sizeof settings));
+    settings.regions = take_numbers(call, "Regions");
+    settings.point_regions = take_numbers(call, "PointRegions");
+    frameop_transfer **transfer = &new_object(call)->transfer;
+    check(call, frameop_create_transfer(mesh.vertices, mesh.elements, points, &settings, &call->options, transfer));
+    check(call, frameop_transfer_origins(*transfer, &call->arrays[0], &call->arrays[1], &call->arrays[2]));
+    give_arrays(call, 3);
+}
+
+static void transfer_values(Call *call) {
+    static const char *const owners[] = {"auto", "vertex", "element", "corner", NULL};
+    const size_t rows = (size_t)take_whole(call, "the number of points", 4e9);
+    const frameop_array values = take_numbers(call, "values");
+    frameop_carry_options settings;
+    check(call, frameop_carry_options_init(&settings, sizeof settings));
+    settings.per = take_choice(call, "Per", owners);
+    const frameop_array result = give_matrix(call, rows, values.columns);
+    check(call, frameop_transfer_values(call->native->transfer, values, &settings, result));
+}
+
+static void transfer_field(Call *call) {
+    const frameop_field field = take_field(call);
+    check(call, frameop_transfer_field(call->native->transfer, &field, &call->field));
+    give_field(call, &call->field);
+}
+
 static void read_mesh(Call *call) {
     const char *path = take_utf8(call, "the file name");
     check(call, frameop_read_mesh(path, &call->options, &call->arrays[0], &call->arrays[1]));
@@ -229,6 +259,7 @@ const Command functions[] = {
     {"version", version},
     {"createOperator", create_operator},
     {"createRefinement", create_refinement},
+    {"createTransfer", create_transfer},
     {"designField", design_field},
     {"coframeField", coframe_field},
     {"checkField", check_field},
@@ -246,5 +277,11 @@ const Command refinement_methods[] = {
     {"arrays", refined_arrays},
     {"carry", carry_values},
     {"carryField", carry_field},
+    {NULL, NULL},
+};
+
+const Command transfer_methods[] = {
+    {"transferValues", transfer_values},
+    {"transferField", transfer_field},
     {NULL, NULL},
 };

@@ -67,6 +67,7 @@ static Entry *add(double key) {
 static void destroy(Native native) {
     frameop_destroy(native.op);
     frameop_destroy_refinement(native.refinement);
+    frameop_destroy_transfer(native.transfer);
 }
 
 /// Gives each object that a finished call has made an entry of its own.

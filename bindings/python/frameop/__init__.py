@@ -13,6 +13,7 @@ from ._operator import Operator
 from ._pattern import pattern
 from ._quads import QuadReport, quad_mesh
 from ._refine import Refinement, refine
+from ._transfer import Transfer
 
 __all__ = [
     "Error",
@@ -21,6 +22,7 @@ __all__ = [
     "QuadReport",
     "Refinement",
     "Status",
+    "Transfer",
     "Warning",
     "WarningKind",
     "coframe_field",

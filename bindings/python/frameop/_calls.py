@@ -144,6 +144,21 @@ def destroy(function: Callable[..., object], pointer: ctypes.c_void_p) -> None:
         function(pointer)
 
 
+class Owner:
+    """Owns an object of the library whose calls never call back, such as a `frameop_refinement`."""
+
+    def __init__(self, free: Callable[..., object]) -> None:
+        """Makes room for the object, which the library then writes to `pointer`."""
+        self.pointer = ctypes.c_void_p()
+        # The library would refuse a second thread. As nothing calls back, that thread can wait instead.
+        self._lock = threading.RLock()
+        weakref.finalize(self, destroy, free, self.pointer)
+
+    def call(self, function: Callable[..., object], *arguments: object) -> None:
+        with self._lock:
+            function(self.pointer, *arguments)
+
+
 class Handle:
     """Owns a `frameop_operator`."""
 

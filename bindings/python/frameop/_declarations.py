@@ -15,6 +15,7 @@ MeshKind = Literal["planar", "surface", "volume"]
 Form = Literal["axes", "directions", "tensors", "z4", "harmonics", "axis_aligned", "frames", "matrices"]
 Location = Literal["auto", "vertices", "elements", "constant"]
 PatternKind = Literal["grid", "stripes"]
+Per = Literal["auto", "vertex", "element", "corner"]
 Smooth = Literal["default", "on", "off"]
 Weld = Literal["default", "on", "off"]
 
@@ -137,6 +138,22 @@ class CRefineOptions(c.Structure):
     )
 
 
+class CTransferOptions(c.Structure):
+    _fields_ = (
+        ("size", c.c_size_t),
+        ("regions", CArray),
+        ("point_regions", CArray),
+    )
+
+
+class CCarryOptions(c.Structure):
+    _fields_ = (
+        ("size", c.c_size_t),
+        ("per", c.c_int32),
+        ("reserved", c.c_int32),
+    )
+
+
 class CErrorOptions(c.Structure):
     _fields_ = (
         ("size", c.c_size_t),
@@ -249,6 +266,20 @@ ARGUMENTS: dict[str, list[Any]] = {
     "frameop_refined_origins": [c.c_void_p, c.POINTER(CArray), c.POINTER(CArray), c.POINTER(CArray)],
     "frameop_carry_values": [c.c_void_p, CArray, CArray],
     "frameop_carry_field": [c.c_void_p, c.POINTER(CField), c.POINTER(CField)],
+    "frameop_transfer_options_init": [c.POINTER(CTransferOptions), c.c_size_t],
+    "frameop_create_transfer": [
+        CArray,
+        CArray,
+        CArray,
+        c.POINTER(CTransferOptions),
+        c.POINTER(COptions),
+        c.POINTER(c.c_void_p),
+    ],
+    "frameop_destroy_transfer": [c.c_void_p],
+    "frameop_transfer_origins": [c.c_void_p, c.POINTER(CArray), c.POINTER(CArray), c.POINTER(CArray)],
+    "frameop_carry_options_init": [c.POINTER(CCarryOptions), c.c_size_t],
+    "frameop_transfer_values": [c.c_void_p, CArray, c.POINTER(CCarryOptions), CArray],
+    "frameop_transfer_field": [c.c_void_p, c.POINTER(CField), c.POINTER(CField)],
     "frameop_error_options_init": [c.POINTER(CErrorOptions), c.c_size_t],
     "frameop_eigenvalue_errors": [c.c_void_p, CArray, c.POINTER(CErrorOptions), CArray, CArray],
     "frameop_adapt_options_init": [c.POINTER(CAdaptOptions), c.c_size_t],

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import ctypes
-import threading
-import weakref
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NoReturn, get_args
 
 from numpy.typing import ArrayLike, NDArray
 
-from ._calls import Progress, Resources, call_alone, destroy
+from ._calls import Owner, Progress, Resources, call_alone
 from ._convert import Indices, Reals, as_numbers, defaults, describe, flag, mesh_arrays, one_or_more, receive, result
 from ._declarations import CRefineOptions, Smooth
 from ._errors import Error
@@ -72,12 +70,9 @@ class Refinement:
     def _open(self, original_count: int, make: Callable[[ctypes.c_void_p], object]) -> None:
         """Takes the refinement that `make` has the library write to a pointer."""
         self._original_count = original_count
-        self._pointer = ctypes.c_void_p()
-        # The library would refuse a second thread. Nothing here calls back, so that thread can wait instead.
-        self._lock = threading.RLock()
-        weakref.finalize(self, destroy, library.frameop_destroy_refinement, self._pointer)
-        make(self._pointer)
-        self.vertices, self.elements = receive(2, lambda *new: self._call(library.frameop_refined_mesh, *new))
+        self._native = Owner(library.frameop_destroy_refinement)
+        make(self._native.pointer)
+        self.vertices, self.elements = receive(2, lambda *new: self._native.call(library.frameop_refined_mesh, *new))
         self.triangles = self.elements
 
     @property
@@ -101,12 +96,12 @@ class Refinement:
         if len(array) != rows:
             raise Error(f"values has shape {array.shape}, but needs ({rows},) or ({rows}, channels)")
         carried = result(len(self.vertices), *array.shape[1:])
-        self._call(library.frameop_carry_values, describe(array), describe(carried))
+        self._native.call(library.frameop_carry_values, describe(array), describe(carried))
         return carried
 
     def carry_field(self, field: Field) -> Field:
         """A field of the original mesh, in any form, as one of the refined mesh."""
-        return receive_field(lambda new: self._call(library.frameop_carry_field, describe_field(field), new))
+        return receive_field(lambda new: self._native.call(library.frameop_carry_field, describe_field(field), new))
 
     def __repr__(self) -> str:
         return f"<frameop.Refinement: {len(self.vertices)} vertices, from {self._original_count}>"
@@ -116,11 +111,7 @@ class Refinement:
 
     @cached_property
     def _origins(self) -> list[NDArray[Any]]:
-        return receive(3, lambda *new: self._call(library.frameop_refined_origins, *new))
-
-    def _call(self, function: Callable[..., object], *arguments: object) -> None:
-        with self._lock:
-            function(self._pointer, *arguments)
+        return receive(3, lambda *new: self._native.call(library.frameop_refined_origins, *new))
 
 
 def refine(

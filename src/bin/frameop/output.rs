@@ -92,7 +92,7 @@ impl Kind {
     }
 }
 
-fn ends_in(path: &Path, endings: &[&str]) -> bool {
+pub fn ends_in(path: &Path, endings: &[&str]) -> bool {
     path.extension().is_some_and(|extension| endings.iter().any(|ending| extension.eq_ignore_ascii_case(ending)))
 }
 

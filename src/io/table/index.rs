@@ -168,7 +168,7 @@ impl Grid<'_> {
     }
 
     /// What is wrong, if the columns from `start` on are named x, y and z in another order.
-    fn axes_out_of_order(&self, start: usize) -> Option<&'static str> {
+    pub(super) fn axes_out_of_order(&self, start: usize) -> Option<&'static str> {
         let letter =
             |column| self.name(column).filter(|name| name.0.len() == 1).map(|name| name.0[0].to_ascii_lowercase());
         let letters = (start..self.columns()).take(4).map(letter).collect::<Option<Vec<u8>>>()?;

@@ -68,7 +68,11 @@ pub fn read_handles_with(path: impl AsRef<Path>, vertex_count: usize, runtime: &
 pub(super) fn read_blocks(source: &Source) -> Result<Vec<(FileOffset, Array2<f64>)>> {
     let mut grid = Grid::read(&Scanner::new(source), true)?;
     let places = grid.places.clone();
-    let values = grid.take(0, grid.index_columns()?);
+    let first = grid.index_columns()?;
+    if let Some(cause) = grid.axes_out_of_order(first) {
+        return Err(grid.error(0, cause));
+    }
+    let values = grid.take(0, first);
     let offset = |row: usize| match places[row] {
         FileOffset::Text(offset) | FileOffset::Binary(offset) => offset,
     };

@@ -12,6 +12,7 @@ mod pattern;
 mod quads;
 mod refine;
 mod solve;
+mod transfer;
 
 use crate::console::Console;
 use crate::failure::Result;
@@ -45,6 +46,8 @@ pub enum Command {
     Field(field::Field),
     /// Cut triangles or tetrahedra until no edge is longer than a given length
     Refine(refine::Refine),
+    /// Carry values or a field from a mesh to any points; with neither, print `element weights distance` for each point
+    Transfer(transfer::Transfer),
     /// Print `vertex x y [z]` for each vertex on the boundary
     Boundary(boundary::Boundary),
 }
@@ -64,6 +67,7 @@ impl Command {
             Self::Quads(command) => command.run(console),
             Self::Field(command) => command.run(console),
             Self::Refine(command) => command.run(console),
+            Self::Transfer(command) => command.run(console),
             Self::Boundary(command) => command.run(console),
         }
     }
