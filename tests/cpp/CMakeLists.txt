@@ -16,7 +16,8 @@ add_library(plain_cases OBJECT api.cpp meshes.cpp problems.cpp steering.cpp)
 target_compile_definitions(plain_cases PRIVATE FRAMEOP_NO_EIGEN)
 target_link_libraries(plain_cases PRIVATE frameop::frameop)
 
-add_executable(with_shared main.cpp api.cpp meshes.cpp problems.cpp steering.cpp eigen.cpp $<TARGET_OBJECTS:plain_cases>)
+add_executable(with_shared main.cpp api.cpp meshes.cpp problems.cpp steering.cpp eigen.cpp
+  $<TARGET_OBJECTS:plain_cases>)
 get_target_property(eigen Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
 target_include_directories(with_shared SYSTEM PRIVATE ${eigen})
 target_link_libraries(with_shared PRIVATE frameop::frameop Threads::Threads)

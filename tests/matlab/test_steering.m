@@ -7,7 +7,8 @@ function test_steering()
     u = reshape(frameop.pattern(V, F, 0.33, 'Kind', 'stripes', 'Guides', {[0.5 0.2; 0.5 0.8]}), 21, 21);
     assert(max(std(u, 0, 2)) < 0.1);
     assert_refused('invalidArgument', 'braces', @() frameop.designField(V, F, 'Guides', eye(2)));
-    assert_refused('invalidArgument', 'polyline 2 of the guides', @() frameop.designField(V, F, 'Guides', {eye(2), [1 1]}));
+    assert_refused('invalidArgument', 'polyline 2 of the guides', ...
+                   @() frameop.designField(V, F, 'Guides', {eye(2), [1 1]}));
 
     points = [0.31 0.42; 2 0.5];
     nearest = [0.31 0.42; 1 0.5];

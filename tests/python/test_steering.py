@@ -14,7 +14,7 @@ from shapes import box
 
 
 def test_guides_steer_a_field_and_a_far_one_is_named() -> None:
-    guides = [np.float32([[0.2, 0.3], [0.6, 0.5]]), [[7, 7], [8, 8], [9, 7]]]
+    guides: list[Any] = [np.array([[0.2, 0.3], [0.6, 0.5]], np.float32), [[7, 7], [8, 8], [9, 7]]]
     with pytest.warns(frameop.Warning, match="steer nothing: 1") as heard:
         axes = frameop.design_field(*box(9), guides=iter(guides), lines=True, align_boundary=False).axes
     assert [getattr(one.message, "kind", None) for one in heard] == [frameop.WarningKind.DATA_SKIPPED]

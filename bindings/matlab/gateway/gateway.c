@@ -76,7 +76,7 @@ static void keep_made(Call *call) {
         Entry *entry = made->key != 0 && !*find(made->key) ? add(made->key) : NULL;
         if (!entry) continue;
         entry->native = made->native;
-        *made = (Made){0, {NULL, NULL}};
+        *made = (Made){0};
     }
 }
 
