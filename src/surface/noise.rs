@@ -17,11 +17,6 @@ const SLENDER: f64 = 4.0;
 /// Nor is the end of an edge of so many sizes whose faces meet at a right angle, to within this cosine.
 const DESIGNED_EDGE: f64 = 0.4;
 const RIGHT_ANGLE: f64 = 0.01;
-/// The sides of an edge are judged as far as this many sizes from it, or this many of its own lengths...
-const REACH: f64 = 0.7;
-const LEAST_REACH: f64 = 2.0;
-/// ...but on no more faces than this, over which noise has long cancelled.
-const MOST_FACES: usize = 150;
 
 /// Whether much of `mesh` is noise to new faces of side `size`.
 pub(crate) fn is_noisy(mesh: &Triangles, size: f64) -> bool {
@@ -58,37 +53,4 @@ pub(super) fn crumpled_vertices(mesh: &Triangles, angle: f64) -> Vec<bool> {
 /// The unit normals to the left and right of an edge, unless it is on a rim.
 fn normals_at(mesh: &Triangles, a: usize, b: usize) -> Option<[Vec3; 2]> {
     Some([mesh.left_of(a, b)?, mesh.left_of(b, a)?].map(|face| direction(mesh.area_vector(face))))
-}
-
-/// Those of the inner `edges` across which the normal does not turn by `angle` if it is averaged over a face of `size`.
-pub(super) fn blunt_edges(mesh: &Triangles, edges: &[(usize, usize)], angle: f64, size: f64) -> Vec<(usize, usize)> {
-    let mut seen_from = vec![usize::MAX; mesh.vertices.len()];
-    let mut blunt = Vec::new();
-    for (number, &(a, b)) in edges.iter().enumerate() {
-        let (middle, along) = ((mesh.point(a) + mesh.point(b)) * 0.5, mesh.point(b) - mesh.point(a));
-        let reach = (REACH * size).max(LEAST_REACH * along.norm());
-        let (mut near, mut faces, mut next) = (vec![a], Vec::new(), 0);
-        seen_from[a] = number;
-        while let Some(&v) = near.get(next).filter(|_| faces.len() < MOST_FACES) {
-            next += 1;
-            for &face in &mesh.around[v] {
-                let other = mesh.from(face, v)[1];
-                if seen_from[other] != number && (mesh.point(other) - middle).norm() < reach {
-                    seen_from[other] = number;
-                    near.push(other);
-                }
-                // Each face is taken at one of its corners.
-                faces.extend((mesh.faces[face].corners[0] == v).then_some(face));
-            }
-        }
-        let across = direction(faces.iter().map(|&face| mesh.area_vector(face)).sum()).cross(along);
-        let mut sides = [Vec3::ZERO; 2];
-        for face in faces {
-            sides[usize::from((mesh.centre(face) - middle).dot(across) > 0.0)] += mesh.area_vector(face);
-        }
-        if !is_sharp(sides[0], sides[1], angle) {
-            blunt.push((a, b));
-        }
-    }
-    blunt
 }

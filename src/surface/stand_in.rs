@@ -9,7 +9,7 @@ use super::noise::crumpled_vertices;
 use super::polygons::Triangles;
 use super::projection::Reference;
 use super::remesh::{collapse_short, flip_to_delaunay};
-use super::sizes::wanted_sizes;
+use super::sizes::set_sizes;
 use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::runtime::Job;
@@ -40,8 +40,8 @@ pub(crate) fn smooth_noise(mesh: &mut Triangles, reference: &Reference, count: f
             step_to_means(mesh, job, |_, _| STEP)?;
             step_to_means(mesh, job, |_, _| -STEP)?;
         }
-        let sizes = wanted_sizes(mesh, reference, count);
-        mesh.vertices.iter_mut().zip(sizes).for_each(|(vertex, size)| vertex.size = size);
+        // Thin limbs keep their small triangles, or the smoothing would wear them away.
+        set_sizes(mesh, reference, count, &[], false);
         collapse_short(mesh, job)?;
         cut_handles(mesh, &mut cuts, job)?;
         flip_to_delaunay(mesh, job)?;

@@ -5,8 +5,8 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use crate::graph::UnionFind;
-use crate::mesh::is_sharp;
+use super::network::Network;
+use super::patches::{Border, Patch, patches};
 use crate::surface::polygons::{NONE, Triangles, direction};
 
 /// A patch is narrow below this mean width, in sizes.
@@ -20,34 +20,6 @@ const LAYERS: usize = 3;
 /// Normals with a cosine below this are those of the two sides of a thin wall, whose edge is no detail.
 const OPPOSITE: f64 = -0.8;
 
-#[derive(Default)]
-struct Patch {
-    faces: Vec<usize>,
-    /// In squared sizes.
-    area: f64,
-    /// In sizes, with any rims.
-    outline: f64,
-    borders: Vec<Border>,
-    touches_kept_edge: bool,
-}
-
-/// An edge between two patches, with its length in sizes.
-struct Border {
-    inside: usize,
-    outside: usize,
-    length: f64,
-}
-
-impl Patch {
-    fn width(&self) -> f64 {
-        2.0 * self.area / self.outline
-    }
-
-    fn is_narrow(&self) -> bool {
-        self.width() < NARROW && !self.touches_kept_edge
-    }
-}
-
 /// Gives hosts to the faces of the narrow patches between edges that are sharper than `angle`, where each face wants
 /// new ones of its `size`. Nothing changes at the `kept` edges. Returns the vertices of those patches' outlines.
 pub(super) fn find_hosts(
@@ -56,8 +28,12 @@ pub(super) fn find_hosts(
     size: impl Fn(usize) -> f64,
     kept: &[[usize; 2]],
 ) -> Vec<usize> {
-    let (patches, patch_of_face) = patches(mesh, angle, size, kept);
-    let mut narrow: Vec<usize> = (0..patches.len()).filter(|&patch| patches[patch].is_narrow()).collect();
+    let (patches, patch_of_face) = patches(mesh, &Network::of_sharp_edges(mesh, angle), size);
+    let mut is_narrow: Vec<bool> = patches.iter().map(|patch| patch.width() < NARROW).collect();
+    for &face in kept.as_flattened().iter().flat_map(|&v| &mesh.around[v]) {
+        is_narrow[patch_of_face[face]] = false;
+    }
+    let mut narrow: Vec<usize> = (0..patches.len()).filter(|&patch| is_narrow[patch]).collect();
     narrow.sort_by(|&a, &b| patches[a].width().total_cmp(&patches[b].width()));
     let mut hosts: Vec<usize> = (0..patches.len()).collect();
     narrow.iter().for_each(|&patch| hosts[patch] = NONE);
@@ -89,40 +65,6 @@ pub(super) fn find_hosts(
             && faces.iter().any(|&face| patch_of_face[face] != patch_of_face[faces[0]])
     };
     mesh.live_vertices().filter(is_on_outline).collect()
-}
-
-/// The patches, and the patch of each face.
-fn patches(mesh: &Triangles, angle: f64, size: impl Fn(usize) -> f64, kept: &[[usize; 2]]) -> (Vec<Patch>, Vec<usize>) {
-    let mut sets = UnionFind::new(mesh.faces.len());
-    for [a, b] in mesh.edges() {
-        if let Some((left, right)) = mesh.left_of(a, b).zip(mesh.left_of(b, a))
-            && !is_sharp(mesh.area_vector(left), mesh.area_vector(right), angle)
-        {
-            sets.join(left, right);
-        }
-    }
-    let (mut patches, mut patch_of_face) = (Vec::new(), Vec::new());
-    for face in 0..mesh.faces.len() {
-        let first = sets.find(face);
-        patch_of_face.push(if first == face { patches.len() } else { patch_of_face[first] });
-        patches.extend((first == face).then(Patch::default));
-    }
-    for (face, &number) in patch_of_face.iter().enumerate() {
-        let (patch, size): (&mut Patch, f64) = (&mut patches[number], size(face));
-        patch.faces.push(face);
-        patch.area += mesh.area_vector(face).norm() / (size * size);
-        for [a, b] in mesh.sides(face) {
-            let (beyond, length) = (mesh.left_of(b, a), mesh.length(a, b) / size);
-            if beyond.is_none_or(|outside| patch_of_face[outside] != number) {
-                patch.outline += length;
-                patch.borders.extend(beyond.map(|outside| Border { inside: face, outside, length }));
-            }
-        }
-    }
-    for &face in kept.as_flattened().iter().flat_map(|&v| &mesh.around[v]) {
-        patches[patch_of_face[face]].touches_kept_edge = true;
-    }
-    (patches, patch_of_face)
 }
 
 /// Gives each face of a patch the host that lies beyond the nearest of its `entries`.

@@ -1,22 +1,26 @@
 //! Feature curves: finds the rims, creases and corners that a new mesh must keep, and the patches between them.
 //!
-//! The sharp edges form a `network`, from which noise is removed. Its ends and junctions are corners, and so are its
+//! The sharp edges form a `network`, from which fine `details` and the `ripples` of noise are removed. Its
+//! ends and junctions are corners, and so are its
 //! `kinks` and the tips of cones. The chains between corners are the curves.
 
 mod details;
 mod kinks;
 mod network;
+mod patches;
+mod ripples;
 
 use std::collections::HashSet;
 use std::f64::consts::{PI, TAU};
 
-use super::noise::{blunt_edges, is_noisy};
+use super::noise::is_noisy;
 use super::polygons::{NONE, Part, Triangles, edge_key, sorted};
 use super::sizes::Sizing;
 use crate::geometry::Strain;
 use crate::graph::UnionFind;
 use kinks::kinks;
 use network::Network;
+use ripples::drop_ripples;
 
 /// Without a crease angle, closed outlines sharper than this are creases. It lies between the turns of the prisms with
 /// six and with eight sides, of which the first is meant as such, and the second mostly as a cylinder.
@@ -46,8 +50,6 @@ const SHORTEST_OUTLINE_OF_SCAN: f64 = 30.0;
 const DETAIL_ANGLE: f64 = 40.0 * PI / 180.0;
 /// The longest hook at the end of a crease, in sizes: a little more than a detail is wide.
 const HOOK: f64 = 0.4;
-/// On a noisy surface, creases must be this many times as long as otherwise.
-const NOISY_LENGTHS: f64 = 6.0;
 
 /// Marks the `details` of a designed shape that are too fine for `count` new faces, so that [`mark_features`] and a
 /// `Reference` pass over them. Returns their vertices.
@@ -83,8 +85,16 @@ pub(crate) fn mark_features(
 ) -> Vec<usize> {
     mesh.curves.clear();
     let mut network = Network::of_sharp_edges(mesh, crease_angle.unwrap_or(PLAINLY_SHARP));
+    let is_noisy = is_noisy(mesh, size);
     let (keeps_tips, too_small) = match crease_angle {
-        _ if is_noisy(mesh, size) => (false, drop_noise(&mut network, mesh, crease_angle, size)),
+        Some(angle) if is_noisy => (false, drop_ripples(&mut network, mesh, angle, size)),
+        None if is_noisy => {
+            network.drop_loose_ends(mesh, f64::INFINITY);
+            drop_ripples(&mut network, mesh, PLAINLY_SHARP, size);
+            network.drop_loose_ends(mesh, f64::INFINITY);
+            network.drop_specks(mesh, SHORTEST_OUTLINE_OF_SCAN * size);
+            (false, Vec::new())
+        }
         Some(angle) => {
             network.drop_loose_ends(mesh, SHORTEST_LOOSE_END * size);
             (angle != PI, network.drop_specks(mesh, SHORTEST_SET * size))
@@ -104,9 +114,9 @@ pub(crate) fn mark_features(
     for chain in network.chains(&is_corner) {
         let has_ends = is_corner[chain[0]];
         for v in kinks(mesh, &chain, has_ends, least_turn, size) {
-            // Where a detail is left out, a crease makes a small hook to reach its corner.
+            // Where a detail or noise is left out, a crease makes a small hook to reach its corner.
             let is_near = |end: usize| has_ends && mesh.length(v, end) < HOOK * size;
-            let is_at_detail = mesh.around[v].iter().any(|&face| mesh.faces[face].host != NONE);
+            let is_at_detail = is_noisy || mesh.around[v].iter().any(|&face| mesh.faces[face].host != NONE);
             is_corner[v] = !(is_at_detail && (is_near(chain[0]) || is_near(chain[chain.len() - 1])));
         }
         if !strains.is_empty() {
@@ -186,23 +196,6 @@ fn keep_closed_outlines(network: &mut Network, mesh: &Triangles, size: f64) -> (
     let shortest = if is_designed { SHORTEST_OUTLINE_OF_DESIGN } else { SHORTEST_OUTLINE_OF_SCAN };
     let too_small = network.drop_specks(mesh, shortest * size);
     (is_designed, if is_designed { too_small } else { Vec::new() })
-}
-
-/// Keeps only the creases that are sharp and long on the scale of `size`. Returns the vertices of the others, if those
-/// were asked for.
-fn drop_noise(network: &mut Network, mesh: &Triangles, crease_angle: Option<f64>, size: f64) -> Vec<usize> {
-    let (loose_end, set) = match crease_angle {
-        Some(_) => (NOISY_LENGTHS * SHORTEST_LOOSE_END * size, NOISY_LENGTHS * SHORTEST_SET * size),
-        None => (f64::INFINITY, SHORTEST_OUTLINE_OF_SCAN * size),
-    };
-    let asked = if crease_angle.is_some() { network.creases(mesh) } else { Vec::new() };
-    network.drop_loose_ends(mesh, loose_end);
-    for (a, b) in blunt_edges(mesh, &network.creases(mesh), crease_angle.unwrap_or(PLAINLY_SHARP), size) {
-        network.remove(a, b);
-    }
-    network.drop_loose_ends(mesh, loose_end);
-    network.drop_specks(mesh, set);
-    asked.into_iter().flat_map(|(a, b)| [a, b]).filter(|&v| network.degree(v) == 0).collect()
 }
 
 /// Whether `v` is the tip of a cone as large as `size`, and so no noise.

@@ -117,8 +117,12 @@ impl Network {
         chain
     }
 
+    pub fn has(&self, a: usize, b: usize) -> bool {
+        self.neighbours[a].contains(&b)
+    }
+
     pub fn add(&mut self, a: usize, b: usize) {
-        if !self.neighbours[a].contains(&b) {
+        if !self.has(a, b) {
             self.neighbours[a].push(b);
             self.neighbours[b].push(a);
         }
