@@ -13,7 +13,7 @@ use crate::runtime::{Job, Runtime};
 
 const PHASE: &str = "finding the nearest points";
 /// A point takes at most about this many bytes, while it is located and afterwards.
-const BYTES_PER_POINT: usize = 256;
+const BYTES_PER_POINT: usize = 320;
 /// Progress is reported after so many points.
 const POINTS_PER_REPORT: usize = 1 << 14;
 
