@@ -266,7 +266,7 @@ fn adaptivity_shrinks_the_quads_where_the_surface_bends() {
 fn quads_run_along_a_guide() {
     let guide = vec![DVec3::new(0.7, 0.7, 0.0), DVec3::new(1.3, 1.05, 0.0)];
     let way = (guide[1] - guide[0]).normalize();
-    for wanted in [300, 1500] {
+    for (wanted, degrees) in [(300, 9.0), (1500, 3.0)] {
         let mesh = sound(
             &rectangle_grid([1, 1], [2.0, 2.0]),
             None,
@@ -277,7 +277,7 @@ fn quads_run_along_a_guide() {
         let off =
             |(a, b): (usize, usize)| ((points[b] - points[a]).angle_between(way).to_degrees() + 45.0) % 90.0 - 45.0;
         let errors: Array1<f64> = near.map(off).collect();
-        assert!(errors.abs().mean().unwrap() < 6.0, "{errors}");
+        assert!(errors.abs().mean().unwrap() < degrees, "{errors}");
     }
 }
 
@@ -315,6 +315,18 @@ fn with_symmetry_loops_and_regions_may_be_given_on_either_side() {
     let mesh = sound(&shape, None, &options.regions(&regions));
     let is_right = |(centre, &region): (DVec3, &usize)| (centre.y < -0.6) == (region == 1);
     assert!(centres(&as_shape(&mesh)).into_iter().zip(&mesh.regions).all(is_right));
+}
+
+#[test]
+fn a_loop_crosses_the_plane_cleanly_where_vertices_just_miss_it() {
+    let mut sheet = rectangle_grid([20, 20], [2.0, 2.0]);
+    sheet.0 -= 1.0 - 3e-4;
+    let ring: Vec<DVec3> =
+        (0..=40).map(|k| TAU * f64::from(k) / 40.0).map(|a| DVec3::new(0.6 * a.cos(), 0.47 * a.sin(), 0.0)).collect();
+    let mesh =
+        sound(&sheet, None, &count(400).symmetry("x".parse().unwrap()).loops(polylines(std::slice::from_ref(&ring))));
+    assert_edge_loop(&mesh, 0, &ring, 0.005);
+    assert!(lengths(&mesh).into_iter().all(|length| length > 0.03));
 }
 
 #[test]

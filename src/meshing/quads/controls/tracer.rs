@@ -14,6 +14,8 @@ use crate::surface::{Triangles, edge_key};
 
 /// The chain takes a vertex or an edge that is within this many quads of its way, rather than cut a sliver beside it.
 const SNAP: f64 = 0.02;
+/// The same where it must reach one point and no other.
+const EXACT: f64 = 1e-6;
 /// A walk that ends within this many quads of its waypoint has arrived, if it is on the right side of a thin wall.
 const ARRIVED: f64 = 0.2;
 /// A way over edges is at most this many quads longer than the straight one. Anything longer goes round a hole.
@@ -91,7 +93,11 @@ impl Tracer {
                 chain.walk(waypoint);
             }
             let is_there = match goal {
-                Some(_) => self.detour(&mut chain, waypoint, goal, false),
+                Some(v) => {
+                    // Among slivers, even a vertex that is very near may be a long way off over edges.
+                    chain.walk_to(chain.mesh.point(v), EXACT, waypoint);
+                    self.detour(&mut chain, waypoint, goal, false)
+                }
                 None => (chain.mesh.point(chain.end()) - waypoint.point).norm() < ARRIVED * waypoint.size,
             };
             if !is_there {
@@ -154,9 +160,13 @@ impl Chain<'_> {
     }
 
     fn walk(&mut self, waypoint: &Waypoint) {
+        self.walk_to(waypoint.point, SNAP, waypoint);
+    }
+
+    /// To within `snap` quads of `target`, on the way to `waypoint`.
+    fn walk_to(&mut self, target: Vec3, snap: f64, waypoint: &Waypoint) {
         for _ in 0..most_steps(self.mesh) {
-            let Some(next) = self.mesh.step_toward(self.end(), waypoint.point, SNAP * waypoint.size, self.before_end())
-            else {
+            let Some(next) = self.mesh.step_toward(self.end(), target, snap * waypoint.size, self.before_end()) else {
                 break;
             };
             self.go_to(next, waypoint);
@@ -205,7 +215,7 @@ impl Chain<'_> {
 fn vertex_at(mesh: &mut Triangles, waypoint: &Waypoint) -> usize {
     let mut v = waypoint.in_sight;
     // A chain along a curve must not be led off it by a vertex nearby.
-    let snap = if waypoint.is_on_curve { SNAP * SNAP } else { SNAP } * waypoint.size;
+    let snap = if waypoint.is_on_curve { EXACT } else { SNAP } * waypoint.size;
     for _ in 0..most_steps(mesh) {
         let Some(next) = mesh.step_toward(v, waypoint.point, snap, None) else { break };
         v = next;
