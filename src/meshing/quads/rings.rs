@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 use super::controls::{Controls, Label, Source};
 use super::distortion::{BAD, distortion};
 use super::output::kept_edges;
-use super::relax::{polish, relax_some};
+use super::relax::{polish, relax_some, search_around};
+use super::unfold::folds;
 use super::valence::rings;
 use crate::error::{Result, fail};
 use crate::graph::chains;
@@ -18,8 +19,9 @@ use crate::surface::{Part, Quads, Reference, Triangles, sorted};
 /// The quads within so many rings of a strip make room for it, in so many sweeps.
 const RINGS: usize = 4;
 const SWEEPS: usize = 24;
-/// The corners of bad quads are then polished at most so often.
-const POLISHES: usize = 12;
+/// The corners of bad quads then look for a better place, by these shares of their edges, so many times over.
+const STEPS: [f64; 4] = [0.6, 0.3, 0.15, 0.05];
+const ROUNDS: usize = 3;
 
 /// Makes edge loops of the loops that are closed or run from rim to rim, unless that would fold a quad.
 pub(super) fn ring_loops(
@@ -49,7 +51,7 @@ pub(super) fn ring_loops(
                 if fans.iter().any(|fan| fan.crossings.is_empty() && fan.faces.len() != 2) {
                     let mut ringed = quads.clone();
                     let new = ringed.insert_strip(&chain, &fans);
-                    if new.is_some_and(|new| make_room(&mut ringed, reference, new) <= count_folds(quads, reference)) {
+                    if new.is_some_and(|new| make_room(&mut ringed, reference, new) <= folds(quads, reference).len()) {
                         (*quads, has_changed) = (ringed, true);
                     }
                 }
@@ -94,16 +96,16 @@ fn make_room(quads: &mut Quads, reference: &Reference, new: Vec<usize>) -> usize
     let mut near = rings(quads, new, RINGS).concat();
     near.retain(|&v| quads.vertices[v].part != Part::Corner);
     relax_some(quads, reference, &near, SWEEPS);
-    for _ in 0..POLISHES {
+    for step in STEPS.repeat(ROUNDS) {
         for &v in &near {
-            if quads.around[v].iter().any(|&face| distortion(quads, reference, face).cost > BAD / 2.0) {
+            let worst = quads.around[v].iter().map(|&face| distortion(quads, reference, face).cost).fold(0.0, f64::max);
+            if worst > BAD {
+                search_around(quads, reference, v, step);
+            }
+            if worst > BAD / 2.0 {
                 polish(quads, reference, v);
             }
         }
     }
-    count_folds(quads, reference)
-}
-
-fn count_folds(quads: &Quads, reference: &Reference) -> usize {
-    quads.live_faces().filter(|&face| distortion(quads, reference, face).is_folded).count()
+    folds(quads, reference).len()
 }
