@@ -1,73 +1,128 @@
-//! Vectors and matrices of order four, in single precision, which is enough for a phase and twice as quick.
+//! A few complex numbers and their real linear maps, in single precision, which is enough for a phase and twice as quick.
 
-use std::array::from_fn;
+use std::ops::{Index, IndexMut};
 
 /// Keeps the scaling of zero to unit length finite.
 const TINY_SQUARE: f32 = 1e-30;
 
-/// Two complex numbers: the real and imaginary part of the first, then of the second.
-pub(super) type Pair = [f32; 4];
+/// A complex number for each of `P` phases, as its real and imaginary part.
+pub(crate) type Numbers<const P: usize> = [[f32; 2]; P];
 
 /// `sum + factor * part`.
 #[inline(always)]
-pub(super) fn plus(sum: Pair, factor: f32, part: Pair) -> Pair {
-    from_fn(|i| sum[i] + factor * part[i])
+pub(super) fn plus<const P: usize>(mut sum: Numbers<P>, factor: f32, part: Numbers<P>) -> Numbers<P> {
+    for i in 0..2 * P {
+        sum[i / 2][i % 2] += factor * part[i / 2][i % 2];
+    }
+    sum
 }
 
-/// Each of the two numbers at unit length.
 #[inline(always)]
-pub(super) fn unit([a, b, c, d]: Pair) -> Pair {
-    let [first, second] = [a * a + b * b, c * c + d * d].map(|square| 1.0 / (square + TINY_SQUARE).sqrt());
-    [a * first, b * first, c * second, d * second]
+pub(super) fn scaled<const P: usize>(mut numbers: Numbers<P>, factor: f32) -> Numbers<P> {
+    for i in 0..2 * P {
+        numbers[i / 2][i % 2] *= factor;
+    }
+    numbers
 }
 
-/// A real linear map of pairs, by columns.
-#[derive(Clone, Copy)]
-pub(super) struct Block(pub [Pair; 4]);
+/// Each of the numbers at unit length.
+#[inline(always)]
+pub(super) fn unit<const P: usize>(mut numbers: Numbers<P>) -> Numbers<P> {
+    for [a, b] in &mut numbers {
+        let scale = 1.0 / (*a * *a + *b * *b + TINY_SQUARE).sqrt();
+        (*a, *b) = (*a * scale, *b * scale);
+    }
+    numbers
+}
 
-impl Block {
-    pub const ZERO: Self = Self([[0.0; 4]; 4]);
+#[inline(always)]
+pub(super) fn product([a, b]: [f32; 2], [x, y]: [f32; 2]) -> [f32; 2] {
+    [a * x - b * y, a * y + b * x]
+}
+
+pub(super) fn mean_length<const P: usize>(numbers: Numbers<P>) -> f64 {
+    f64::from(numbers.iter().map(|[a, b]| (a * a + b * b).sqrt()).sum::<f32>() / P as f32)
+}
+
+/// A real linear map of [`Numbers`], by columns. Its rows and columns count the real and imaginary parts in turn.
+#[derive(Clone, Copy)]
+pub(crate) struct Block<const P: usize>([[Numbers<P>; 2]; P]);
+
+impl<const P: usize> Index<usize> for Block<P> {
+    type Output = Numbers<P>;
+
+    #[inline(always)]
+    fn index(&self, column: usize) -> &Numbers<P> {
+        &self.0[column / 2][column % 2]
+    }
+}
+
+impl<const P: usize> IndexMut<usize> for Block<P> {
+    #[inline(always)]
+    fn index_mut(&mut self, column: usize) -> &mut Numbers<P> {
+        &mut self.0[column / 2][column % 2]
+    }
+}
+
+impl<const P: usize> Block<P> {
+    pub const ZERO: Self = Self([[[[0.0; 2]; P]; 2]; P]);
 
     pub fn from_fn(entry: impl Fn(usize, usize) -> f32) -> Self {
-        Self(from_fn(|column| from_fn(|row| entry(row, column))))
+        let mut block = Self::ZERO;
+        for column in 0..2 * P {
+            for row in 0..2 * P {
+                block[column][row / 2][row % 2] = entry(row, column);
+            }
+        }
+        block
     }
 
     pub fn identity() -> Self {
         Self::from_fn(|row, column| f32::from(row == column))
     }
 
+    #[inline(always)]
+    pub fn entry(&self, row: usize, column: usize) -> f32 {
+        self[column][row / 2][row % 2]
+    }
+
     pub fn transposed(&self) -> Self {
-        Self::from_fn(|row, column| self.0[row][column])
+        Self::from_fn(|row, column| self.entry(column, row))
+    }
+
+    /// The linear `map` after this one.
+    pub fn then(mut self, map: impl Fn(&Numbers<P>) -> Numbers<P>) -> Self {
+        for column in 0..2 * P {
+            self[column] = map(&self[column]);
+        }
+        self
     }
 
     pub fn add_scaled(&mut self, factor: f32, part: &Self) {
-        for column in 0..4 {
-            self.0[column] = plus(self.0[column], factor, part.0[column]);
+        for column in 0..2 * P {
+            self[column] = plus(self[column], factor, part[column]);
         }
     }
 
     #[inline(always)]
-    pub fn apply(&self, pair: Pair) -> Pair {
-        let mut sum = [0.0; 4];
-        for column in 0..4 {
-            sum = plus(sum, pair[column], self.0[column]);
+    pub fn apply(&self, numbers: Numbers<P>) -> Numbers<P> {
+        let mut sum = [[0.0; 2]; P];
+        for column in 0..2 * P {
+            sum = plus(sum, numbers[column / 2][column % 2], self[column]);
         }
         sum
     }
 
     /// By Gauss-Jordan elimination in place. It does not pivot, so the matrix must be positive definite.
-    pub fn inverse(self) -> Self {
-        let Self(mut columns) = self;
-        for k in 0..4 {
-            let scale = 1.0 / columns[k][k];
-            columns[k][k] = 1.0;
-            columns[k] = columns[k].map(|x| x * scale);
-            for i in (0..4).filter(|&i| i != k) {
-                let factor = columns[i][k];
-                columns[i][k] = 0.0;
-                columns[i] = plus(columns[i], -factor, columns[k]);
+    pub fn inverse(mut self) -> Self {
+        for k in 0..2 * P {
+            let scale = 1.0 / std::mem::replace(&mut self[k][k / 2][k % 2], 1.0);
+            self[k] = scaled(self[k], scale);
+            for i in (0..2 * P).filter(|&i| i != k) {
+                let factor = std::mem::take(&mut self[i][k / 2][k % 2]);
+                self[i] = plus(self[i], -factor, self[k]);
             }
         }
-        Self(columns)
+        self
     }
 }
