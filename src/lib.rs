@@ -55,7 +55,7 @@ pub use field::{
 pub use geometry::Polylines;
 pub use linalg::SparseMatrix;
 pub use mesh::{Mesh, MeshKind, MeshOptions, descent_paths};
-pub use meshing::{QuadMesh, QuadOptions, Symmetry, quad_mesh};
+pub use meshing::{HexMesh, HexOptions, QuadMesh, QuadOptions, Symmetry, hex_mesh, quad_mesh};
 pub use ndarray;
 pub use operator::{
     AdaptOptions, Adapted, Eigenpairs, EigsOptions, ErrorEstimate, ErrorOptions, Operator, Options, SolveOptions,
