@@ -1,6 +1,8 @@
 """Renders the guide's pictures with Cycles, in a Blender that has the extension.
 
-blender --background --python tests/blender/render.py -- docs/images
+blender --background --python tests/blender/render.py -- docs/images MESHES [PICTURE...]
+
+MESHES is a folder with spot.obj and face.obj. By default all pictures are made.
 """
 
 import math
@@ -10,10 +12,16 @@ from pathlib import Path
 
 import bmesh
 import bpy
+import numpy as np
 from bpy.types import Material, Object
+
+sys.path.append(str(Path(__file__).parent))
+import shapes
 
 ops = bpy.ops.frameop
 Place = tuple[float, float, float]
+# Ovals as the face is seen from the front: their centres, and half their widths and heights.
+FACE_LOOPS = [(0.39, 0.64, 0.25, 0.14), (-0.39, 0.64, 0.25, 0.14), (0, -0.24, 0.42, 0.19)]
 
 
 def suzanne(x: float) -> Object:
@@ -51,6 +59,31 @@ def show_edges(obj: Object, share: float = 0.003) -> None:
     wires = obj.modifiers.new("Edges", "WIREFRAME")
     wires.thickness = share * max(obj.dimensions) / max(obj.scale)
     wires.use_replace, wires.use_even_offset, wires.use_boundary, wires.material_offset = False, False, True, 1
+
+
+def imported(name: str, size: float) -> Object:
+    """It stands upright around the origin, and has that height."""
+    bpy.ops.wm.obj_import(filepath=str(Path(sys.argv[sys.argv.index("--") + 2], name)))
+    obj = bpy.context.object
+    bpy.ops.object.transform_apply()
+    points = np.array([vertex.co for vertex in obj.data.vertices])
+    points = (points - (points.min(axis=0) + points.max(axis=0)) / 2) * size / np.ptp(points[:, 2])
+    obj.data.vertices.foreach_set("co", points.ravel())
+    bpy.ops.object.shade_smooth()
+    return obj
+
+
+def add_group(obj: Object, name: str, weight_at: Callable[..., float]) -> None:
+    group = obj.vertex_groups.new(name=name)
+    for vertex in obj.data.vertices:
+        group.add([vertex.index], min(max(weight_at(*vertex.co), 0), 1), "REPLACE")
+
+
+def twin(obj: Object, x: float) -> Object:
+    copy = obj.copy()
+    copy.data, copy.location.x = obj.data.copy(), x
+    bpy.context.collection.objects.link(copy)
+    return copy
 
 
 def select_nearest(obj: Object, places: list[Place]) -> list[int]:
@@ -143,6 +176,54 @@ def paint() -> None:
     obj.children[0].data.bevel_depth = 0.012
 
 
+def carried() -> None:
+    obj = imported("spot.obj", 2.6)
+    obj.data.materials.clear()
+    tree, image = material(obj).node_tree, bpy.data.images.new("Checker", 1024, 1024)
+    image.generated_type, (node := tree.nodes.new("ShaderNodeTexImage")).image = "COLOR_GRID", image
+    tree.links.new(node.outputs[0], tree.nodes["Principled BSDF"].inputs[0])
+    obj.location.x, obj.rotation_euler.z = -3, -2.2
+    ops.quad_mesh(quad_count=1500, hide_original=False)
+    bpy.context.object.location.x = 0
+    show_edges(twin(bpy.context.object, 3))
+
+
+def loops() -> None:
+    obj, angles = imported("face.obj", 4.2), np.linspace(0, 2 * np.pi, 48)
+    add_group(obj, "Face", lambda x, y, z: 3 * (1.05 - math.hypot(x, (z - 0.25) / 1.15)) * (y < 0))
+    for x, z, width, height in FACE_LOOPS:
+        starts = [(x + width * math.cos(angle), -9, z + height * math.sin(angle)) for angle in angles]
+        sys.modules["bl_ext.user_default.frameop"].jobs.guides.add_stroke(
+            obj, np.array([obj.ray_cast(start, (0, 1, 0))[1] for start in starts])
+        )
+        obj.data.frameop.guides[-1].is_loop = True
+    ops.quad_mesh(symmetry="X", density_group="Face")
+    quads = bpy.context.object
+    quads.location.x, quads.rotation_euler.z = -2.2, 0.25
+    smooth = twin(quads, 2.2)
+    smooth.data.materials.clear()
+    material(smooth, (0.85, 0.75, 0.55))
+    smooth.modifiers.new("Finer", "SUBSURF")
+    show_edges(quads, 0.002)
+
+
+def uses() -> None:
+    obj = shapes.figure()
+    shapes.pose(obj)
+    ops.pattern(pattern_kind="STRIPES", across=True, waves=24)
+    ops.use_pattern(use="IMAGE")
+    rig = obj.find_armature()
+    rig.location, rig.scale, rig.rotation_euler.z = (-2.6, 0, -1.8), (2, 2, 2), -0.3
+    for x, use, tilt in ((0.6, "DISPLACEMENT", -0.5), (3.1, "CURVES", 0.2)):
+        obj = shapes.vase(24)
+        bpy.ops.object.shade_smooth()
+        material(obj, (0.8, 0.45, 0.25))
+        add_group(obj, "Wall", lambda x, y, z: 4 * (z - 0.1))
+        obj.location, obj.scale, obj.rotation_euler.x = (x, 0, -1.4), (1.2, 1.2, 1.2), tilt
+        ops.pattern(pattern_kind="STRIPES", waves=20, mask_group="Wall", across=use == "CURVES")
+        ops.use_pattern(use=use)
+
+
 def render(fill: Callable[[], object], path: Path, width: int = 1000, samples: int = 24, aspect: float = 0.3) -> None:
     """The camera looks along Y at what `fill` makes, and sees 9 units across."""
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
@@ -166,5 +247,15 @@ def render(fill: Callable[[], object], path: Path, width: int = 1000, samples: i
 
 
 if __name__ == "__main__":
-    for job in (pattern, quads, steer, paint):
-        render(job, Path(sys.argv[-1]) / f"blender-{job.__name__}.jpg")
+    folder, _, *wanted = sys.argv[sys.argv.index("--") + 1 :]
+    for job, aspect in {
+        pattern: 0.3,
+        quads: 0.3,
+        steer: 0.3,
+        paint: 0.3,
+        carried: 0.33,
+        loops: 0.5,
+        uses: 0.45,
+    }.items():
+        if job.__name__ in wanted or not wanted:
+            render(job, Path(folder) / f"blender-{job.__name__}.jpg", aspect=aspect)

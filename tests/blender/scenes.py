@@ -1,7 +1,8 @@
-"""Makes meshes in Blender, and reads them back item by item, independently of the add-on's own bulk copies."""
+"""Makes meshes in Blender, and reads them back without the add-on's own code."""
 
 import importlib
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import bpy
 import numpy as np
 import pytest
 from bpy.types import Object
+from mathutils.bvhtree import BVHTree
 from numpy.typing import ArrayLike, NDArray
 
 import frameop
@@ -63,8 +65,13 @@ def configure(obj: Object, **settings: object) -> None:
 
 
 def arrays(obj: Object, scale: ArrayLike = 1.0) -> tuple[Array, Array]:
-    vertices = np.array([vertex.co for vertex in obj.data.vertices], np.float64) * scale
-    return vertices, np.array([triangle.vertices for triangle in obj.data.loop_triangles])
+    vertices, triangles = (
+        np.empty((len(obj.data.vertices), 3), np.float32),
+        np.empty((len(obj.data.loop_triangles), 3), np.int32),
+    )
+    obj.data.vertices.foreach_get("co", vertices.ravel())
+    obj.data.loop_triangles.foreach_get("vertices", triangles.ravel())
+    return vertices.astype(np.float64) * scale, triangles.astype(int)
 
 
 def reference(obj: Object, field: frameop.Field | None = None, scale: ArrayLike = 1.0) -> frameop.Operator:
@@ -73,7 +80,8 @@ def reference(obj: Object, field: frameop.Field | None = None, scale: ArrayLike 
 
 
 def attribute(obj: Object, name: str, key: str = "value") -> Array:
-    return np.array([getattr(item, key) for item in obj.data.attributes[name].data])
+    values = [getattr(item, key) for item in obj.data.attributes[name].data]
+    return np.array(values if key == "value" else [row[:] for row in values])
 
 
 def add_attribute(obj: Object, name: str, data_type: str, domain: str, key: str, values: ArrayLike) -> None:
@@ -148,3 +156,55 @@ def flow_of(obj: Object) -> float:
 def assert_close(found: ArrayLike, expected: ArrayLike, tolerance: float = 1e-6) -> None:
     """Relative to the largest value. The default allows for Blender's single precision."""
     np.testing.assert_allclose(found, expected, rtol=0, atol=tolerance * np.abs(expected).max())
+
+
+def in_world(obj: Object) -> tuple[Array, Array]:
+    """The triangles that the user sees."""
+    evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    vertices, triangles = arrays(evaluated)
+    matrix = np.array(obj.matrix_world)
+    return vertices @ matrix[:3, :3].T + matrix[:3, 3], triangles
+
+
+def gaps(points: Array, surface: tuple[Array, Array]) -> Array:
+    tree = BVHTree.FromPolygons(*(array.tolist() for array in surface))
+    return np.array([tree.find_nearest(point)[3] for point in points[:: len(points) // 2000 + 1]])
+
+
+def area(vertices: Array, triangles: Array) -> float:
+    first, second, third = vertices[triangles].transpose(1, 0, 2)
+    return np.linalg.norm(np.cross(second - first, third - first), axis=1).sum() / 2
+
+
+def edge_uses(obj: Object) -> Counter[int]:
+    """How many edges have one face, two faces, and so on."""
+    return Counter(Counter(corner.edge_index for corner in obj.data.loops).values())
+
+
+def euler(obj: Object) -> int:
+    return len(obj.data.vertices) - len(obj.data.edges) + len(obj.data.polygons)
+
+
+def wavelength_of(obj: Object) -> float:
+    """For any sum of waves of one length, the gradient's mean square is the value's times the wave number squared."""
+    vertices, triangles = in_world(obj)
+    values = attribute(obj, "frameop_pattern")
+    slopes, areas = gradients(vertices, triangles, values)
+    return 2 * np.pi * np.sqrt(areas @ (values[triangles] ** 2).mean(axis=1) / (areas @ (slopes**2).sum(axis=1)))
+
+
+def edge_ends(obj: Object, is_wanted: Callable[[Any], bool] = lambda edge: True) -> Array:
+    return arrays(obj)[0][
+        np.array([edge.vertices[:] for edge in obj.data.edges if is_wanted(edge)], int).reshape(-1, 2)
+    ]
+
+
+def length(ends: Array) -> float:
+    return np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1).sum()
+
+
+def paint(obj: Object, name: str, values: ArrayLike) -> None:
+    """Sets a vertex group, which is made if need be."""
+    group = obj.vertex_groups.get(name) or obj.vertex_groups.new(name=name)
+    for vertex, weight in enumerate(values):
+        group.add([vertex], float(weight), "REPLACE")

@@ -1,6 +1,7 @@
 """What a modeller makes, and expects each button to work on."""
 
 import bpy
+import numpy as np
 from bpy.types import Object
 
 
@@ -37,6 +38,24 @@ def uneven_ball() -> Object:
     bpy.ops.mesh.primitive_ico_sphere_add(subdivisions=3)
     bpy.context.object.scale = (3, 1, 0.6)
     return bpy.context.object
+
+
+def vase(rings: int = 12) -> Object:
+    """Its base is one flat face at height zero, and its top is open."""
+    bpy.ops.mesh.primitive_circle_add(vertices=4 * rings, fill_type="NGON")
+    obj, heights = bpy.context.object, np.linspace(0, 2.4, rings + 1)
+    rim = np.array([vertex.co for vertex in obj.data.vertices])
+    radii, count = 0.62 + 0.25 * np.sin(2.4 * heights - 0.3), len(rim)
+    points = [point * radius + (0, 0, height) for radius, height in zip(radii, heights, strict=True) for point in rim]
+    walls = [
+        (ring + step, ring + (step + 1) % count, ring + count + (step + 1) % count, ring + count + step)
+        for ring in range(0, rings * count, count)
+        for step in range(count)
+    ]
+    obj.data.clear_geometry()
+    obj.data.from_pydata(points, [], [range(count)[::-1], *walls])
+    obj.name = "Vase"
+    return obj
 
 
 def figure(levels: int = 2) -> Object:

@@ -84,11 +84,11 @@ def test_stopping_ends_the_process_and_changes_nothing(by_button: bool) -> None:
     assert_works_again()
 
 
-@pytest.mark.parametrize("job", ["pattern", "quad_mesh"])
-def test_a_job_shows_progress_and_can_be_stopped(job: str) -> None:
+@pytest.mark.parametrize(("module", "job"), [("patterns", "pattern"), ("quads", "quad_mesh")])
+def test_a_job_shows_progress_and_can_be_stopped(module: str, job: str) -> None:
     obj = grid(2)
     configure(obj, waves=100, quad_count=50_000)
-    window = Window(obj, getattr(addon.jobs.on_shape, job))
+    window = Window(obj, getattr(getattr(addon.jobs, module), job))
     assert window.tick(until=lambda: window.run.solver.fraction > 0) == "PASS_THROUGH"
     assert window.run.solver.phase != "starting"
     assert window.send("ESC") == "CANCELLED"
@@ -126,7 +126,7 @@ def test_the_result_waits_for_a_tool_that_is_in_use() -> None:
     obj = grid(4)
     window = Window(obj, addon.jobs.on_vertices.field)
     window.modal_operators.append(SimpleNamespace(as_pointer=lambda: 1))
-    assert window.tick(until=lambda: window.run._reply is not None) == "PASS_THROUGH"
+    assert window.tick(until=window.run.is_answered) == "PASS_THROUGH"
     assert results(obj) == set()
     window.modal_operators.clear()
     assert window.send("TIMER") == "FINISHED"
@@ -139,7 +139,7 @@ def test_a_removed_tool_holds_back_new_modal_runs_but_no_result(removed: object)
     assert addon.jobs.lifecycle.can_follow(context)
     window.modal_operators.append(removed)
     assert not addon.jobs.lifecycle.can_follow(context)
-    window.tick(until=lambda: window.run._reply is not None)
+    window.tick(until=window.run.is_answered)
     assert "frameop_field" in results(bpy.context.object)
 
 

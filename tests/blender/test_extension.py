@@ -69,6 +69,20 @@ DEFAULTS = {
     "use_radius": False,
     "all_bones": False,
     "max_influences": 4,
+    "wavelength_group": "",
+    "wavelength_factor": 2.0,
+    "mask_group": "",
+    "invert_mask": False,
+    "image_size": 0,
+    "pattern_source": None,
+    "adaptivity": 0.5,
+    "density_group": "",
+    "density_factor": 2.0,
+    "keep_borders": True,
+    "keep_marked": False,
+    "keep_face_sets": False,
+    "quad_source": None,
+    "marks_are_loops": False,
 }
 CHOICES = {
     "boundary": {"NEUMANN": 0, "NATURAL": 1},
@@ -226,7 +240,7 @@ def test_the_panels_offer_every_setting_and_operator() -> None:
     def draw() -> None:
         for panel in addon.ui.panels.CLASSES:
             if panel.poll(bpy.context):
-                stand_in = SimpleNamespace(layout=layout)
+                stand_in = SimpleNamespace(layout=layout, types=panel.types)
                 stand_in.draw_settings = panel.draw_settings.__get__(stand_in)
                 panel.draw(stand_in, bpy.context)
 
@@ -238,14 +252,15 @@ def test_the_panels_offer_every_setting_and_operator() -> None:
         configure(obj, field_source=source, target=target)
         draw()
     addon.jobs.guides.add_stroke(obj, np.eye(3))
-    configure(obj, field_source="DESIGN", pattern_kind="STRIPES")
+    configure(obj, field_source="DESIGN", pattern_kind="STRIPES", quad_source=obj, pattern_source=obj)
     bpy.ops.object.mode_set(mode="EDIT")
     run = addon.jobs.lifecycle.Run(obj, addon.jobs.on_vertices.field, print)
     run.operator = "show_field"
     draw()
     run.close()
     # Smooth has the button of `diffuse`.
-    assert layout.shown == {*DEFAULTS, *(f"frameop.{name}" for name in dir(bpy.ops.frameop) if name != "diffuse")}
+    operators = [f"frameop.{name}" for name in dir(bpy.ops.frameop) if name != "diffuse"]
+    assert layout.shown == {*DEFAULTS, "is_loop", *operators}
 
 
 def test_the_jobs_come_first_and_the_mathematics_is_closed() -> None:

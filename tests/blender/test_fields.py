@@ -95,14 +95,13 @@ def test_marked_edges_turn_the_field(mark: str) -> None:
     assert_crosses_hold(shown_field(obj), 0)
 
 
-def test_guides_are_the_packages_constraints(shape: Object) -> None:
+def test_marked_edges_are_the_packages_guides(shape: Object) -> None:
     first, second = shape.data.edges[40].vertices
     select(shape, [first, second])
     bpy.ops.frameop.mark_guides()
     assert np.flatnonzero(attribute(shape, "frameop_guide")).tolist() == [40]
     vertices, triangles = arrays(shape)
-    constraints = [first, second], [vertices[second] - vertices[first]] * 2
-    expected = frameop.design_field(vertices, triangles, constraints=constraints)
+    expected = frameop.design_field(vertices, triangles, guides=[vertices[sorted([first, second])]])
     alignment = np.einsum("iac,ic->ia", expected.axes, shown_field(shape))
     assert np.abs(alignment).max(axis=1).min() > 1 - 1e-5
 
@@ -114,7 +113,9 @@ def test_a_bent_guide_is_followed_along_its_tangent() -> None:
     select(obj, range(1, 21))
     bpy.ops.frameop.mark_guides()
     rim = arrays(obj)[0][1:]
-    assert_crosses_hold(shown_field(obj)[1:], np.arctan2(rim[:, 1], rim[:, 0]))
+    x, y, _ = shown_field(obj)[1:].T
+    # The tangent is a mean over steps along the guide, whose edges turn by 18 degrees.
+    assert np.degrees(np.abs(np.angle(((x + 1j * y) / (rim[:, 0] + 1j * rim[:, 1])) ** 4)).max() / 4) < 0.05
 
 
 @pytest.mark.parametrize("domain", ["POINT", "FACE"])

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import bpy
 import numpy as np
+import pytest
 from scenes import assert_close, attribute, child, configure, flow_of, opened, results, weights
 
 FOLDER = Path(__file__).with_name("frozen-0.2")
@@ -23,6 +24,8 @@ def test_the_file_opens_with_the_same_settings_and_data() -> None:
 def test_the_script_makes_the_same_data() -> None:
     SCRIPT["run"]()
     found = SCRIPT["contents"]()
+    # Quads have since come to carry their source's attributes.
+    assert found["Set Quads"]["made"]["attributes"].pop("heat") == ["POINT", "FLOAT"]
     assert {name: each["made"] for name, each in found.items()} == {name: each["made"] for name, each in SAVED.items()}
     assert_close(found["Set"]["computed"]["values"]["heat"], SAVED["Set"]["computed"]["values"]["heat"], 0.05)
 
@@ -36,6 +39,17 @@ def test_a_new_pattern_replaces_the_saved_one_in_all_its_uses() -> None:
     assert not np.allclose(attribute(obj, "frameop_pattern_color", "color"), before)
     assert np.corrcoef(weights(obj, "frameop_pattern_weights"), attribute(obj, "frameop_pattern"))[0, 1] > 0.99
     assert (len(obj.modifiers), len(obj.material_slots)) == (1, 1)
+
+
+def test_a_saved_height_is_rescaled_and_saved_quads_are_their_own_source() -> None:
+    obj = opened(FILE, "Guided")
+    before = obj.modifiers[0].strength
+    bpy.ops.frameop.pattern(wavelength=1.5)
+    assert obj.modifiers[0].strength == pytest.approx(2 * before)
+    obj = opened(FILE, "Box Quads")
+    count = len(obj.data.polygons)
+    bpy.ops.frameop.quad_mesh(quad_count=200)
+    assert (bpy.context.object.data.frameop.quad_source, len(obj.data.polygons)) == (obj, count)
 
 
 def test_a_saved_stroke_still_steers() -> None:

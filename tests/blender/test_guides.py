@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 import pytest
 from bpy.types import Object
-from scenes import addon, attribute, configure, curve, flow_of, grid, results, select
+from scenes import addon, arrays, attribute, configure, curve, flow_of, grid, results, select
 
 ops = bpy.ops.frameop
 DIAGONAL = np.array([(-0.8, -0.4, 0.02), (0, 0, 0.02), (0.8, 0.4, 0.02)])
@@ -106,7 +106,7 @@ def test_stripes_run_along_a_stroke_or_across_it(across: bool) -> None:
     assert len(bpy.context.object.data.frameop.guides) == 1
 
 
-@pytest.mark.parametrize("guide", ["attribute", "uv"])
+@pytest.mark.parametrize("guide", ["edges", "attribute", "uv"])
 def test_stripes_follow_each_other_source_through_a_modifier(guide: str) -> None:
     obj = free_grid()
     obj.modifiers.new("Finer", "SUBSURF").subdivision_type = "SIMPLE"
@@ -122,6 +122,23 @@ def test_stripes_follow_each_other_source_through_a_modifier(guide: str) -> None
         configure(obj, field_source="UV")
     ops.pattern(pattern_kind="STRIPES", waves=10)
     assert abs(np.cos(flow_of(bpy.context.object))) < 0.1
+
+
+@pytest.mark.parametrize("step", ["show_field", "eigenfunctions", "pattern", "quad_mesh"])
+def test_marked_edges_steer_a_mesh_that_is_split_at_its_seams(step: str) -> None:
+    bpy.ops.mesh.primitive_ico_sphere_add(enter_editmode=True)
+    bpy.ops.mesh.edge_split()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    obj = bpy.context.object
+    for edge in obj.data.edges:
+        edge.select = all(abs(obj.data.vertices[end].co.z) < 0.1 for end in edge.vertices) or edge.index < 12
+    ops.mark_guides()
+    configure(obj, waves=4, quad_count=100, mode_count=4)
+    assert getattr(ops, step)() == {"FINISHED"}
+    if step == "show_field":
+        on_equator = np.abs(arrays(obj)[0][:, 2]) < 0.1
+        heights = np.abs(attribute(obj, "frameop_field", "vector")[on_equator, 2])
+        assert np.median(np.minimum(heights, 1 - heights)) < 0.05
 
 
 def test_quads_follow_a_stroke() -> None:

@@ -14,24 +14,30 @@ PATTERN = "frameop_pattern"
 PATTERN_COLOR = "frameop_pattern_color"
 SINGULARITY = "frameop_singularity"
 
+# The hidden attribute of a pattern's copy that has the vertices as they were without shape keys.
+BASIS = ".frameop_basis"
+
 # The vertex group, and the material and the modifier, that put a pattern to use.
 PATTERN_WEIGHTS = "frameop_pattern_weights"
 PATTERN_USE = "Frame Field Pattern"
 
 # Custom properties of the mesh.
 EIGENVALUES = "frameop_eigenvalues"
+PATTERN_KIND = "frameop_pattern_kind"
 WAVELENGTH = "frameop_wavelength"
 
 # A custom property of the screen, which undo leaves alone as it does the views: what they were coloured by before they
 # showed a pattern.
 SHADING = "frameop_shading"
 
-# A custom property of meshes and child objects, with the fingerprints of what the add-on wrote there.
+# A custom property of meshes, child objects and images, with the fingerprints of what the add-on wrote there.
 MADE = "frameop_made"
 
-# A custom property of child objects, and its values.
+# A custom property of child objects and materials, and its values.
 ROLE = "frameop_role"
+CRESTS = "CRESTS"
 CROSSES = "CROSSES"
+IMAGE = "IMAGE"
 PATHS = "PATHS"
 STROKE = "STROKE"
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The settings of a mesh, `mesh.frameop`.
+"""The settings of a mesh, `mesh.frameop`. Texts and curves have them too.
 
 A file stores each setting by name, each choice by number, and nothing for a setting that was never touched. So names,
 numbers and defaults are all kept for good. Operators declare their own properties from the same table.
@@ -9,6 +9,7 @@ numbers and defaults are all kept for good. Operators declare their own properti
 # mypy: disable-error-code="valid-type"
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
@@ -22,11 +23,11 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
-from bpy.types import Context, Object, PropertyGroup
+from bpy.types import Context, Mesh, Object, PropertyGroup
 
 from .errors import Refusal
 from .results import attributes
-from .scene.surface import mesh_of, settings_of
+from .scene.surface import SHAPES, mesh_of, settings_of
 
 
 def _setting(kind: Any, name: str, description: str, **details: Any) -> Any:
@@ -47,6 +48,14 @@ def _choice(name: str, description: str, default: str, *items: tuple[str, str, s
     """Items are stored by their place in the list, so new ones go at its end."""
     numbered = [(*item, number) for number, item in enumerate(items)]
     return _setting(EnumProperty, name, description, items=numbered, default=default)
+
+
+def _factor(description: str) -> Any:
+    return _setting(FloatProperty, "Factor", description, default=2, min=1 / 16, max=16, soft_min=1, soft_max=8)
+
+
+def _source(description: str) -> Any:
+    return _setting(PointerProperty, "Source", description, type=Object, poll=lambda _, obj: obj.type in SHAPES)
 
 
 def _show_mode(settings: Any, _: Context) -> None:
@@ -86,6 +95,7 @@ def _set_has_radius(settings: Any, has_radius: bool) -> None:
 
 class Guide(PropertyGroup):
     curve: PointerProperty(type=Object, name="Curve", poll=lambda _, obj: obj.type == "CURVE")
+    is_loop: _setting(BoolProperty, "Edge Loop", "Quad Remesh puts edges on this guide. Otherwise it only steers them")
 
 
 class Settings(PropertyGroup):
@@ -109,6 +119,21 @@ class Settings(PropertyGroup):
     )
     wavelength: _length("Wavelength", "The distance from one crest to the next. At zero it follows the object's size")
     seed: _setting(IntProperty, "Seed", "Another number gives another result of the same kind", min=0)
+    wavelength_group: _setting(
+        StringProperty, "Shorter Waves", "A vertex group that paints where the waves are shorter"
+    )
+    wavelength_factor: _factor("Waves are this many times shorter where the group's weight is 1")
+    mask_group: _setting(StringProperty, "Mask", "A vertex group that paints where the pattern is. The rest stays flat")
+    invert_mask: _setting(BoolProperty, "Invert", "The group paints where the pattern is not")
+    image_size: _setting(
+        IntProperty,
+        "Image Size",
+        "The side of a baked image. At zero it follows the waves",
+        subtype="PIXEL",
+        min=0,
+        max=8192,
+    )
+    pattern_source: _source("The object that this finer copy was made from, which Use As Image bakes for")
 
     quad_count: _setting(IntProperty, "Quads", "About how many quads to make", default=3000, min=6, soft_max=50000)
     edge_length: _length("Edge Length", "The size of a quad. At zero it follows from the number of quads")
@@ -125,6 +150,23 @@ class Settings(PropertyGroup):
         ("NONE", "Off", "Remesh the whole object"),
         *((axis, axis, f"Mirror along the object's {axis} axis") for axis in "XYZ"),
     )
+    adaptivity: _setting(
+        FloatProperty,
+        "Adaptivity",
+        "How much smaller the quads get where the surface bends",
+        subtype="FACTOR",
+        default=0.5,
+        min=0,
+        max=1,
+    )
+    density_group: _setting(StringProperty, "Density", "A vertex group that paints where the quads are smaller")
+    density_factor: _factor("Edges are this many times shorter where the group's weight is 1")
+    keep_borders: _setting(
+        BoolProperty, "Materials and UVs", "Put edges on the borders of materials and UV islands", default=True
+    )
+    keep_marked: _setting(BoolProperty, "Marked Sharp", "Keep the edges that are marked sharp")
+    keep_face_sets: _setting(BoolProperty, "Face Sets", "Put edges on the borders of face sets")
+    quad_source: _source("The object that Quad Remesh works from. Clear it to remesh these quads themselves")
     hide_original: _setting(
         BoolProperty, "Hide Original", "Hide the object in views and renders once a new one covers it", default=True
     )
@@ -133,6 +175,9 @@ class Settings(PropertyGroup):
         BoolProperty, "Follow Shape", "Patterns and quads follow the way the surface bends", default=True
     )
     guides: CollectionProperty(type=Guide, name="Guides", description="The curves that the flow follows")
+    marks_are_loops: _setting(
+        BoolProperty, "Edge Loops", "Quad Remesh puts edges on the marked guides. Otherwise they only steer them"
+    )
     show_guides: _setting(BoolProperty, "Show Guides", "Draw the active object's guides in the view", default=True)
     preview: _choice(
         "Preview",
@@ -263,8 +308,14 @@ class Settings(PropertyGroup):
 _INPUTS = [
     name
     for name in Settings.__annotations__
-    if name not in ("guides", "mode", "mode_position", "preview", "use_radius")
+    if name not in ("guides", "mode", "mode_position", "pattern_source", "preview", "quad_source", "use_radius")
 ]
+
+
+PATTERN_SETTINGS = (
+    *("pattern_kind", "across", "waves", "wavelength", "seed", "follow_shape"),
+    *("wavelength_group", "wavelength_factor", "mask_group", "invert_mask", "image_size"),
+)
 
 
 def operator_properties(*wanted: str) -> dict[str, Any]:
@@ -282,12 +333,10 @@ class Options(SimpleNamespace):
         # Those that the user has touched. The others may follow the object.
         self.chosen = {*filter(settings.is_property_set, _INPUTS), *given}
         self.object_mode = obj.mode
+        # Whether other objects are done with this one.
+        self.is_one_of_several = False
 
-    def hand_to(self, obj: Object, source: Object) -> None:
-        """Gives a new object these settings, and the guides of the one that it was made from."""
-        settings = settings_of(mesh_of(obj))
-        for name in _INPUTS:
+    def hand_to(self, mesh: Mesh, wanted: Iterable[str] = _INPUTS) -> None:
+        for name in wanted:
             if name in self.chosen:
-                setattr(settings, name, getattr(self, name))
-        for guide in settings_of(mesh_of(source)).guides:
-            settings.guides.add().curve = guide.curve
+                setattr(settings_of(mesh), name, getattr(self, name))

@@ -4,18 +4,17 @@
 The field is made from the mesh as it is now, and never read back from earlier results, so edits cannot leave it stale.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bpy.types import Mesh, Object
+from bpy.types import Mesh
 
 from ..errors import Refusal
 from ..scene import layers
 from ..scene.arrays import Array, read, unit
 from ..scene.surface import Surface
 from ..settings import Options
-from . import guides
 
 # How firmly patterns and quads follow the curvature. More would let small bumps turn them.
 SHAPE_PULL = 0.3
@@ -23,60 +22,49 @@ SHAPE_PULL = 0.3
 
 @dataclass(frozen=True)
 class Recipe:
-    # A key of `worker.FIELDS`, and the arguments of its function.
+    # The kind of field, and the arguments that the solver makes it from.
     source: str
     arguments: dict[str, Any]
-    notes: list[str] = field(default_factory=list)
+
+    def is_plain(self) -> bool:
+        """Whether patterns and quads design this field by themselves from its guides, on a mesh that suits them."""
+        plain = {"align_boundary": True, "crease_angle": None, "curvature": SHAPE_PULL}
+        return self.source == "DESIGN" and all(self.arguments[name] == value for name, value in plain.items())
 
 
-def for_mesh(obj: Object, mesh: Mesh, surface: Surface, options: Options) -> Recipe:
+def for_mesh(mesh: Mesh, surface: Surface, options: Options, guides: list[Array]) -> Recipe:
     """For work on the mesh's own vertices."""
     if options.field_source == "ATTRIBUTE":
         return _attribute(mesh, surface, options)
     if options.field_source == "UV":
         return Recipe("UV", {"corners": uv_corners(mesh, options)})
-    edges = read(mesh.edges, "vertices", np.int32, 2)[_followed_edges(mesh, options)]
-    along = unit(surface.vertices[edges[:, 1]] - surface.vertices[edges[:, 0]])
-    return _design(obj, surface, options, edges=(edges.ravel(), along.repeat(2, axis=0)))
+    return _design(options, guides, options.curvature)
 
 
-def for_shape(obj: Object, mesh: Mesh, surface: Surface, options: Options) -> Recipe:
+def for_shape(mesh: Mesh, surface: Surface, options: Options, guides: list[Array]) -> Recipe:
     """For work on a finer mesh of the same shape, where only directions count."""
     if options.field_source == "ATTRIBUTE":
         return _attribute(mesh, surface, options)
     if options.field_source == "UV":
         return Recipe("ATTRIBUTE", {"directions": _along_u(mesh, surface, options), "location": "elements"})
-    pieces = guides.sampled(surface.from_local(guides.ends_of(mesh, _followed_edges(mesh, options))), surface)
-    recipe = _design(obj, surface, options, curvature=shape_pull(options))
-    marked = pieces.mean(axis=1), unit(pieces[:, 1] - pieces[:, 0])
-    recipe.arguments["strokes"] = tuple(map(np.concatenate, zip(marked, recipe.arguments["strokes"], strict=True)))
-    return recipe
+    return _design(options, guides, shape_pull(options))
 
 
 def shape_pull(options: Any) -> float:
     return float(options.curvature + SHAPE_PULL * options.follow_shape)
 
 
-def _followed_edges(mesh: Mesh, options: Options) -> Array:
-    followed = guides.marked_edges(mesh)
-    if options.align_sharp:
-        followed |= read(mesh.edges, "use_edge_sharp", bool)
-    in_faces = np.bincount(read(mesh.loops, "edge_index", np.int32), minlength=len(followed)) > 0
-    return np.asarray(followed & in_faces)
-
-
-def _design(obj: Object, surface: Surface, options: Options, **others: Any) -> Recipe:
-    points, directions, notes = guides.along_curves(obj, surface)
+def _design(options: Options, guides: list[Array], curvature: float) -> Recipe:
     arguments = {
         "align_boundary": options.align_boundary,
         # Pi in single precision is above pi.
         "crease_angle": min(options.sharp_angle, np.pi) if options.align_sharp else None,
-        "curvature": options.curvature,
+        "curvature": curvature,
         "conformal": options.conformal,
         "weld": options.weld,
-        "strokes": (points, directions),
+        "guides": guides,
     }
-    return Recipe("DESIGN", arguments | others, notes)
+    return Recipe("DESIGN", arguments)
 
 
 def _attribute(mesh: Mesh, surface: Surface, options: Options) -> Recipe:

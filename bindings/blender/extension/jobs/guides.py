@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The guides that a designed flow follows: marked edges, and curves on or near the surface."""
+"""A mesh's guides, which are marked edges and curves on or near the surface, as polylines for the library."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import bpy
@@ -11,14 +12,63 @@ from bpy.types import Mesh, Object
 from .. import names
 from ..errors import Refusal
 from ..results import children
-from ..scene import layers
-from ..scene.arrays import Array, read, unit
-from ..scene.surface import Surface, mesh_of, settings_of
+from ..scene import graphs, layers, rest
+from ..scene.arrays import Array, barycentric, read
+from ..scene.surface import Surface, existing, mesh_of, settings_of
+from ..settings import Options
 
-# Shares of the object's size: how far off the surface a curve may run, and how closely it is sampled.
-_REACH, _STEP = 0.1, 1 / 300
-# No curve is cut into more pieces than this, however far it runs beyond the object.
-_MOST_SAMPLES = 20_000
+# Shares of the object's size: how far off the surface a curve may run, and how closely it is compared with it.
+_REACH, _STEP = 0.1, 0.01
+# No curve is compared at more points than this, however far it runs beyond the object.
+_MOST_SAMPLES = 5000
+# A hand does not end a loop where it began. A gap of up to this share of its length is closed.
+_LOOP_GAP = 0.1
+
+
+@dataclass(frozen=True)
+class Steering:
+    """Polylines in the coordinates of the surface, and what the user should be told."""
+
+    lines: list[Array] = field(default_factory=list)
+    loops: list[Array] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def gather(obj: Object, source: Object, mesh: Mesh, surface: Surface, options: Options) -> Steering:
+    """The guides of `obj`, and the marked edges of `mesh`, which was made from `source`.
+
+    Guides steer only a flow that is designed, but loops become edges in any.
+    """
+    found, is_designed = Steering(), options.field_source == "DESIGN"
+    marks = marked_lines(mesh) + (marked_lines(mesh_of(obj)) if obj != source else [])
+    (found.loops if options.marks_are_loops else found.lines).extend(map(surface.from_local, marks))
+    if options.align_sharp:
+        found.lines.extend(map(surface.from_local, _lines(mesh, read(mesh.edges, "use_edge_sharp", bool))))
+    listed = settings_of(mesh_of(obj)).guides
+    wanted = {index: curve for index, curve in curves(mesh_of(obj)).items() if is_designed or listed[index].is_loop}
+    is_posed = rest.POSED in mesh.attributes
+    shown = replace(surface, vertices=surface.from_local(layers.get(mesh, rest.POSED))) if is_posed else surface
+    tree = shown.tree() if wanted else None
+    for index, curve in wanted.items():
+        to_local, is_loop = _drawn_on(curve, obj, source).matrix_world.inverted_safe(), listed[index].is_loop
+        lines = [surface.from_local(transformed(to_local, line)) for line in polylines(curve)]
+        lines = [_closed(line) if is_loop else line for line in lines if is_near(line, shown, tree)]
+        if not lines:
+            found.notes.append(f"The guide '{curve.name}' is too far from the surface to steer it")
+        if is_posed:
+            lines = [_at_rest(line, shown, surface, tree) for line in lines]
+        (found.loops if is_loop else found.lines).extend(line for line in lines if len(line) > 1)
+    return found
+
+
+def _drawn_on(curve: Object, obj: Object, source: Object) -> Object:
+    """The object that the curve lies on. A quad mesh may have been moved away from its source."""
+    parent = curve.parent
+    if obj != source and parent is not None:
+        is_result = parent.type == "MESH" and settings_of(mesh_of(parent)).quad_source == source
+        if is_result or parent == source:
+            return parent
+    return source if curve in curves(mesh_of(source)).values() else obj
 
 
 def marked_edges(mesh: Mesh) -> Array:
@@ -30,19 +80,39 @@ def marked_edges(mesh: Mesh) -> Array:
     return layers.get(mesh, names.GUIDE)
 
 
+def marked_lines(mesh: Mesh) -> list[Array]:
+    return _lines(mesh, marked_edges(mesh))
+
+
+def _lines(mesh: Mesh, is_wanted: Array) -> list[Array]:
+    """The chains of those edges. Where the mesh has faces, loose edges do not count."""
+    if mesh.polygons:
+        is_wanted = is_wanted & (np.bincount(read(mesh.loops, "edge_index", np.int32), minlength=len(is_wanted)) > 0)
+    points = read(mesh.vertices, "co", np.float32, 3)
+    lines = (points[chain] for chain in graphs.chains(read(mesh.edges, "vertices", np.int32, 2)[is_wanted]))
+    return [line for line in lines if np.ptp(line, axis=0).any()]
+
+
 def curves(mesh: Mesh) -> dict[int, Object]:
-    """The guide curves by their place in the list. One that the user has deleted lives on, in no collection."""
-    listed = enumerate(guide.curve for guide in settings_of(mesh).guides)
-    return {index: curve for index, curve in listed if curve and curve.type == "CURVE" and curve.users_collection}
+    """The guide curves by their place in the list."""
+    listed = enumerate(existing(guide.curve) for guide in settings_of(mesh).guides)
+    return {index: curve for index, curve in listed if curve and curve.type == "CURVE"}
 
 
 def add_stroke(obj: Object, points: Array) -> None:
     """Makes a guide curve through points in world space."""
+    add_lines(obj, [transformed(obj.matrix_world.inverted_safe(), points)])
+
+
+def add_lines(obj: Object, lines: list[Array]) -> Any:
+    """Makes one guide of polylines in the object's own coordinates, and returns its entry in the list."""
     curve = children.new_curve(f"{obj.name} Guide")
-    children.fill_curve(curve, [transformed(obj.matrix_world.inverted_safe(), points)])
+    children.fill_curve(curve, lines)
     child = children.adopt(obj, names.STROKE, curve)
     child.hide_render = True
-    settings_of(mesh_of(obj)).guides.add().curve = child
+    guide = settings_of(mesh_of(obj)).guides.add()
+    guide.curve = child
+    return guide
 
 
 def remove(mesh: Mesh, index: int) -> None:
@@ -73,8 +143,8 @@ def ends_of(mesh: Mesh, edges: Any = slice(None)) -> Array:
     return np.asarray(read(mesh.vertices, "co", np.float32, 3)[read(mesh.edges, "vertices", np.int32, 2)[edges]])
 
 
-def segments(curve: Object) -> Array:
-    """The ends of the pieces of a curve's centre line, in world space, without its bevel, filling or modifiers."""
+def polylines(curve: Object) -> list[Array]:
+    """A curve's centre lines in world space, without its bevel, filling or modifiers."""
     curve.update_from_editmode()
     data: Any = curve.data
     data = data.copy()
@@ -82,40 +152,38 @@ def segments(curve: Object) -> Array:
     bare = bpy.data.objects.new("frameop", data)
     try:
         mesh = bare.to_mesh()
-        return transformed(curve.matrix_world, ends_of(mesh)) if mesh else np.empty((0, 2, 3))
+        lines = _lines(mesh, np.ones(len(mesh.edges), bool)) if mesh else []
+        return [transformed(curve.matrix_world, line) for line in lines]
     finally:
         children.delete(bare)
 
 
-def sampled(ends: Array, surface: Surface) -> Array:
-    """The segments, cut into short pieces."""
-    lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
-    step = max(_STEP * surface.size(), lengths.sum() / _MOST_SAMPLES)
-    counts = np.ceil(lengths / step).astype(int)
-    rows = np.arange(len(ends)).repeat(counts)
-    places = np.arange(len(rows)) - (counts.cumsum() - counts)[rows]
-    shares = (places[:, np.newaxis] + (0, 1)) / counts[rows, np.newaxis]
-    return np.asarray(ends[rows, :1] + shares[..., np.newaxis] * (ends[rows, 1:] - ends[rows, :1]))
+def is_near(line: Array, surface: Surface, tree: Any) -> bool:
+    reach = _REACH * surface.size()
+    return any(tree.find_nearest(point, reach)[0] is not None for point in _sampled(line, surface))
 
 
-def projected(obj: Object, surface: Surface, tree: Any, ends: Array) -> tuple[Array, Array]:
-    """Points of the surface under the segments, which are in world space, and the segments' directions there."""
-    pieces = sampled(surface.from_local(transformed(obj.matrix_world.inverted_safe(), ends)), surface)
-    reach, along = _REACH * surface.size(), unit(pieces[:, 1] - pieces[:, 0])
-    hits = [tree.find_nearest(middle, reach) for middle in pieces.mean(axis=1)]
-    near = [index for index, hit in enumerate(hits) if hit[0] is not None]
-    points, normals = (np.reshape([hits[index][part] for index in near], (-1, 3)) for part in (0, 1))
-    tangents = along[near] - normals * (along[near] * normals).sum(axis=1, keepdims=True)
-    # A piece that dives into the surface says nothing of a direction on it.
-    is_level = np.linalg.norm(tangents, axis=1) > 0.5
-    return points[is_level], unit(tangents[is_level])
+def _places(line: Array) -> Array:
+    """The length of the line up to each of its points."""
+    return np.append(0, np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum())
 
 
-def along_curves(obj: Object, surface: Surface) -> tuple[Array, Array, list[str]]:
-    """Points and directions of all guide curves, and what the user should be told."""
-    found = list(curves(mesh_of(obj)).values())
-    tree = surface.tree() if found else None
-    parts = [projected(obj, surface, tree, segments(curve)) for curve in found]
-    far = [curve.name for curve, (points, _) in zip(found, parts, strict=True) if not len(points)]
-    points, directions = (np.concatenate([np.empty((0, 3)), *(part[side] for part in parts)]) for side in (0, 1))
-    return points, directions, [f"The guide '{name}' is too far from the surface to steer it" for name in far]
+def _sampled(line: Array, surface: Surface) -> Array:
+    """The line with more points."""
+    known = _places(line)
+    places = np.union1d(known, np.linspace(0, known[-1], min(int(known[-1] / (_STEP * surface.size())), _MOST_SAMPLES)))
+    return np.column_stack([np.interp(places, known, column) for column in line.T])
+
+
+def _closed(line: Array) -> Array:
+    is_nearly_closed = 0 < np.linalg.norm(line[-1] - line[0]) <= _LOOP_GAP * _places(line)[-1]
+    return np.concatenate([line, line[:1]]) if is_nearly_closed else line
+
+
+def _at_rest(line: Array, shown: Surface, surface: Surface, tree: Any) -> Array:
+    """A line on the posed mesh, at the same places of the mesh at rest."""
+    reach = _REACH * shown.size()
+    hits = [hit for point in _sampled(line, shown) if (hit := tree.find_nearest(point, reach))[0] is not None]
+    corners = surface.triangles[[hit[2] for hit in hits]]
+    shares = barycentric(shown.vertices[corners], np.reshape([hit[0] for hit in hits], (-1, 3)))
+    return np.asarray(np.einsum("pk,pkc->pc", shares, surface.vertices[corners]))

@@ -2,7 +2,7 @@
 """The computations on the mesh's own vertices: what each reads, and how it stores the answer."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,13 +16,10 @@ from ..scene.masks import Freedom
 from ..scene.modes import object_mode
 from ..scene.surface import Surface, active_vertex, mesh_of, selected_vertices, settings_of
 from ..settings import Options
-from . import fields
+from . import fields, guides
 from .channels import PAINTED, Channel, Colors, Floats
+from .tasks import Outcome, Store, Task
 from .weights import Weights
-
-# What was done, and then the warnings.
-Outcome = list[str]
-Store = Callable[[Object, Any], Outcome]
 
 # Smoothing over less than this share of an edge does next to nothing.
 _FINEST_RADIUS = 0.25
@@ -36,18 +33,10 @@ _CHANNELS: dict[str, Callable[..., Channel]] = {"COLOR": Colors, "VERTEX_GROUP":
 _SUBDIVIDE = "subdivide it, or apply its modifiers"
 
 
-@dataclass(frozen=True)
-class Task:
-    # For `worker.reply_to`.
-    request: dict[str, Any]
-    # Stores the answer. It is given the object anew, since undo may have replaced it.
-    store: Store
-
-
 def _in_place(
     obj: Object, surface: Surface, options: Options, name: str, arguments: dict[str, Any], store: Store
 ) -> Task:
-    """The task for the function `name` of `worker.TASKS`. Crosses that are shown are made anew with it."""
+    """The task for the function `name` of the solver's `TASKS`. Crosses that are shown are made anew with it."""
 
     def store_all(obj: Object, answers: dict[str, Any]) -> Outcome:
         with object_mode(mesh_of(obj)):
@@ -60,9 +49,10 @@ def _in_place(
                 except Refusal as refusal:
                     # The result is stored, so the operator must finish and get its undo step.
                     outcome.append(str(refusal))
-        return outcome + recipe.notes
+        return outcome + steering.notes
 
-    recipe = fields.for_mesh(obj, mesh_of(obj), surface, options)
+    steering = guides.gather(obj, obj, mesh_of(obj), surface, options)
+    recipe = fields.for_mesh(mesh_of(obj), surface, options, steering.lines + steering.loops)
     shown: dict[str, Any] = {"field": {}} if children.find(obj, names.CROSSES) else {}
     request = {
         "job": "operator",

@@ -6,48 +6,50 @@
 
 from typing import Any
 
-from bpy.props import EnumProperty
-from bpy.types import Context, Object, Operator
+from bpy.props import BoolProperty, EnumProperty
+from bpy.types import Context, Event, Object, Operator
 
 from .. import names
-from ..jobs import on_shape, on_vertices
-from ..jobs.lifecycle import Run
-from ..results import attributes, children, uses
+from ..jobs import images, on_vertices, patterns, quads
+from ..jobs.lifecycle import Run, manager
+from ..results import attributes, children, materials, uses
 from ..scene.modes import object_mode
-from ..scene.surface import mesh_of, settings_of
-from ..settings import operator_properties
+from ..scene.surface import check_editable, mesh_of, settings_of
+from ..settings import PATTERN_SETTINGS, operator_properties
 from ..ui import forms
-from .base import Computation, MeshOperator
+from .base import Computation, MeshOperator, ShapeComputation
 
 _DATA = ("target", "color_attribute", "vertex_group", "float_attribute", "all_bones", "max_influences")
+_QUAD_SETTINGS = (
+    *("quad_count", "edge_length", "keep_sharp", "crease_angle", "symmetry", "seed", "follow_shape", "hide_original"),
+    *("adaptivity", "density_group", "density_factor", "keep_borders", "keep_marked", "keep_face_sets"),
+)
+_SELECTED = ShapeComputation.__annotations__
 
 
-class Pattern(Computation):
+class Pattern(ShapeComputation):
     """Cover the object with an even grid or stripes that flow over its shape. A coarse mesh gets a finer copy"""
 
     bl_idname, bl_label = "frameop.pattern", "Pattern"
-    prepare = on_shape.pattern
-    __annotations__ = operator_properties(
-        "pattern_kind", "across", "waves", "wavelength", "seed", "follow_shape", "hide_original"
-    )
+    prepare = patterns.pattern
+    __annotations__ = operator_properties(*PATTERN_SETTINGS, "hide_original") | _SELECTED
 
     def draw(self, context: Context) -> None:
         forms.pattern(forms.split(self), self)
         forms.column(self.layout, self, "follow_shape", "hide_original")
 
 
-class QuadMesh(Computation):
-    """Make a new object of the same shape, out of even quads that flow over it"""
+class QuadMesh(ShapeComputation):
+    """Make a new object of the same shape, out of even quads that flow over it. On such an object, make them anew"""
 
     bl_idname, bl_label = "frameop.quad_mesh", "Quad Remesh"
-    prepare = on_shape.quad_mesh
-    __annotations__ = operator_properties(
-        "quad_count", "edge_length", "keep_sharp", "crease_angle", "symmetry", "seed", "follow_shape", "hide_original"
-    )
+    prepare = quads.quad_mesh
+    __annotations__ = operator_properties(*_QUAD_SETTINGS) | _SELECTED
 
     def draw(self, context: Context) -> None:
         forms.quads(forms.split(self), self)
-        forms.column(self.layout, self, "seed", "follow_shape", "hide_original")
+        forms.quad_details(self.layout, self)
+        forms.column(self.layout, self, "follow_shape", "hide_original")
 
 
 class ShowField(Computation):
@@ -106,10 +108,11 @@ class Distance(Computation):
     __annotations__ = operator_properties("distance_modes", "exponent", "path_limit", "anisotropy")
 
 
-class UsePattern(MeshOperator):
+class UsePattern(Computation):
     """Put the pattern to use. The next pattern on this object is used in the same ways"""
 
     bl_idname, bl_label = "frameop.use_pattern", "Use Pattern"
+    prepare = images.bake
     use: EnumProperty(
         name="Use As",
         items=(
@@ -117,18 +120,59 @@ class UsePattern(MeshOperator):
             ("MATERIAL", "Material", "Give the object a material that renders the pattern. The mesh keeps its own"),
             ("VERTEX_GROUP", "Weights", "Make a vertex group that is 0 in the troughs and 1 on the crests"),
             ("DISPLACEMENT", "Displace", "Add a modifier that raises the crests"),
+            (
+                "IMAGE",
+                "Image",
+                "Bake the pattern to an image for your own mesh, however coarse, and give it a material",
+            ),
+            ("CURVES", "Curves", "Make a curve object along the crests of stripes, for cords or engraving"),
         ),
+    )
+    unwrap: BoolProperty(
+        name="Unwrap", description="Give a mesh that has no UV map one to bake through", options={"SKIP_SAVE", "HIDDEN"}
     )
 
     @classmethod
     def description(cls, context: Context, properties: Any) -> str:
         return str(properties.bl_rna.properties["use"].enum_items[properties.use].description)
 
+    def invoke(self, context: Context, event: Event) -> set[Any]:
+        obj = check_editable(context.object)
+        if self.use != "IMAGE" or _is_baked(obj):
+            return self.execute(context)
+        if mesh_of(owner := images.owner_of(obj)).uv_layers:
+            return super().invoke(context, event)
+        self.unwrap = True
+        question = f"'{owner.name}' has no UV map. Make one with Smart UV Project?"
+        return manager(context).invoke_confirm(
+            self, event, title="Use As Image", message=question, confirm_text="Unwrap"
+        )
+
     def act(self, obj: Object) -> None:
+        if self.use != "IMAGE":
+            self._use(obj)
+        elif _is_baked(obj):
+            self.report({"INFO"}, f"'{obj.name}' already has its pattern as an image")
+        else:
+            owner = check_editable(images.owner_of(obj))
+            if (
+                self.unwrap
+                and not mesh_of(owner).uv_layers
+                and names.PATTERN in mesh_of(images.holder_of(obj)).attributes
+            ):
+                images.unwrap(owner)
+            super().act(obj)
+
+    def _use(self, obj: Object) -> None:
         with object_mode(mesh_of(obj)):
             self.warn(uses.USES[self.use](obj))
             if self.use == "DISPLACEMENT":
                 settings_of(mesh_of(obj)).preview = "NONE"
+
+
+def _is_baked(obj: Object) -> bool:
+    """Whether the object's latest pattern is the one in its image, and nowhere else."""
+    return materials.image_node(obj) is not None and names.PATTERN not in mesh_of(obj).attributes
 
 
 class HideField(MeshOperator):
@@ -155,6 +199,7 @@ class ClearResults(MeshOperator):
             mesh.pop(names.EIGENVALUES, None)
             if names.PATTERN not in mesh.attributes:
                 mesh.pop(names.WAVELENGTH, None)
+                mesh.pop(names.PATTERN_KIND, None)
             settings.property_unset("preview")
             uses.restore_shading()
             self.warn(children.remove(obj, names.CROSSES) + children.remove(obj, names.PATHS))

@@ -89,15 +89,16 @@ class AddAnnotations(MeshOperator):
     bl_idname, bl_label = "frameop.add_annotations", "Guides from Annotations"
 
     def act(self, obj: Object) -> None:
+        is_sculpted = obj.mode == "SCULPT"
         with object_mode(mesh_of(obj)):
-            with seen.mesh_as_seen(obj) as mesh:
+            with seen.shown(obj, is_sculpted), seen.mesh_as_seen(obj) as mesh:
                 surface = Surface.of(obj, mesh)
-            tree, known = surface.tree(), [guides.segments(curve) for curve in guides.curves(mesh_of(obj)).values()]
-            added = 0
+            tree, added = surface.tree(), 0
+            known = [line for curve in guides.curves(mesh_of(obj)).values() for line in guides.polylines(curve)]
             for points in map(_steadied, guides.annotations(bpy.context.scene)):
-                ends = np.stack([points[:-1], points[1:]], axis=1)
-                is_new = not any(_is_same(ends, other, surface.size()) for other in known)
-                if is_new and len(guides.projected(obj, surface, tree, ends)[0]):
+                line = surface.from_local(guides.transformed(obj.matrix_world.inverted_safe(), points))
+                is_new = len(points) > 1 and not any(_is_same(points, other, surface.size()) for other in known)
+                if is_new and guides.is_near(line, surface, tree):
                     guides.add_stroke(obj, points)
                     added += 1
         if not added:
@@ -116,7 +117,10 @@ def _steadied(points: Array) -> Array:
 
 
 def _is_same(first: Array, second: Array, size: float) -> bool:
-    return first.shape == second.shape and np.allclose(first, second, atol=1e-4 * size)
+    """Whether two polylines have the same points, in either order."""
+    return first.shape == second.shape and any(
+        np.allclose(first, each, atol=1e-4 * size) for each in (second, second[::-1])
+    )
 
 
 class DrawGuide(MeshOperator):
@@ -131,7 +135,8 @@ class DrawGuide(MeshOperator):
     def invoke(self, context: Context, event: Event) -> set[Any]:
         def start() -> str:
             obj = check_editable(context.object)
-            with object_mode(mesh_of(obj), writes=False), seen.mesh_as_seen(obj) as mesh:
+            is_sculpted = obj.mode == "SCULPT"
+            with object_mode(mesh_of(obj), writes=False), seen.shown(obj, is_sculpted), seen.mesh_as_seen(obj) as mesh:
                 surface = Surface.of(obj, mesh)
             self._tree, self._name = surface.tree(), obj.name
             self._to_world = obj.matrix_world @ Matrix(np.linalg.inv(surface.stretch).tolist()).to_4x4()

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The solver process: `worker` runs in it, and `client` is Blender's end. Nothing here imports `bpy`."""
+"""The solver process: `client` is Blender's end, and the other modules run in it. Nothing here imports `bpy`."""

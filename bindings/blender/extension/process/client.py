@@ -18,14 +18,22 @@ from typing import Any
 
 from ..errors import Refusal
 
+# Makes this folder a package of its own, since importing it as a part of the add-on would import `bpy`.
+_START = (
+    "import runpy, sys, types;"
+    "sys.modules['frameop_solver'] = package = types.ModuleType('frameop_solver');"
+    "package.__path__ = [sys.argv.pop(1)];"
+    "runpy.run_module('frameop_solver.worker', run_name='__main__')"
+)
+
 
 class Solver:
     def __init__(self) -> None:
         self.phase, self.fraction = "starting", 0.0
         self.folder = Path(tempfile.mkdtemp(prefix="frameop-"))
         self._position = 0
-        # -P keeps the add-on's own modules from hiding others of the same name.
-        command = [sys.executable, "-P", "-s", str(Path(__file__).with_name("worker.py")), str(self.folder)]
+        # -P keeps files in the working folder from hiding modules.
+        command = [sys.executable, "-P", "-s", "-c", _START, str(Path(__file__).parent), str(self.folder)]
         try:
             with (self.folder / "output").open("wb") as output, (self.folder / "errors").open("wb") as errors:
                 self.process = subprocess.Popen(

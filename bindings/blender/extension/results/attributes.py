@@ -58,10 +58,8 @@ def remove(mesh: Mesh, is_unwanted: Callable[[str], bool]) -> list[str]:
 
 
 def _write(mesh: Mesh, name: str, values: Array) -> None:
-    if name not in mesh.attributes:
-        domain, data_type = edits.kind_of(name)
-        mesh.attributes.new(name, data_type, domain)
-    layers.put(mesh, name, values)
+    domain, data_type = edits.kind_of(name)
+    layers.add(mesh, name, data_type, domain, values)
 
 
 def _set_aside(mesh: Mesh, name: str) -> list[str]:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The child objects that show a mesh's crosses and paths. One that the user edits loses its role, and is left alone."""
+"""The child objects with a mesh's crosses, paths and crests. One that the user edits loses its role, and stays."""
 
 from typing import Any, cast
 
@@ -90,16 +90,20 @@ def show_crosses(obj: Object, surface: Surface, axes: Array, weights: Array, are
 
 
 def show_paths(obj: Object, surface: Surface, paths: list[Array]) -> list[str]:
-    """A spline for each path. An earlier curve object is refilled, so it keeps its material and thickness."""
-    child, notes = _refillable(obj, names.PATHS)
-    if child is None and not paths:
+    depth = _THICKNESS * float(np.linalg.norm(np.ptp(surface.to_local(surface.vertices), axis=0)))
+    return show_lines(obj, names.PATHS, [surface.to_local(path) for path in paths], depth)
+
+
+def show_lines(obj: Object, role: str, lines: list[Array], depth: float) -> list[str]:
+    """A spline for each line. An earlier curve object is refilled, so it keeps the look that the user gave it."""
+    child, notes = _refillable(obj, role)
+    if child is None and not lines:
         return notes
-    if child is None:
-        child = adopt(obj, names.PATHS, new_curve(f"{obj.name} Paths"))
-        depth = _THICKNESS * np.linalg.norm(np.ptp(surface.to_local(surface.vertices), axis=0))
-        child[names.MADE] = {"depth": depth}
-        cast(Any, child.data).bevel_depth = depth
-    fill_curve(child.data, [surface.to_local(path) for path in paths])
+    child = child or adopt(obj, role, new_curve(f"{obj.name} {role.title()}"))
+    curve: Any = child.data
+    if np.isclose(curve.bevel_depth, custom(child).get(names.MADE, {}).get("depth", 0), atol=0):
+        child[names.MADE], curve.bevel_depth = {"depth": depth}, depth
+    fill_curve(curve, lines)
     _record(child, obj)
     return notes
 
@@ -113,9 +117,11 @@ def new_curve(name: str) -> Any:
 def fill_curve(curve: Any, lines: list[Array]) -> None:
     curve.splines.clear()
     for line in lines:
-        points = curve.splines.new("POLY").points
-        points.add(len(line) - 1)
-        write(points, "co", np.column_stack([line, np.ones(len(line))]))
+        spline = curve.splines.new("POLY")
+        spline.use_cyclic_u = len(line) > 3 and np.array_equal(line[0], line[-1])
+        points = line[:-1] if spline.use_cyclic_u else line
+        spline.points.add(len(points) - 1)
+        write(spline.points, "co", np.column_stack([points, np.ones(len(points))]))
 
 
 def _refillable(obj: Object, role: str) -> tuple[Object | None, list[str]]:

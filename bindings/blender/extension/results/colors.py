@@ -17,6 +17,8 @@ _BANDS = 8
 # A pattern's troughs and crests, and the value at which it reaches them.
 PATTERN = np.array([(0.015, 0.09, 0.2), (0.92, 0.78, 0.52)])
 PATTERN_EDGE = 0.6
+# Enough that neighbouring shades of a pattern differ by less than a byte's step.
+_SHADES = 2048
 
 
 def _between(stops: Array, shares: Array) -> Array:
@@ -36,6 +38,13 @@ def signed(values: Array) -> Array:
 
 def pattern(values: Array) -> Array:
     return _between(PATTERN, 0.5 + 0.5 * values / PATTERN_EDGE)
+
+
+def pattern_in_srgb(values: Array) -> Array:
+    """As an image of bytes holds the colours. An image has many values, so they are looked up in a table."""
+    linear = pattern(np.linspace(-PATTERN_EDGE, PATTERN_EDGE, _SHADES))
+    table = np.where(linear > 0.0031308, 1.055 * linear ** (1 / 2.4) - 0.055, 12.92 * linear).astype(np.float32)
+    return np.asarray(table[np.rint((0.5 + 0.5 * values / PATTERN_EDGE).clip(0, 1) * (_SHADES - 1)).astype(int)])
 
 
 def distances(values: Array) -> Array:

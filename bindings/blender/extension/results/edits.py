@@ -51,10 +51,15 @@ def fingerprint(*arrays: Any) -> str:
     return digest.hexdigest()[:16]
 
 
-def record(mesh: Mesh, name: str, values: Array) -> None:
+def made(mesh: Mesh) -> Any:
+    """The mesh's records, to write to."""
     if names.MADE not in custom(mesh):
         mesh[names.MADE] = {}
-    mesh[names.MADE][name] = f"{len(values)} {fingerprint(np.sort(values, axis=0))}"
+    return mesh[names.MADE]
+
+
+def record(mesh: Mesh, name: str, values: Array) -> None:
+    made(mesh)[name] = f"{len(values)} {fingerprint(np.sort(values, axis=0))}"
 
 
 def forget(mesh: Mesh, name: str) -> None:

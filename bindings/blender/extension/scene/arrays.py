@@ -24,3 +24,12 @@ def unit(vectors: Array) -> Array:
     """Rows of length one. Zero stays zero."""
     lengths = np.linalg.norm(vectors, axis=-1, keepdims=True)
     return np.asarray(vectors / np.where(lengths > 0, lengths, 1))
+
+
+def barycentric(corners: Array, points: Array) -> Array:
+    """The share of each corner of a triangle in its point. A triangle without area gives each a third."""
+    arms = corners - points[:, np.newaxis]
+    parts = np.cross(np.roll(arms, -1, axis=1), np.roll(arms, 1, axis=1))
+    shares = np.einsum("pkc,pc->pk", parts, parts.sum(axis=1))
+    totals = shares.sum(axis=1, keepdims=True)
+    return np.asarray(np.divide(shares, totals, out=np.full_like(shares, 1 / 3), where=totals > 0))

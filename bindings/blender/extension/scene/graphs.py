@@ -8,6 +8,19 @@ import numpy as np
 from .arrays import Array
 
 
+def keys(pairs: Array) -> Array:
+    """A number for each pair, whatever the order of its nodes."""
+    return np.asarray(pairs.min(axis=1).astype(np.int64) << 32 | pairs.max(axis=1))
+
+
+def rows_among(pairs: Array, wanted: Array) -> Array:
+    """The row of `pairs` that has each of the `wanted` pairs, or -1."""
+    known, sought = keys(pairs), keys(wanted)
+    order = known.argsort()
+    rows = order[np.searchsorted(known, sought, sorter=order).clip(max=len(known) - 1)]
+    return np.where(known[rows] == sought, rows, -1)
+
+
 def components(count: int, pairs: Array) -> Array:
     """The least node of each node's part, by hooking and pointer jumping (Shiloach and Vishkin, 1982)."""
     labels = np.arange(count)

@@ -55,6 +55,12 @@ def put(mesh: Mesh, name: str, values: Array) -> None:
     bmesh.update_edit_mesh(mesh, loop_triangles=False, destructive=False)
 
 
+def add(mesh: Mesh, name: str, data_type: Any, domain: Any, values: Array) -> None:
+    if name not in mesh.attributes:
+        mesh.attributes.new(name, data_type, domain)
+    put(mesh, name, values)
+
+
 def _edit_layer(editable: Any, attribute: Any) -> Any:
     return getattr(editable.verts.layers, attribute.data_type.lower())[attribute.name]
 
@@ -74,6 +80,11 @@ def weights(mesh: Mesh, groups: list[int]) -> Array:
             if item.group in columns:
                 table[row, columns[item.group]] = item.weight
     return table
+
+
+def weights_of(obj: Object, mesh: Mesh, name: str) -> Array:
+    """One group of the object, on its own mesh or on one that was made from that."""
+    return weights(mesh, [group(obj, name).index])[:, 0]
 
 
 def put_weights(group: VertexGroup, values: Array, where: Array) -> None:

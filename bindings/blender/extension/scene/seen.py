@@ -2,7 +2,7 @@
 """An object's mesh as the user sees it, with modifiers and shape keys, in a temporary copy."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import bmesh
@@ -21,20 +21,43 @@ _NORMALS = ".frameop_normals"
 
 
 @contextmanager
-def mesh_as_seen(obj: Object, without: Any = None) -> Iterator[Mesh]:
-    """`without` is a modifier to leave out."""
-    is_muted = without is not None and without.show_viewport
-    if is_muted:
-        without.show_viewport = False
+def changed(owner: Any, **values: Any) -> Iterator[None]:
+    """Sets properties for a while. Those that have their value are not touched, since that would redo the modifiers."""
+    before = {name: getattr(owner, name) for name, value in values.items() if getattr(owner, name) != value}
     try:
-        graph = bpy.context.evaluated_depsgraph_get()
-        mesh = bpy.data.meshes.new_from_object(obj.evaluated_get(graph), preserve_all_data_layers=True, depsgraph=graph)
+        for name in before:
+            setattr(owner, name, values[name])
+        yield
     finally:
-        if is_muted:
-            without.show_viewport = True
+        for name, value in before.items():
+            setattr(owner, name, value)
+
+
+@contextmanager
+def shown(obj: Object, is_sculpted: bool = False, without: Any = None) -> Iterator[None]:
+    """Has the object evaluated even if it is disabled, as Sculpt Mode shows it if asked, and `without` a modifier."""
+    modifiers: Any = obj.modifiers
+    with ExitStack() as stack:
+        stack.enter_context(changed(obj, hide_viewport=False))
+        if without is not None:
+            stack.enter_context(changed(without, show_viewport=False))
+        for modifier in modifiers:
+            if is_sculpted and modifier.type == "MULTIRES":
+                stack.enter_context(changed(modifier, levels=modifier.sculpt_levels))
+        yield
+
+
+@contextmanager
+def mesh_as_seen(obj: Object) -> Iterator[Mesh]:
+    graph = bpy.context.evaluated_depsgraph_get()
+    try:
+        mesh = bpy.data.meshes.new_from_object(obj.evaluated_get(graph), preserve_all_data_layers=True, depsgraph=graph)
+    except RuntimeError as error:
+        raise Refusal(f"'{obj.name}' has no faces") from error
     try:
         if not mesh.polygons:
-            raise Refusal(f"'{obj.name}' has no faces; if geometry nodes make instances, realize them")
+            remedy = "if geometry nodes make instances, realize them" if obj.type == "MESH" else "fill or bevel it"
+            raise Refusal(f"'{obj.name}' has no faces; {remedy}")
         if not np.isfinite(read(mesh.vertices, "co", np.float32, 3)).all():
             raise Refusal(f"'{obj.name}' has a vertex whose position is not a number; delete it")
         yield mesh
@@ -50,24 +73,11 @@ def materials(obj: Object) -> list[Material | None]:
 
 def has_own_faces(obj: Object, mesh: Mesh) -> bool:
     """Whether modifiers and shape keys have only moved the object's vertices."""
+    if obj.type != "MESH":
+        return False
     both = (mesh, mesh_of(obj))
     first, second = (read(each.loops, "vertex_index", np.int32) for each in both)
     return len({len(each.vertices) for each in both}) == 1 and np.array_equal(first, second)
-
-
-@contextmanager
-def editing(mesh: Mesh) -> Iterator[Any]:
-    editable = bmesh.new()
-    try:
-        editable.from_mesh(mesh)
-        yield editable
-        editable.to_mesh(mesh)
-    finally:
-        editable.free()
-
-
-def rounding(mesh: Mesh) -> float:
-    return _ROUNDING * float(np.abs(read(mesh.vertices, "co", np.float32, 3)).max())
 
 
 def corner_normals(mesh: Mesh) -> Array:
@@ -85,8 +95,13 @@ def weld(mesh: Mesh) -> None:
     if not is_open.any():
         return
     rim, normals = np.unique(read(mesh.edges, "vertices", np.int32, 2)[is_open]), corner_normals(mesh)
-    mesh.attributes.new(_NORMALS, "FLOAT_VECTOR", "CORNER")
-    layers.put(mesh, _NORMALS, normals)
-    with editing(mesh) as editable:
+    layers.add(mesh, _NORMALS, "FLOAT_VECTOR", "CORNER", normals)
+    rounding = _ROUNDING * float(np.abs(read(mesh.vertices, "co", np.float32, 3)).max())
+    editable = bmesh.new()
+    try:
+        editable.from_mesh(mesh)
         editable.verts.ensure_lookup_table()
-        bmesh.ops.remove_doubles(editable, verts=[editable.verts[index] for index in rim.tolist()], dist=rounding(mesh))
+        bmesh.ops.remove_doubles(editable, verts=[editable.verts[index] for index in rim.tolist()], dist=rounding)
+        editable.to_mesh(mesh)
+    finally:
+        editable.free()

@@ -12,11 +12,14 @@ from mathutils.bvhtree import BVHTree
 from ..errors import Refusal
 from .arrays import Array, read
 
+# The types of objects that patterns and quads can be made from.
+SHAPES = ("MESH", "CURVE", "FONT", "SURFACE")
 # Vertices within this share of the object's size are in the same place.
 _SAME_PLACE = 1e-5
 
 
 def mesh_of(obj: Object) -> Mesh:
+    """The data of a text or curve object stands in for a mesh as far as its name, materials and settings go."""
     return cast(Mesh, obj.data)
 
 
@@ -25,13 +28,18 @@ def settings_of(mesh: Mesh) -> Any:
     return mesh.frameop  # type: ignore[attr-defined]
 
 
+def existing(obj: Object | None) -> Object | None:
+    """An object that the user has deleted lives on in no collection, as long as a setting points at it."""
+    return obj if obj is not None and obj.users_collection else None
+
+
 def custom(block: ID | None) -> Any:
     """The data-block as the dictionary of its custom properties."""
     return block
 
 
-def check_editable(obj: Object | None) -> Object:
-    if obj is None or obj.type != "MESH":
+def check_editable(obj: Object | None, types: tuple[str, ...] = ("MESH",)) -> Object:
+    if obj is None or obj.type not in types:
         raise Refusal("The active object is not a mesh")
     if obj.library or mesh_of(obj).library or mesh_of(obj).override_library:
         raise Refusal("The mesh is linked from another file; make it local first")

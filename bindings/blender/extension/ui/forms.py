@@ -43,3 +43,18 @@ def quads(layout: Any, source: Any) -> None:
     _count_or_length(layout, source, "quad_count", "edge_length")
     optional(layout, source, "keep_sharp", "crease_angle", "Keep Sharp")
     layout.row().prop(source, "symmetry", expand=True)
+
+
+def quad_details(layout: Any, source: Any) -> None:
+    layout.prop(source, "adaptivity")
+    kept = layout.column(align=True, heading="Keep")
+    for key in ("keep_borders", "keep_marked", "keep_face_sets"):
+        kept.prop(source, key)
+    layout.prop(source, "seed")
+
+
+def painted(layout: Any, source: Any, obj: Any, group: str, detail: str) -> None:
+    """A vertex group of the object, and a setting that counts only with it."""
+    rows = layout.column(align=True)
+    rows.prop_search(source, group, obj, "vertex_groups")
+    column(rows, source, detail, is_active=bool(getattr(source, group)))

@@ -11,24 +11,28 @@ from ..jobs import fields, guides
 from ..jobs.channels import PAINTED
 from ..jobs.lifecycle import Run
 from ..results import attributes, children
-from ..scene.surface import check_editable, custom, mesh_of, settings_of
+from ..scene.surface import SHAPES, check_editable, custom, mesh_of, settings_of
 from . import forms, overlay
 
 _CLOSED: Any = {"DEFAULT_CLOSED"}
+_USES = {"COLOR": "Color", "MATERIAL": "Material", "IMAGE": "Image"}
+_USES |= {"VERTEX_GROUP": "Weights", "DISPLACEMENT": "Displace", "CURVES": "Curves"}
 _NAMES = {"COLOR": "color_attribute", "VERTEX_GROUP": "vertex_group", "FLOAT": "float_attribute"}
 
 
-class _Sidebar(Panel):
-    bl_space_type, bl_region_type, bl_category = "VIEW_3D", "UI", "Frame Field"
+class _Settings(Panel):
+    bl_space_type = "VIEW_3D"
+    # The types of objects that it is for.
+    types: tuple[str, ...] = ("MESH",)
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return _obstacle(context) is None
+        return _obstacle(context, cls.types) is None
 
     def draw(self, context: Context) -> None:
         layout = forms.split(self)
-        if (obstacle := _obstacle(context)) is None:
-            obj = check_editable(context.object)
+        if (obstacle := _obstacle(context, self.types)) is None:
+            obj = check_editable(context.object, self.types)
             self.draw_settings(layout, obj, settings_of(mesh_of(obj)))
         else:
             for part in obstacle.split("; "):
@@ -40,9 +44,13 @@ class _Sidebar(Panel):
         raise NotImplementedError
 
 
-def _obstacle(context: Context) -> str | None:
+class _Sidebar(_Settings):
+    bl_region_type, bl_category = "UI", "Frame Field"
+
+
+def _obstacle(context: Context, types: tuple[str, ...]) -> str | None:
     try:
-        check_editable(context.object)
+        check_editable(context.object, types)
     except Refusal as refusal:
         return str(refusal)
     return None
@@ -68,32 +76,56 @@ def _job(layout: Any, name: str, icon: str, **given: Any) -> Any:
 
 
 class FRAMEOP_PT_pattern(_Sidebar):
-    bl_label = "Pattern"
+    bl_label, types = "Pattern", SHAPES
 
     @classmethod
     def poll(cls, context: Context) -> bool:
         return True
 
     def draw_settings(self, layout: Any, obj: Object, settings: Any) -> None:
-        _job(layout, "pattern", "TEXTURE")
+        _job(layout, "pattern", "TEXTURE").popover("FRAMEOP_PT_pattern_details", text="", icon="PREFERENCES")
         forms.pattern(layout, settings)
-        if names.PATTERN in mesh_of(obj).attributes:
+        if Run.current is not None and Run.current.operator == "use_pattern":
+            _progress(layout.row(align=True), Run.current)
+        elif obj.type == "MESH" and names.PATTERN in mesh_of(obj).attributes:
             layout.label(text="Use As")
-            grid = layout.grid_flow(columns=2, row_major=True, even_columns=True, align=True)
-            for use, text, icon in (
-                ("COLOR", "Color", "GROUP_VCOL"),
-                ("MATERIAL", "Material", "MATERIAL"),
-                ("VERTEX_GROUP", "Weights", "GROUP_VERTEX"),
-                ("DISPLACEMENT", "Displace", "MOD_DISPLACE"),
-            ):
-                grid.operator("frameop.use_pattern", text=text, icon=icon).use = use
+            grid = layout.grid_flow(columns=3, row_major=True, even_columns=True, align=True)
+            for use, text in _USES.items():
+                grid.operator("frameop.use_pattern", text=text).use = use
+
+
+class _Details(_Settings):
+    """A job's rarer settings, which open from beside its button and so take no room."""
+
+    bl_region_type, bl_ui_units_x, types = "HEADER", 14, SHAPES
+
+
+class FRAMEOP_PT_pattern_details(_Details):
+    bl_label = "More Pattern Settings"
+
+    def draw_settings(self, layout: Any, obj: Object, settings: Any) -> None:
+        forms.painted(layout, settings, obj, "wavelength_group", "wavelength_factor")
+        forms.painted(layout, settings, obj, "mask_group", "invert_mask")
+        forms.column(layout, settings, "image_size")
+        if settings.pattern_source:
+            layout.prop(settings, "pattern_source")
+
+
+class FRAMEOP_PT_quad_details(_Details):
+    bl_label = "More Quad Settings"
+
+    def draw_settings(self, layout: Any, obj: Object, settings: Any) -> None:
+        forms.painted(layout, settings, obj, "density_group", "density_factor")
+        forms.quad_details(layout, settings)
+        if settings.quad_source:
+            layout.prop(settings, "quad_source")
 
 
 class FRAMEOP_PT_quads(_Sidebar):
-    bl_label = "Quad Remesh"
+    bl_label, types = "Quad Remesh", SHAPES
 
     def draw_settings(self, layout: Any, obj: Object, settings: Any) -> None:
-        _job(layout, "quad_mesh", "MOD_REMESH")
+        _job(layout, "quad_mesh", "MOD_REMESH").popover("FRAMEOP_PT_quad_details", text="", icon="PREFERENCES")
         forms.quads(layout, settings)
 
 
@@ -117,10 +149,16 @@ class FRAMEOP_PT_steer(_Sidebar):
             row.operator("frameop.add_annotations", text="Annotations", icon="ADD")
             row.operator("frameop.add_curves", text="Curves", icon="ADD")
         curves, listed = guides.curves(mesh), steer.column(align=True)
+        listed.use_property_split = False
         for index, curve in curves.items():
             row = listed.row(align=True)
             row.label(text=curve.name, icon="CURVE_DATA")
+            row.prop(settings.guides[index], "is_loop", text="Loop", toggle=True)
             row.operator("frameop.remove_guide", text="", icon="X", emboss=False).index = index
+        if names.GUIDE in mesh.attributes:
+            row = listed.row(align=True)
+            row.label(text="Marked Edges", icon="EDGESEL")
+            row.prop(settings, "marks_are_loops", text="Loop", toggle=True)
         if curves or names.GUIDE in mesh.attributes:
             steer.operator("frameop.clear_guides")
         steer.prop(settings, "follow_shape")
@@ -223,4 +261,6 @@ CLASSES = (
     FRAMEOP_PT_eigenfunctions,
     FRAMEOP_PT_field,
     FRAMEOP_PT_advanced,
+    FRAMEOP_PT_pattern_details,
+    FRAMEOP_PT_quad_details,
 )
