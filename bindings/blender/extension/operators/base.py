@@ -112,7 +112,8 @@ class ShapeComputation(Computation):
     )
 
     def invoke(self, context: Context, event: Event) -> set[Any]:
-        self.selected = self.selected or not self.is_property_set("selected")
+        own: Any = self.properties
+        own.selected = own.selected or not own.is_property_set("selected")
         return super().invoke(context, event)
 
     def others(self, obj: Object, options: Options) -> list[tuple[Object, Options]]:
