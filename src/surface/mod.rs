@@ -2,10 +2,11 @@
 //!
 //! [`Polygons`](polygons::Polygons) is the mesh. `features` marks its rims, creases and corners, which `triangle_edits`
 //! and `quad_edits` keep, along with its topology; `invariants` checks that, and `undo` takes edits back. `cuts` add edges,
-//! and `strip` a ring of quads.
+//! `strip` a ring of quads, and `chords` a row.
 //! `projection` holds a fixed copy to project onto, `sizes` says how fine the mesh should be, and `remesh` makes it so.
 //! A surface with `noise` gets a smooth `stand_in`.
 
+mod chords;
 mod cuts;
 mod features;
 mod invariants;

@@ -195,6 +195,11 @@ impl<const N: usize> Polygons<N> {
         self.around[v].iter().map(|&face| self.from(face, v)[N - 1]).find(|&last| self.left_of(v, last).is_none())
     }
 
+    /// The vertex after `v` on its rim, if it is on one.
+    pub fn rim_after(&self, v: usize) -> Option<usize> {
+        self.around[v].iter().map(|&face| self.from(face, v)[1]).find(|&next| self.left_of(next, v).is_none())
+    }
+
     /// The two neighbours of a vertex within its curve.
     pub fn along_curve(&self, v: usize) -> [usize; 2] {
         let mut ends = self.neighbours(v).filter(|&other| self.curve(v, other).is_some());

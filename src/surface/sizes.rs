@@ -94,7 +94,7 @@ pub(crate) fn count_by_area(mesh: &Triangles, sizing: &Sizing, count: f64) -> f6
 }
 
 /// The size at each vertex with which `count` quads cover the mesh, as the caller wants them and whatever its bends.
-pub(super) fn wanted_sizes(mesh: &Triangles, reference: &Reference, count: f64) -> Vec<f64> {
+fn wanted_sizes(mesh: &Triangles, reference: &Reference, count: f64) -> Vec<f64> {
     let areas = vertex_areas(mesh);
     let scaled = |sizes: &[f64], like: &[f64]| -> Vec<f64> {
         let factor = (areas.iter().zip(like).map(|(area, size)| area / size.powi(2)).sum::<f64>() / count).sqrt();

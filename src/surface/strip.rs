@@ -28,8 +28,7 @@ impl Quads {
 
     /// Counter-clockwise at `v` from the edge to `after` as far as that to `before`. A rim stands for either.
     fn fan_between(&self, before: Option<usize>, v: usize, after: Option<usize>) -> Option<Fan> {
-        let on_rim = || self.neighbours(v).find(|&other| self.left_of(other, v).is_none());
-        let (first, last) = (after.or_else(on_rim)?, before.or_else(|| self.rim_before(v))?);
+        let (first, last) = (after.or_else(|| self.rim_after(v))?, before.or_else(|| self.rim_before(v))?);
         let mut fan = Fan { faces: Vec::new(), crossings: Vec::from_iter(after.is_none().then_some(first)) };
         let mut next = first;
         loop {

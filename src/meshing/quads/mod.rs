@@ -3,6 +3,7 @@
 //! The input falls into `pieces`, which are cut as the caller's `controls` need, and each has its `quota`. Their quads
 //! are gathered in the `output`. For each, `retries` runs the `pipeline` until the result will
 //! do, with as many `creases` as fit, and `shortfalls` warns of what is left. `tangles` are refused.
+//! `pinches` stay closed, and `sheets` that meet are given the same vertices.
 //! The pipeline has these steps:
 //!
 //! 1. `surface` makes even triangles on the input, with its rims, creases and corners.
@@ -37,6 +38,7 @@ mod relax;
 mod retries;
 mod rings;
 mod scale;
+mod sheets;
 mod shortfalls;
 mod spacing;
 mod tangles;
@@ -58,6 +60,7 @@ pub use options::QuadOptions;
 use output::Output;
 use pieces::pieces;
 use quota::{Quota, share_out};
+use sheets::{Sheet, match_sheets};
 use shortfalls::Shortfalls;
 
 const PHASE: &str = "making quads";
@@ -94,7 +97,7 @@ pub struct QuadMesh {
 /// Turns the surface of `vertices` (n x 2 or n x 3) and `triangles` (m x 3) into quads that follow `field`, or a field
 /// that is designed for it. [Skew frames](Field::from_frames) give parallelograms of their shape.
 ///
-/// The result is manifold and oriented, and has the input's pieces, handles, rims and corners. A count that is missed
+/// The result is oriented, manifold unless sheets of the input meet at an edge, and has the input's pieces, handles, rims and corners. A count that is missed
 /// by more than a tenth, or a quad that is folded, gets a warning. The same seed gives the same mesh on any number of
 /// threads.
 ///
@@ -175,19 +178,24 @@ fn assemble(
     // The small pieces come first, so that the large ones can make up for their counts.
     pieces.sort_by_cached_key(|(piece, controls)| controls.weighted_area(&piece.mesh).to_bits());
     let shares = share_out(complex, &pieces, request.count, mirrors.copies())?;
-    let (mut output, mut shortfalls) = (Output::default(), Shortfalls::default());
+    let (mut sheets, mut made) = (Vec::new(), 0);
     let (mut done, total) = (0.0, shares.iter().sum::<f64>());
     for ((mut piece, controls), share) in pieces.into_iter().zip(shares) {
-        let quota = Quota::new(share, total - done, request.count / mirrors.copies() - output.len() as f64);
+        let quota = Quota::new(share, total - done, request.count / mirrors.copies() - made as f64);
         let report = |part: f64| job.report(PHASE, (done + part * share) / total);
         let outcome = fitted_quads(&mut piece.mesh, &controls, request, quota, &report, job)?;
         if !outcome.has_topology_of(&piece.mesh) {
             let element = Ix(complex.element(piece.cells[0]));
             fail!(NotConverged, "the piece with element {element} lost its topology; try another seed or count");
         }
+        (done, made) = (done + share, made + outcome.quads.faces.len());
+        sheets.push(Sheet { piece, controls, outcome });
+    }
+    let shared = match_sheets(complex, &mut sheets, &mut warnings, job)?;
+    let (mut output, mut shortfalls) = (Output::sharing(shared), Shortfalls::default());
+    for Sheet { piece, controls, outcome } in sheets {
         shortfalls.add(&piece.mesh, &outcome, job)?;
         output.add(&piece, &controls, &outcome.quads, &outcome.reference, job)?;
-        done += share;
     }
     if !mirrors.is_empty() {
         let cell = |data: usize| Item { corners: controls::corners(complex, data), data };

@@ -8,6 +8,7 @@ use super::QuadMesh;
 use super::controls::{Controls, Image, Label, Request, Source};
 use super::distortion::{BAD, distortion, under};
 use super::pieces::Piece;
+use super::sheets::{Place, place};
 use crate::error::{Result, Warning};
 use crate::geometry::{Bvh, Item, Vec3};
 use crate::runtime::Job;
@@ -16,6 +17,8 @@ use crate::surface::{Quads, Reference, Triangles, edge_key};
 #[derive(Default)]
 pub(super) struct Output {
     points: Vec<Vec3>,
+    /// The places of the vertices that sheets have in common, and their numbers once they are added.
+    shared: HashMap<Place, Option<usize>>,
     quads: Vec<Quad>,
     /// No patch has this number, or a higher one.
     patches: usize,
@@ -34,6 +37,11 @@ struct Quad {
 }
 
 impl Output {
+    /// For sheets that have one vertex at each of these `places`.
+    pub fn sharing(places: HashSet<Place>) -> Self {
+        Self { shared: places.into_iter().map(|place| (place, None)).collect(), ..Self::default() }
+    }
+
     pub fn len(&self) -> usize {
         self.quads.len()
     }
@@ -47,21 +55,27 @@ impl Output {
         reference: &Reference,
         job: &Job,
     ) -> Result<()> {
-        let first = self.points.len();
+        let numbers: Vec<usize> = quads.vertices.iter().map(|vertex| self.add_point(vertex.point)).collect();
         for (number, face) in quads.faces.iter().enumerate() {
             job.check()?;
             self.quads.push(Quad {
-                corners: face.corners.map(|v| first + v),
+                corners: face.corners.map(|v| numbers[v]),
                 cell: piece.cells[reference.face(face.patch, under(quads, reference, number).item)],
                 is_bad: distortion(quads, reference, number).cost > BAD,
                 patch: face.corners.iter().any(|&v| !quads.vertices[v].is_free()).then_some(self.patches + face.patch),
             });
         }
         self.patches += quads.faces.iter().map(|face| face.patch + 1).max().unwrap_or(0);
-        self.points.extend(quads.vertices.iter().map(|vertex| vertex.point));
         let kept = kept_edges(&piece.mesh, controls, quads);
-        self.kept.extend(kept.into_iter().map(|(ends, label)| (ends.map(|v| first + v), label)));
+        self.kept.extend(kept.into_iter().map(|(ends, label)| (ends.map(|v| numbers[v]), label)));
         Ok(())
+    }
+
+    fn add_point(&mut self, point: Vec3) -> usize {
+        let next = self.points.len();
+        let number = self.shared.get_mut(&place(point)).map_or(next, |number| *number.get_or_insert(next));
+        self.points.extend((number == next).then_some(point));
+        number
     }
 
     /// Adds the mirror image along `axis`, which shares the rims that lie in the plane. `cells` is the whole input.

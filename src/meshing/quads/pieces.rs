@@ -110,8 +110,8 @@ fn warn(mesh: &Complex, joins: &Joins, turned: Vec<usize>, warnings: &mut Vec<Wa
         (
             WarningKind::NonManifold,
             elements(false),
-            "elements meet at non-manifold edges, where the quad mesh is cut open; to keep it closed, remove the \
-             extra elements or give each sheet its own vertices",
+            "elements meet at non-manifold edges, and so do the quads of their sheets; for a manifold result, remove the \
+             extra elements, or give each sheet its own vertices and do not weld them",
         ),
         (
             WarningKind::NonManifold,

@@ -123,8 +123,7 @@ impl<'a> Pipeline<'a> {
         if self.stand_in.is_some() {
             land(&mut quads, &self.reference, job)?;
         }
-        let fixed = sorted(self.controls.kept.iter().filter_map(|&[a, b]| self.input.curve(a, b)));
-        let left = unfold(&mut quads, &self.reference, &fixed, job)?;
+        let left = unfold(&mut quads, &self.reference, &self.controls.kept_curves(self.input), job)?;
         debug_assert_eq!(quads.check(), Ok(()));
         Ok((quads, left))
     }
@@ -143,6 +142,13 @@ fn remesh_for_quads(
     remesh(working, reference, count * aspect, &spots, job)?;
     working.vertices.iter_mut().for_each(|vertex| vertex.size *= aspect.sqrt());
     Ok(())
+}
+
+/// Brings finished quads to rest again after an edit, and returns the points of creases that they had to leave.
+pub(super) fn settle(quads: &mut Quads, reference: &Reference, kept_curves: &[usize], job: &Job) -> Result<Vec<Vec3>> {
+    relax(quads, reference, (LAST_PULLS + 1) * SWEEPS_PER_PULL, job)?;
+    finish(quads, reference, job)?;
+    unfold(quads, reference, kept_curves, job)
 }
 
 /// Takes the vertices from a stand-in to the noisy input, and finds them the places there that suit their quads.

@@ -125,9 +125,7 @@ pub(super) fn best_attempt(
 
 impl Outcome {
     fn new(quads: Quads, lost: Vec<Vec3>, pipeline: &Pipeline<'_>, quota: Quota) -> Self {
-        let vertices =
-            folds(&quads, &pipeline.reference).into_iter().map(|face| quads.vertices[quads.faces[face].corners[0]]);
-        let folds: Vec<Spot> = vertices.map(|vertex| Spot { point: vertex.point, size: vertex.size }).collect();
+        let folds = fold_spots(&quads, &pipeline.reference);
         let faults = folds.len() as f64 + (quota.miss(&quads) - COUNT_TOLERANCE).clamp(0.0, WORST_MISS);
         Self {
             quads,
@@ -137,6 +135,12 @@ impl Outcome {
             cut_handles: pipeline.cut_handles.clone(),
             faults,
         }
+    }
+
+    /// Takes an edited form of its quads, which has `lost` some more points.
+    pub fn replace(&mut self, quads: Quads, lost: Vec<Vec3>) {
+        (self.folds, self.quads) = (fold_spots(&quads, &self.reference), quads);
+        self.lost.extend(lost);
     }
 
     /// Whether the quads have the rims of `input`, and its handles except for those that were cut.
@@ -149,6 +153,11 @@ impl Outcome {
     pub fn is_sound(&self) -> bool {
         self.faults == 0.0
     }
+}
+
+fn fold_spots(quads: &Quads, reference: &Reference) -> Vec<Spot> {
+    let vertices = folds(quads, reference).into_iter().map(|face| quads.vertices[quads.faces[face].corners[0]]);
+    vertices.map(|vertex| Spot { point: vertex.point, size: vertex.size }).collect()
 }
 
 /// The count from which `input`, with so many `corners`, has room for quads without folds.

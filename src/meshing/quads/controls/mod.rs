@@ -22,7 +22,7 @@ use crate::error::{Result, Warning, WarningKind};
 use crate::geometry::{Bvh, Polylines, Strain, Vec3, barycentric};
 use crate::mesh::{Complex, Corner};
 use crate::runtime::Job;
-use crate::surface::{PLAINLY_SHARP, Sizing, Triangles};
+use crate::surface::{PLAINLY_SHARP, Sizing, Triangles, sorted};
 use labels::Labels;
 pub(super) use labels::{Label, Source};
 use projector::Projector;
@@ -49,6 +49,11 @@ impl Controls {
     /// Those of skew frames, at the corners of each face; or none.
     pub fn strains(&self) -> &[[Strain; 3]] {
         self.field.as_ref().map_or(&[], |field| &field.strains)
+    }
+
+    /// The curves of the `piece` that have kept edges, ascending.
+    pub fn kept_curves(&self, piece: &Triangles) -> Vec<usize> {
+        sorted(self.kept.iter().filter_map(|&[a, b]| piece.curve(a, b)))
     }
 
     /// The area of the `piece`, weighted by how many quads each part of it takes.
