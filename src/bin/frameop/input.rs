@@ -119,6 +119,26 @@ pub enum FieldAt {
     Elements,
 }
 
+/// A field that is carried from the mesh to other points.
+#[derive(Args)]
+pub struct CarriedField {
+    /// Carry over this field
+    #[arg(long, value_name = "FILE", requires = "save_field")]
+    pub field: Option<PathBuf>,
+    /// What the rows of the field file belong to [default: by their number]
+    #[arg(long, value_name = "WHERE", requires = "field")]
+    field_at: Option<FieldAt>,
+    /// Write the carried field to this file (.field)
+    #[arg(long, value_name = "FILE", requires = "field")]
+    pub save_field: Option<PathBuf>,
+}
+
+impl CarriedField {
+    pub fn read(&self, console: &Console) -> Result<Option<Field>> {
+        self.field.as_ref().map(|path| read_field(path, self.field_at, console)).transpose()
+    }
+}
+
 impl FieldOptions {
     /// The files that are read for the field, and the mesh's.
     pub fn files<'a>(&'a self, mesh: &'a MeshFile) -> Vec<&'a Path> {

@@ -9,7 +9,7 @@ use ndarray::Array2;
 
 use crate::console::Console;
 use crate::failure::Result;
-use crate::input::{FieldAt, MeshFile, read_field, read_regions, read_vertex_lengths, read_vertex_values};
+use crate::input::{CarriedField, MeshFile, read_regions, read_vertex_lengths, read_vertex_values};
 use crate::output::{Kind, MeshOutputs, check_destination};
 use crate::values;
 
@@ -40,15 +40,8 @@ pub struct Refine {
     /// Write the carried values to this table (.txt, .csv)
     #[arg(long, value_name = "FILE", requires = "values")]
     save_values: Option<PathBuf>,
-    /// Carry over this field
-    #[arg(long, value_name = "FILE", requires = "save_field")]
-    field: Option<PathBuf>,
-    /// What the rows of the field file belong to [default: by their number]
-    #[arg(long, value_name = "WHERE", requires = "field")]
-    field_at: Option<FieldAt>,
-    /// Write the carried field to this file (.field)
-    #[arg(long, value_name = "FILE", requires = "field")]
-    save_field: Option<PathBuf>,
+    #[command(flatten)]
+    carried: CarriedField,
     /// Write the number of the original element that each new one takes its data from (.txt, .csv)
     #[arg(long, value_name = "FILE")]
     save_parents: Option<PathBuf>,
@@ -67,7 +60,7 @@ impl Refine {
         }
         let values =
             self.values.as_ref().map(|path| read_vertex_values(path, vertices.nrows(), console)).transpose()?;
-        let field = self.field.as_ref().map(|path| read_field(path, self.field_at, console)).transpose()?;
+        let field = self.carried.read(console)?;
         let options = match &self.regions {
             Some(path) => RefineOptions::default().regions(&read_regions(path, console)?),
             None => RefineOptions::default(),
@@ -89,7 +82,7 @@ impl Refine {
         if let Some((path, values)) = self.save_values.as_ref().zip(values) {
             io::write_table(path, values.view())?;
         }
-        if let Some((path, field)) = self.save_field.as_ref().zip(field) {
+        if let Some((path, field)) = self.carried.save_field.as_ref().zip(field) {
             io::write_field(path, &field)?;
         }
         if let Some(path) = &self.save_parents {
@@ -107,11 +100,11 @@ impl Refine {
     }
 
     fn check_destinations(&self) -> Result<()> {
-        let optional = [&self.edge_lengths, &self.regions, &self.values, &self.field].into_iter().flatten();
+        let optional = [&self.edge_lengths, &self.regions, &self.values, &self.carried.field].into_iter().flatten();
         let inputs: Vec<_> = optional.chain([&self.mesh.path]).map(PathBuf::as_path).collect();
         for (option, path, kind) in [
             ("--save-values", &self.save_values, Kind::Table),
-            ("--save-field", &self.save_field, Kind::Field),
+            ("--save-field", &self.carried.save_field, Kind::Field),
             ("--save-parents", &self.save_parents, Kind::Table),
         ] {
             path.iter().try_for_each(|path| check_destination(option, path, kind.endings(), &inputs))?;

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use frameop::{Per, TransferOptions, io};
-use ndarray::Array2;
+use ndarray::{Array2, aview1};
 
 use crate::console::Console;
 use crate::failure::{Failure, Result};
-use crate::input::{FieldAt, MeshFile, read_field, read_regions};
+use crate::input::{CarriedField, MeshFile, read_regions};
 use crate::output::{Kind, check_destination, ends_in};
 use crate::values;
 
@@ -28,15 +28,8 @@ pub struct Transfer {
     /// Write the carried values to this table (.txt, .csv), and do not print them
     #[arg(short = 'o', long, visible_alias = "output", value_name = "FILE", requires = "values")]
     save_values: Option<PathBuf>,
-    /// Carry over this field
-    #[arg(long, value_name = "FILE", requires = "save_field")]
-    field: Option<PathBuf>,
-    /// What the rows of the field file belong to [default: by their number]
-    #[arg(long, value_name = "WHERE", requires = "field")]
-    field_at: Option<FieldAt>,
-    /// Write the carried field to this file (.field)
-    #[arg(long, value_name = "FILE", requires = "field")]
-    save_field: Option<PathBuf>,
+    #[command(flatten)]
+    carried: CarriedField,
     /// A table with a whole number for each element, such as its material
     #[arg(long, value_name = "FILE", requires = "point_regions")]
     regions: Option<PathBuf>,
@@ -73,22 +66,16 @@ impl Transfer {
         };
         let carried = self.values.as_ref().map(carry).transpose()?;
 
-        if let Some((from, to)) = self.field.as_ref().zip(self.save_field.as_ref()) {
-            io::write_field(to, &transfer.carry_field(&read_field(from, self.field_at, console)?)?)?;
+        if let Some((field, path)) = self.carried.read(console)?.zip(self.carried.save_field.as_ref()) {
+            io::write_field(path, &transfer.carry_field(&field)?)?;
         }
         match (carried, &self.save_values) {
             (Some(carried), Some(path)) => Ok(io::write_table(path, carried.view())?),
             (Some(carried), None) => console.print(carried.rows().into_iter().map(values::row)),
-            (None, _) if self.field.is_some() => Ok(()),
+            (None, _) if self.carried.field.is_some() => Ok(()),
             (None, _) => console.print((0..points.nrows()).map(|point| {
-                let numbers = transfer
-                    .weights()
-                    .row(point)
-                    .iter()
-                    .chain([&transfer.distances()[point]])
-                    .copied()
-                    .collect::<Vec<_>>();
-                format!("{} {}", transfer.elements()[point], values::row(ndarray::aview1(&numbers)))
+                let (element, distance) = (transfer.elements()[point], aview1(&transfer.distances()[point..=point]));
+                format!("{element} {} {}", values::row(transfer.weights().row(point)), values::row(distance))
             })),
         }
     }
@@ -101,12 +88,12 @@ impl Transfer {
     }
 
     fn check_destinations(&self) -> Result<()> {
-        let optional = [&self.values, &self.field, &self.regions, &self.point_regions].into_iter().flatten();
+        let optional = [&self.values, &self.carried.field, &self.regions, &self.point_regions].into_iter().flatten();
         let inputs: Vec<_> = optional.chain([&self.mesh.path, &self.points]).map(PathBuf::as_path).collect();
         let check = |option, path: &Option<PathBuf>, kind: Kind| {
             path.iter().try_for_each(|path| check_destination(option, path, kind.endings(), &inputs))
         };
         check("--save-values", &self.save_values, Kind::Table)?;
-        check("--save-field", &self.save_field, Kind::Field)
+        check("--save-field", &self.carried.save_field, Kind::Field)
     }
 }
