@@ -112,3 +112,14 @@ fn the_first_axis_of_a_line_field_jumps_only_at_singular_points() {
         assert!(jumps[0] > 40 && jumps[1] <= 12, "{jumps:?}");
     }
 }
+
+#[test]
+fn the_lines_on_a_cube_stay_straight() {
+    let solid = box_grid([12; 3], [1.0; 3]);
+    let faces: Vec<[usize; 3]> =
+        boundary_triangles(&solid).iter().map(|(face, _)| [face[0], face[1], face[2]]).collect();
+    let design = Design::with((solid.0, faces.into()), &DesignOptions::default().curvature(0.3).lines(true));
+    let is_inside_face = |&vertex: &usize| design.point(vertex).iter().filter(|x| (0.2..0.8).contains(*x)).count() == 2;
+    let off_axes = |vertex: usize| largest(design.axis(vertex, 0).abs()).min(1.0).acos().to_degrees();
+    assert!(largest(design.vertices().filter(is_inside_face).map(off_axes)) < 5.0);
+}

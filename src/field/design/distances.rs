@@ -18,13 +18,18 @@ pub(super) fn from_singularities(mesh: &Complex, graph: &Graph, frames: &[Frame]
     spread(mesh, graph, sources, job)
 }
 
-/// The distance from each fan to the nearest of the `sources`, which are points beside the fans that come with them.
-pub(super) fn spread(
+/// The distance from each fan to the nearest of some `fans`.
+pub(super) fn from_fans(
     mesh: &Complex,
     graph: &Graph,
-    sources: impl Iterator<Item = (usize, Vec3)>,
+    fans: impl Iterator<Item = usize>,
     job: &Job,
 ) -> Result<Vec<f64>> {
+    spread(mesh, graph, fans.map(|fan| (fan, mesh.points[mesh.fan_node(fan)])), job)
+}
+
+/// The distance from each fan to the nearest of the `sources`, which are points beside the fans that come with them.
+fn spread(mesh: &Complex, graph: &Graph, sources: impl Iterator<Item = (usize, Vec3)>, job: &Job) -> Result<Vec<f64>> {
     let point = |fan: usize| mesh.points[mesh.fan_node(fan)];
     let mut distances = Dijkstra::new(mesh.fan_count());
     let mut nearest = vec![Vec3::ZERO; mesh.fan_count()];

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::DesignOptions;
 use super::dirichlet::Graph;
-use super::distances::{from_singularities, spread};
+use super::distances::{from_fans, from_singularities};
 use super::guides::Guided;
 use crate::error::Result;
 use crate::field::combing::comb;
@@ -36,7 +36,7 @@ pub(super) fn order_axes(
     let mesh = mesh.complex();
     let clearances: Vec<f64> = from_singularities(mesh, graph, frames, job)?.into_iter().map(|d| d.min(FAR)).collect();
     let mut guides = vec![Vec3::ZERO; mesh.fan_count()];
-    guided.iter().filter(|guided| guided.is_nearest).for_each(|guided| guides[guided.fan] = guided.direction);
+    guided.iter().for_each(|guided| guides[guided.fan] = guided.direction);
     options.for_constraints(mesh, |fan, direction, _| guides[fan] = direction)?;
     let is_guided = |fan: &usize| guides[*fan] != Vec3::ZERO;
 
@@ -65,8 +65,7 @@ pub(super) fn order_axes(
             let axis = along(&frames[fan], guides[fan]);
             frames[fan].0.swap(0, axis);
         }
-        let sources = seeds.iter().map(|&fan| (fan, mesh.points[mesh.fan_node(fan)]));
-        let distances = spread(mesh, graph, sources, job)?;
+        let distances = from_fans(mesh, graph, seeds.iter().copied(), job)?;
         let rank = |fan: usize| clearances[fan] / (clearances[fan] + distances[fan]).max(f64::MIN_POSITIVE);
         comb(mesh, &seeds, &rank, &mut vec![false; mesh.fan_count()], frames, job)?;
     }

@@ -4,10 +4,12 @@
 //! They solve a linear problem, which keeps the shape's symmetries: on a surface of revolution all singularities stay at
 //! the poles. Once they are combed, their first axis jumps across a few cuts, and smoothing its `z^2` heals those.
 
+use std::f64::consts::FRAC_PI_3;
+
 use super::closed::{BYTES_PER_FAN, Bending, solve};
 use super::crosses::Cross;
 use super::dirichlet::{Graph, hierarchy_for};
-use super::distances::spread;
+use super::distances::from_fans;
 use super::guides::Guided;
 use super::mbo::{self, Orientation, PHASE, Pull};
 use super::options::DesignOptions;
@@ -25,6 +27,13 @@ const RELEASE: f64 = 1.5;
 /// The first axis draws the lines so gently that the turn across a cut dies away over this share of a reach. More would
 /// let the two halves of a pole drift apart.
 const BEND: f64 = 0.6;
+
+/// A cut does not show if it is within this share of a reach from an edge that folds by this angle.
+const HIDDEN: (f64, f64) = (0.3, FRAC_PI_3);
+/// A piece keeps its cuts if more than this share of them is hidden so.
+const MOSTLY: f64 = 0.9;
+/// Moments that differ by less than this share of their sum owe that to the meshing.
+const EVEN_MOMENTS: f64 = 2e-3;
 
 /// Designs and fixes the `crosses` of each piece that anything holds, bends or `pulls`, by harmonic extension.
 pub(super) fn extend_crosses(
@@ -68,6 +77,7 @@ pub(super) fn extend_crosses(
 }
 
 /// For each piece, the principal axis whose moment is most unlike the other two: that of a surface of revolution.
+/// If all are alike, as on a cube or a sphere, it is z.
 fn odd_axes(mesh: &Complex) -> Vec<Vec3> {
     let (areas, point) = (mesh.piece_sizes(), |fan: usize| mesh.points[mesh.fan_node(fan)]);
     let share = |fan: usize| mesh.fan_mass(fan) / areas[mesh.fan_piece(fan)];
@@ -82,12 +92,12 @@ fn odd_axes(mesh: &Complex) -> Vec<Vec3> {
         let (values, vectors) = jacobi_eigen(moment.map(|row| row.0), 3);
         let oddness = |a: usize| (3.0 * values[a] - values.iter().sum::<f64>()).abs();
         let odd = (0..3).max_by(|&a, &b| oddness(a).total_cmp(&oddness(b))).unwrap_or(2);
-        Vec3(vectors[odd])
+        if oddness(odd) > EVEN_MOMENTS * values.iter().sum::<f64>() { Vec3(vectors[odd]) } else { Vec3::AXES[2] }
     };
     moments.into_iter().map(odd_axis).collect()
 }
 
-/// Turns the combed `frames` so that their first axis has no cuts.
+/// Turns the combed `frames` so that their first axis has no cuts, except along the edges of a box.
 pub(super) fn heal_cuts(
     mesh: &Complex,
     options: &DesignOptions,
@@ -103,12 +113,14 @@ pub(super) fn heal_cuts(
     let cuts: Vec<usize> = (0..frames.len()).filter(is_cut).collect();
     job.check_memory(PHASE, BYTES_PER_FAN * frames.len(), BYTES_PER_FAN * frames.len())?;
     let graph = hierarchy_for(mesh, Turn::squared, job)?;
-    let distances = spread(mesh, &graph, cuts.iter().map(|&fan| (fan, mesh.points[mesh.fan_node(fan)])), job)?;
+    let distances = from_fans(mesh, &graph, cuts.iter().copied(), job)?;
     let reaches = reach::reaches(mesh, options);
     let reach = |fan: usize| reaches[mesh.fan_piece(fan)];
 
     let (aligned, _) = alignment::aligned_crosses(mesh, options, guided, &[], job)?;
-    let stays = |fan: usize| aligned[fan].fixed && distances[fan] > RELEASE * reach(fan);
+    let is_box = are_cut_along_edges(mesh, &graph, &cuts, &reaches, job)?;
+    let stays =
+        |fan: usize| is_box[mesh.fan_piece(fan)] || (aligned[fan].fixed && distances[fan] > RELEASE * reach(fan));
     let mut is_fixed: Vec<bool> = (0..frames.len()).map(stays).collect();
     guided.iter().for_each(|guided| is_fixed[guided.fan] |= guided.is_nearest);
     options.for_constraints(mesh, |fan, _, _| is_fixed[fan] = true)?;
@@ -128,4 +140,16 @@ pub(super) fn heal_cuts(
         *frame = Frame([axis, Vec3::AXES[2].cross(axis), Vec3::AXES[2]]);
     }
     Ok(())
+}
+
+/// For each piece, whether its `cuts` run along sharp edges. They do on a box, whose stripes are best left straight.
+fn are_cut_along_edges(mesh: &Complex, graph: &Graph, cuts: &[usize], reaches: &[f64], job: &Job) -> Result<Vec<bool>> {
+    let is_sharp = |&fan: &usize| mesh.fan_edges(fan).any(|(from, to)| mesh.is_crease(from.cell, to.k, HIDDEN.1));
+    let sharp = (0..mesh.fan_count()).filter(|_| mesh.kind == MeshKind::Surface).filter(is_sharp);
+    let (distances, mut margins) = (from_fans(mesh, graph, sharp, job)?, vec![0.0; mesh.piece_count]);
+    for &fan in cuts {
+        let piece = mesh.fan_piece(fan);
+        margins[piece] += f64::from(distances[fan] < HIDDEN.0 * reaches[piece]) - MOSTLY;
+    }
+    Ok(margins.into_iter().map(|margin| margin > 0.0).collect())
 }

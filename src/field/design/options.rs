@@ -109,8 +109,9 @@ impl DesignOptions {
         Self { guides, ..self }
     }
 
-    /// Whether the first axis is a line field, as stripes need. It then never changes places with the second, but the
-    /// crosses turn further and may leave the boundary. It is off by default, and for triangles only.
+    /// Whether the first axis is a line field, as stripes need. It then changes places with the second nowhere but along
+    /// the edges of a box, though the crosses turn further and may leave the boundary.
+    /// It is off by default, and for triangles only.
     pub fn lines(self, lines: bool) -> Self {
         Self { lines, ..self }
     }
