@@ -190,6 +190,19 @@ def test_too_many_borders_are_given_up_aloud(capfd: pytest.CaptureFixture[str]) 
     assert np.ptp(attribute(new, "UVMap", "vector").reshape(-1, 4, 2), axis=1).max() < 0.06
 
 
+def test_a_zigzag_border_between_materials_does_not_come_out_as_stairs() -> None:
+    bpy.ops.mesh.primitive_ico_sphere_add(subdivisions=5, calc_uvs=False)
+    obj, up = bpy.context.object, np.array([2, 3, 6]) / 7
+    for _ in range(2):
+        obj.data.materials.append(None)
+    obj.data.polygons.foreach_set("material_index", np.int32(centres(obj) @ up > 0.2))
+    new = remeshed(quad_count=150)
+    heights = arrays(new)[0] @ up - 0.2
+    beyond = [(heights[face.vertices[:],] * (1 - 2 * face.material_index)).max() for face in new.data.polygons]
+    # The zigzag itself is this wide, and half a quad would be 0.14.
+    assert max(beyond) < 0.05
+
+
 def test_colors_groups_and_shape_keys_are_carried_through_a_modifier() -> None:
     obj = grid(4)
     obj.modifiers.new("Finer", "SUBSURF").subdivision_type = "SIMPLE"

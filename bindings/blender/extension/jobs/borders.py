@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bpy.types import Mesh
+from bpy.types import Mesh, Object
 from mathutils.bvhtree import BVHTree
 
 from ..results.carried import FACE_SETS, SEAMS, Carried
@@ -13,8 +13,9 @@ from ..scene import graphs
 from ..scene.arrays import Array, read
 from ..settings import Options
 
-# Borders are too many if they would take more edges than this for each quad, or meet at more points than this.
-_MOST_EDGES, _MOST_JUNCTIONS = 0.4, 0.06
+# Borders are too many if they take more edges than this for each quad, or have more junctions than this for each and a
+# few besides. On a scan with automatic UV islands, each junction makes about two bad quads.
+_MOST_EDGES, _MOST_JUNCTIONS, _FEW_JUNCTIONS = 0.4, 0.03, 10
 # More borders than this cannot meet at a vertex of sound quads. They do at the poles of a sphere's UV map.
 _MOST_MEETING = 5
 # Shares of a new edge's length: how far its ends and its middle may be from the marked edges that it runs along.
@@ -28,11 +29,13 @@ class Borders:
     notes: list[str]
 
     @staticmethod
-    def of(mesh: Mesh, carried: Carried, count: float, options: Options) -> "Borders":
+    def of(source: Object, mesh: Mesh, carried: Carried, count: float, options: Options) -> "Borders":
         """What the user asked for is always kept. Materials and then UV islands follow, as far as the count allows."""
         asked = {"sharp_edge": options.keep_marked, FACE_SETS: options.keep_face_sets}
         is_kept, notes = carried.jumps(name for name, is_asked in asked.items() if is_asked), []
-        wanted = {"materials": ["material_index"], "UV islands": [*SEAMS, *(layer.name for layer in mesh.uv_layers)]}
+        # The UV map that Blender gives a text or a curve is nobody's work.
+        maps = [layer.name for layer in mesh.uv_layers if source.type == "MESH"]
+        wanted = {"materials": ["material_index"], "UV islands": [*SEAMS, *maps]}
         for what, attributes in wanted.items() if options.keep_borders else ():
             is_border = carried.jumps(attributes)
             if not is_border.any():
@@ -42,7 +45,7 @@ class Borders:
             else:
                 notes.append(
                     f"The {what} have too many borders for {count:,.0f} quads, so those are not kept and come out "
-                    f"ragged; they need about {float(f'{least:.2g}'):,.0f} quads"
+                    f"ragged; they need about {_rounded_up(least):,.0f} quads"
                 )
         return Borders(is_kept, notes)
 
@@ -52,7 +55,13 @@ def _least_count(carried: Carried, is_border: Array) -> float:
     length = np.linalg.norm(np.diff(surface.vertices[ends], axis=1), axis=2).sum()
     # With n quads, whose sides are sqrt(area / n), the borders take length * sqrt(n / area) edges.
     for_length = (length / _MOST_EDGES) ** 2 / surface.areas().sum()
-    return float(max(for_length, (np.bincount(ends.ravel()) > 2).sum() / _MOST_JUNCTIONS))
+    return float(max(for_length, ((np.bincount(ends.ravel()) > 2).sum() - _FEW_JUNCTIONS) / _MOST_JUNCTIONS))
+
+
+def _rounded_up(count: float) -> float:
+    """To two digits."""
+    step = 10 ** max(np.floor(np.log10(count)) - 1, 0)
+    return float(np.ceil(count / step) * step)
 
 
 def _is_crowded(carried: Carried, is_border: Array) -> Array:

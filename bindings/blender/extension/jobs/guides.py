@@ -13,7 +13,7 @@ from .. import names
 from ..errors import Refusal
 from ..results import children
 from ..scene import graphs, layers, rest
-from ..scene.arrays import Array, barycentric, read
+from ..scene.arrays import Array, arc_lengths, barycentric, points_at, read
 from ..scene.surface import Surface, existing, mesh_of, settings_of
 from ..settings import Options
 
@@ -163,20 +163,15 @@ def is_near(line: Array, surface: Surface, tree: Any) -> bool:
     return any(tree.find_nearest(point, reach)[0] is not None for point in _sampled(line, surface))
 
 
-def _places(line: Array) -> Array:
-    """The length of the line up to each of its points."""
-    return np.append(0, np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum())
-
-
 def _sampled(line: Array, surface: Surface) -> Array:
     """The line with more points."""
-    known = _places(line)
-    places = np.union1d(known, np.linspace(0, known[-1], min(int(known[-1] / (_STEP * surface.size())), _MOST_SAMPLES)))
-    return np.column_stack([np.interp(places, known, column) for column in line.T])
+    known = arc_lengths(line)
+    count = min(int(known[-1] / (_STEP * surface.size())), _MOST_SAMPLES)
+    return points_at(line, np.union1d(known, np.linspace(0, known[-1], count)))
 
 
 def _closed(line: Array) -> Array:
-    is_nearly_closed = 0 < np.linalg.norm(line[-1] - line[0]) <= _LOOP_GAP * _places(line)[-1]
+    is_nearly_closed = 0 < np.linalg.norm(line[-1] - line[0]) <= _LOOP_GAP * arc_lengths(line)[-1]
     return np.concatenate([line, line[:1]]) if is_nearly_closed else line
 
 

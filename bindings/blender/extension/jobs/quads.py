@@ -38,7 +38,7 @@ def quad_mesh(obj: Object, options: Options) -> Task:
             group = new.vertex_groups.get(painted) or new.vertex_groups.new(name=painted)
             layers.put_weights(group, answer["density"], np.ones(len(answer["density"]), bool))
         _shade(mesh_of(new), crease_angle or (_SHARP if "sharp_edge" in carried.layers else None))
-        notes += _select(mesh_of(new), answer["bad"])
+        notes += _select(mesh_of(new), answer["bad"], kept)
         snapshots.record(new, is_sculpted, painted)
         return [f"Made '{new.name}', with {len(answer['quads'])} quads", *notes, *kept.notes, *steering.notes]
 
@@ -63,7 +63,7 @@ def quad_mesh(obj: Object, options: Options) -> Task:
         # The source's marked guides go on steering from there.
         for name in (names.GUIDE, names.BASIS):
             carried.layers.pop(name, None)
-        kept = borders.Borders.of(mesh, carried, count, options)
+        kept = borders.Borders.of(source, mesh, carried, count, options)
         steering = guides.gather(obj, source, mesh, surface, options)
         recipe = fields.for_shape(mesh, surface, options, steering.lines)
 
@@ -152,10 +152,12 @@ def _shade(mesh: Mesh, angle: float | None) -> None:
     mesh.update()
 
 
-def _select(mesh: Mesh, bad: Array) -> list[str]:
+def _select(mesh: Mesh, bad: Array, kept: borders.Borders) -> list[str]:
     """Selects the bad quads and nothing else. Returns what the user should be told."""
     for part, key in ((mesh.vertices, "vertex_index"), (mesh.edges, "edge_index")):
         write(part, "select", np.isin(np.arange(len(part)), read(mesh.loops, key, np.int32).reshape(-1, 4)[bad]), bool)
     write(mesh.polygons, "select", np.isin(np.arange(len(mesh.polygons)), bad), bool)
-    remedy = "ask for more quads, try another seed, or smooth the surface there"
+    remedy = (
+        f"ask for more quads, try another seed, or {'keep fewer borders' if kept.is_kept.any() else 'smooth the mesh'}"
+    )
     return [f"Folded or badly distorted quads: {len(bad)}. They are selected; {remedy}"] if len(bad) else []

@@ -20,20 +20,40 @@ _REACH = 1.2
 _INSET = 1e-3
 
 
-def of_corners(mesh: tuple[Array, Array], neighbours: Array | None, corners: Array, starts: Array) -> dict[str, Array]:
-    """For each of the (faces, 4, 3) `corners`, its triangle, its barycentric coordinates there, and its distance.
+def of_faces(mesh: tuple[Array, Array], neighbours: Array | None, corners: Array, starts: Array) -> dict[str, Array]:
+    """A triangle for each face, and for each of the (faces, 4, 3) `corners` a triangle, its shares and its distance.
 
     `neighbours` has the triangle opposite each corner of a triangle, or -1 at a seam; it is None if there are no seams.
-    `starts` has the triangle under each face's centre.
+    `starts` has the triangle that is nearest to each face's centre.
     """
-    (vertices, triangles), points = mesh, corners.reshape(-1, 3)
+    vertices, triangles = mesh
     if neighbours is None:
-        found = frameop.Transfer(vertices, triangles, points)
-        return {"homes": found.elements, "shares": found.weights, "gaps": found.distances}
-    centres = corners.mean(axis=1, keepdims=True)
-    radii = _REACH * np.linalg.norm(corners - centres, axis=2).max(axis=1)
-    owners, members = _patches(mesh, neighbours, starts, centres, radii)
-    both = np.concatenate([points, (corners + _INSET * (centres - corners)).reshape(-1, 3)])
+        near = frameop.Transfer(vertices, triangles, corners.reshape(-1, 3))
+        return {"parents": starts, "homes": near.elements, "shares": near.weights, "gaps": near.distances}
+    found = _in_patches(mesh, neighbours, corners, starts)
+    # Where sheets are close, the centre can be nearer to another than to the one that the corners lie on.
+    is_astray = found["gaps"].reshape(len(corners), -1).min(axis=1) > _INSET * _radii(corners)
+    if is_astray.any():
+        starts = starts.copy()
+        starts[is_astray] = frameop.Transfer(vertices, triangles, _inset(corners[is_astray])[:, 0]).elements
+        for name, values in _in_patches(mesh, neighbours, corners[is_astray], starts[is_astray]).items():
+            found[name][is_astray.repeat(corners.shape[1])] = values
+    return {"parents": starts, **found}
+
+
+def _radii(corners: Array) -> Array:
+    return np.asarray(np.linalg.norm(corners - corners.mean(axis=1, keepdims=True), axis=2).max(axis=1))
+
+
+def _inset(corners: Array) -> Array:
+    return np.asarray(corners + _INSET * (corners.mean(axis=1, keepdims=True) - corners))
+
+
+def _in_patches(mesh: tuple[Array, Array], neighbours: Array, corners: Array, starts: Array) -> dict[str, Array]:
+    (vertices, triangles), points = mesh, corners.reshape(-1, 3)
+    radii = _REACH * _radii(corners)
+    owners, members = _patches(mesh, neighbours, starts, corners.mean(axis=1, keepdims=True), radii)
+    both = np.concatenate([points, _inset(corners).reshape(-1, 3)])
     faces = np.tile(np.arange(len(corners)).repeat(corners.shape[1]), 2)
     found = frameop.Transfer(vertices, triangles[members], both, regions=owners, point_regions=faces)
     (nearest, inner), count = members[found.elements].reshape(2, -1), len(points)
@@ -43,7 +63,7 @@ def of_corners(mesh: tuple[Array, Array], neighbours: Array | None, corners: Arr
     return {
         "homes": np.where(is_inside, inner, nearest),
         "shares": np.where(is_inside[:, np.newaxis], there.weights, found.weights[:count]),
-        "gaps": found.distances[:count],
+        "gaps": found.distances[:count].copy(),
     }
 
 

@@ -26,9 +26,9 @@ def quads(request: Request) -> dict[str, Any]:
     points, faces, found = frameop.quad_mesh(vertices, triangles, **options, report=True)
 
     report("carrying data", 1)
-    answer = {"points": points, "quads": faces, "bad": found.bad, "parents": parents[found.elements]}
+    answer = {"points": points, "quads": faces, "bad": found.bad}
     answer["along_edges"] = np.column_stack([found.along_edges[:, :2], rows[found.along_edges[:, 2]]])
-    answer |= origins.of_corners(request["mesh"], request["neighbours"], points[faces], answer["parents"])
+    answer |= origins.of_faces(request["mesh"], request["neighbours"], points[faces], parents[found.elements])
     if "density" in request:
         answer["density"] = _density_at(points, request)
     return answer

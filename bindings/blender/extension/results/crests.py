@@ -4,7 +4,7 @@
 import numpy as np
 
 from ..scene import graphs
-from ..scene.arrays import Array, unit
+from ..scene.arrays import Array, arc_lengths, points_at, unit
 from ..scene.sides import LAST, NEXT
 from ..scene.surface import Surface
 
@@ -12,6 +12,8 @@ from ..scene.surface import Surface
 _LOWEST = 0.5
 # A shorter line than this many wavelengths is a bump, and no stripe.
 _SHORTEST = 0.75
+# A line gets this many points to a wavelength, each the mean of so many samples.
+_POINTS, _SAMPLES = 6, 5
 
 
 def trace(surface: Surface, values: Array, wavelength: float) -> list[Array]:
@@ -29,7 +31,16 @@ def trace(surface: Surface, values: Array, wavelength: float) -> list[Array]:
     of_triangles = of_triangles[is_crossed[of_triangles].sum(axis=1) == 2]
     chains = graphs.chains(of_triangles[is_crossed[of_triangles]].reshape(-1, 2))
     lines = [np.einsum("pk,pkc->pc", shares[chain], surface.vertices[edges[chain]]) for chain in chains]
-    return [line for line in lines if np.linalg.norm(np.diff(line, axis=0), axis=1).sum() > _SHORTEST * wavelength]
+    return [_even(line, wavelength) for line in lines if arc_lengths(line)[-1] > _SHORTEST * wavelength]
+
+
+def _even(line: Array, wavelength: float) -> Array:
+    """Evenly spaced points. Crossings of the mesh's edges bunch up and zigzag, which a bevel shows as kinks."""
+    length = arc_lengths(line)[-1]
+    places, step = np.linspace(0, length, int(_POINTS * length / wavelength) + 2, retstep=True)
+    around = places[1:-1, np.newaxis] + step * np.linspace(-0.5, 0.5, _SAMPLES)
+    inner = points_at(line, around.ravel()).reshape(-1, _SAMPLES, 3).mean(axis=1)
+    return np.concatenate([line[:1], inner, line[-1:]])
 
 
 def _slopes_across(surface: Surface, values: Array) -> tuple[Array, Array]:

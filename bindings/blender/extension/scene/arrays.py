@@ -33,3 +33,14 @@ def barycentric(corners: Array, points: Array) -> Array:
     shares = np.einsum("pkc,pc->pk", parts, parts.sum(axis=1))
     totals = shares.sum(axis=1, keepdims=True)
     return np.asarray(np.divide(shares, totals, out=np.full_like(shares, 1 / 3), where=totals > 0))
+
+
+def arc_lengths(line: Array) -> Array:
+    """The length of a polyline up to each of its points."""
+    return np.append(0, np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum())
+
+
+def points_at(line: Array, lengths: Array) -> Array:
+    """The points of a polyline at these lengths along it."""
+    known = arc_lengths(line)
+    return np.column_stack([np.interp(lengths, known, column) for column in line.T])

@@ -129,6 +129,12 @@ class FRAMEOP_PT_quads(_Sidebar):
         forms.quads(layout, settings)
 
 
+def _loop_switch(row: Any, source: Any, key: str) -> None:
+    narrow = row.row(align=True)
+    narrow.ui_units_x = 2
+    narrow.prop(source, key, text="Loop", toggle=True)
+
+
 class FRAMEOP_PT_steer(_Sidebar):
     bl_label = "Steer"
 
@@ -153,12 +159,12 @@ class FRAMEOP_PT_steer(_Sidebar):
         for index, curve in curves.items():
             row = listed.row(align=True)
             row.label(text=curve.name, icon="CURVE_DATA")
-            row.prop(settings.guides[index], "is_loop", text="Loop", toggle=True)
+            _loop_switch(row, settings.guides[index], "is_loop")
             row.operator("frameop.remove_guide", text="", icon="X", emboss=False).index = index
         if names.GUIDE in mesh.attributes:
             row = listed.row(align=True)
             row.label(text="Marked Edges", icon="EDGESEL")
-            row.prop(settings, "marks_are_loops", text="Loop", toggle=True)
+            _loop_switch(row, settings, "marks_are_loops")
         if curves or names.GUIDE in mesh.attributes:
             steer.operator("frameop.clear_guides")
         steer.prop(settings, "follow_shape")
