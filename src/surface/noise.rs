@@ -18,9 +18,9 @@ const SLENDER: f64 = 4.0;
 const DESIGNED_EDGE: f64 = 0.4;
 const RIGHT_ANGLE: f64 = 0.01;
 
-/// Whether much of `mesh` is noise to new faces of side `size`.
-pub(crate) fn is_noisy(mesh: &Triangles, size: f64) -> bool {
-    let mut is_crumpled = crumpled_vertices(mesh, NOISY_TURN);
+/// Whether much of `mesh` is noise to new faces of side `size`. Slighter noise counts if it exceeds a `crease_angle`.
+pub(crate) fn is_noisy(mesh: &Triangles, size: f64, crease_angle: Option<f64>) -> bool {
+    let mut is_crumpled = crumpled_vertices(mesh, crease_angle.map_or(NOISY_TURN, |angle| angle.min(NOISY_TURN)));
     for [a, b] in mesh.edges().filter(|&[a, b]| mesh.length(a, b) > DESIGNED_EDGE * size) {
         if normals_at(mesh, a, b).is_some_and(|[left, right]| left.dot(right).abs() < RIGHT_ANGLE) {
             (is_crumpled[a], is_crumpled[b]) = (false, false);

@@ -6,6 +6,7 @@
 mod calls;
 mod controls;
 mod features;
+mod hard;
 mod measure;
 mod models;
 mod properties;

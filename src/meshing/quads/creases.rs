@@ -54,7 +54,7 @@ fn with_most_creases(
     let mut too_small = leave_out_details(input, crease_angle, count, &controls.sizing, &controls.kept);
     too_small.extend(mark(input, crease_angle, usize::MAX));
     let all = corners(input);
-    // Creases that were asked for are kept at any cost.
+    // Creases that were asked for are kept however many they are.
     if crease_angle.is_some() || all.len() <= room(ROOM_PER_QUAD) {
         return Ok((cover(input, all.len(), Effort::Full)?, too_small));
     }

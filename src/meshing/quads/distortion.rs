@@ -19,7 +19,7 @@ const NEARLY_FOLDED: f64 = 0.3;
 const BARRIER: f64 = 20.0;
 /// The cost of a side that is `e` times as long as the next.
 const STRETCH: f64 = 0.04;
-/// Stretch counts up to this, so that the narrow quads on the edge of a thin plate are not taken for folds.
+/// Stretch counts up to this, so that the narrow quads on the edge of a thin plate are not taken for bad ones.
 const MOST_STRETCH: f64 = 8.0;
 /// A quad cuts through the input when the cosine between their normals is less than this, about 53 degrees.
 const TILTED: f64 = 0.6;

@@ -72,7 +72,7 @@ impl<'a> Pipeline<'a> {
             Steering::new(&controls.guides),
         );
         let (mut working, mut stand_in, mut cut_handles) = (input.clone(), None, Vec::new());
-        if is_noisy(input, (input.area() / count).sqrt()) {
+        if is_noisy(input, (input.area() / count).sqrt(), None) {
             remesh(&mut working, &reference, count, &[], job)?;
             cut_handles = smooth_noise(&mut working, &reference, count, job)?;
             let smooth = reference.for_stand_in(&working, input);

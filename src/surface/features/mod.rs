@@ -1,8 +1,7 @@
 //! Feature curves: finds the rims, creases and corners that a new mesh must keep, and the patches between them.
 //!
-//! The sharp edges form a `network`, from which fine `details` and the `ripples` of noise are removed. Its
-//! ends and junctions are corners, and so are its
-//! `kinks` and the tips of cones. The chains between corners are the curves.
+//! The sharp edges form a `network`, from which fine `details` and the `ripples` of noise are removed. Its ends and
+//! junctions are corners, and so are its `kinks` and the tips of cones. The chains between corners are the curves.
 
 mod details;
 mod kinks;
@@ -20,7 +19,7 @@ use crate::geometry::Strain;
 use crate::graph::UnionFind;
 use kinks::kinks;
 use network::Network;
-use ripples::drop_ripples;
+use ripples::broad_creases;
 
 /// Without a crease angle, closed outlines sharper than this are creases. It lies between the turns of the prisms with
 /// six and with eight sides, of which the first is meant as such, and the second mostly as a cylinder.
@@ -64,7 +63,7 @@ pub(crate) fn leave_out_details(
     let (angle, size) = (crease_angle.unwrap_or(DETAIL_ANGLE), (mesh.area() / count).sqrt());
     let is_designed = |angle: f64| keep_closed_outlines(&mut Network::of_sharp_edges(mesh, angle), mesh, size).0;
     let is_meant = crease_angle.is_some() || is_designed(DETAIL_ANGLE) || is_designed(PLAINLY_SHARP);
-    if !is_meant || is_noisy(mesh, size) {
+    if !is_meant || is_noisy(mesh, size, crease_angle) {
         return Vec::new();
     }
     details::find_hosts(mesh, angle, |face| (weighted_area / (count * sizing.density(face))).sqrt(), kept)
@@ -85,12 +84,14 @@ pub(crate) fn mark_features(
 ) -> Vec<usize> {
     mesh.curves.clear();
     let mut network = Network::of_sharp_edges(mesh, crease_angle.unwrap_or(PLAINLY_SHARP));
-    let is_noisy = is_noisy(mesh, size);
+    let is_noisy = is_noisy(mesh, size, crease_angle);
     let (keeps_tips, too_small) = match crease_angle {
-        Some(angle) if is_noisy => (false, drop_ripples(&mut network, mesh, angle, size)),
+        Some(angle) if is_noisy && angle != PI => {
+            let sharp = std::mem::replace(&mut network, broad_creases(mesh, angle, size)).creases(mesh);
+            (false, sharp.into_iter().flat_map(|(a, b)| [a, b]).filter(|&v| network.degree(v) == 0).collect())
+        }
         None if is_noisy => {
-            network.drop_loose_ends(mesh, f64::INFINITY);
-            drop_ripples(&mut network, mesh, PLAINLY_SHARP, size);
+            network = broad_creases(mesh, PLAINLY_SHARP, size);
             network.drop_loose_ends(mesh, f64::INFINITY);
             network.drop_specks(mesh, SHORTEST_OUTLINE_OF_SCAN * size);
             (false, Vec::new())

@@ -7,6 +7,10 @@ use super::patches::patches;
 use crate::geometry::Vec3;
 use crate::surface::polygons::{Triangles, direction};
 
+/// Noise blunts some edges of a true crease. They still count down to this share of the angle, so that it has no gaps.
+const BLUNTED: f64 = 0.7;
+/// The lengths, in sizes, up to which spurs are cut off in turn.
+const SPURS: [f64; 4] = [0.25, 0.5, 1.0, 2.0];
 /// A patch of less than so many squared sizes is a grain of the noise.
 const GRAIN: f64 = 3.0;
 /// Each round at least halves the number of grains that lie side by side.
@@ -23,16 +27,18 @@ const LEAST_REACH: f64 = 2.0;
 /// ...but on no more faces than this, over which noise has long cancelled.
 const MOST_FACES: usize = 150;
 
-/// Keeps only the creases that are long, and sharper than `angle`, on the scale of `size`. Returns the vertices of the
-/// others.
-pub(super) fn drop_ripples(network: &mut Network, mesh: &Triangles, angle: f64, size: f64) -> Vec<usize> {
-    let before = network.creases(mesh);
+/// The rims, and the creases that are long, and sharper than `angle`, on the scale of `size`.
+pub(super) fn broad_creases(mesh: &Triangles, angle: f64, size: f64) -> Network {
+    let mut network = Network::of_sharp_edges(mesh, BLUNTED * angle);
     for _ in 0..MOST_ROUNDS {
-        if !merge_grains(network, mesh, size) {
+        if !merge_grains(&mut network, mesh, size) {
             break;
         }
     }
-    network.drop_loose_ends(mesh, SHORTEST_LOOSE_END * size);
+    // Short spurs go first, or a crease would be lost bit by bit from one spur to the next.
+    for length in SPURS.into_iter().chain([SHORTEST_LOOSE_END]) {
+        network.drop_loose_ends(mesh, length * size);
+    }
     let is_end: Vec<bool> = (0..mesh.vertices.len()).map(|v| !matches!(network.degree(v), 0 | 2)).collect();
     for chain in network.chains(&is_end) {
         let edges = || chain.windows(2).map(|ends| (ends[0], ends[1]));
@@ -44,17 +50,19 @@ pub(super) fn drop_ripples(network: &mut Network, mesh: &Triangles, angle: f64, 
     }
     network.drop_loose_ends(mesh, SHORTEST_LOOSE_END * size);
     network.drop_specks(mesh, SHORTEST_SET * size);
-    before.into_iter().flat_map(|(a, b)| [a, b]).filter(|&v| network.degree(v) == 0).collect()
+    network
 }
 
-/// Joins each grain to the larger patch with which it has the longest border. Tells whether there were any.
+/// Joins each grain to the larger patch with which it has the longest and bluntest border.
+/// Tells whether there were any.
 fn merge_grains(network: &mut Network, mesh: &Triangles, size: f64) -> bool {
     let (patches, patch_of_face) = patches(mesh, network, |_| size);
     let mut has_merged = false;
     for (number, grain) in patches.iter().enumerate().filter(|(_, patch)| patch.area < GRAIN) {
         let mut shared = BTreeMap::new();
         for border in &grain.borders {
-            *shared.entry(patch_of_face[border.outside]).or_insert(0.0) += border.length;
+            let turn = mesh.area_vector(border.inside).angle_to(mesh.area_vector(border.outside));
+            *shared.entry(patch_of_face[border.outside]).or_insert(0.0) += border.length / (turn * turn);
         }
         let larger = shared.into_iter().filter(|&(other, _)| (patches[other].area, other) > (grain.area, number));
         let Some((host, _)) = larger.max_by(|a, b| a.1.total_cmp(&b.1)) else { continue };
@@ -85,7 +93,9 @@ fn broad_turn(mesh: &Triangles, a: usize, b: usize, size: f64) -> f64 {
     let (mut near, mut seen, mut faces, mut next) = (vec![a], HashSet::from([a]), Vec::new(), 0);
     while let Some(&v) = near.get(next).filter(|_| faces.len() < MOST_FACES) {
         next += 1;
-        near.extend(mesh.neighbours(v).filter(|&other| (mesh.point(other) - middle).norm() < reach && seen.insert(other)));
+        near.extend(
+            mesh.neighbours(v).filter(|&other| (mesh.point(other) - middle).norm() < reach && seen.insert(other)),
+        );
         // Each face is taken at one of its corners.
         faces.extend(mesh.around[v].iter().copied().filter(|&face| mesh.faces[face].corners[0] == v));
     }
