@@ -89,6 +89,14 @@ def test_a_mesh_without_uvs_is_unwrapped_on_request() -> None:
     assert agreement(obj, fine) > 0.99
 
 
+def test_a_flat_texts_copy_is_unwrapped_and_wears_the_image_itself() -> None:
+    bpy.ops.object.text_add()
+    ops.pattern(waves=4)
+    fine = bpy.context.object
+    ops.use_pattern(use="IMAGE", unwrap=True)
+    assert bpy.context.object == fine and agreement(fine, fine) > 0.97
+
+
 def test_where_uvs_overlap_one_half_counts_and_the_user_is_told(capfd: pytest.CaptureFixture[str]) -> None:
     obj = grid(2)
     for vertex in obj.data.vertices:

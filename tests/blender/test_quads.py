@@ -82,6 +82,26 @@ def test_a_press_on_a_result_remeshes_its_source_in_its_place(tmp_path: Path) ->
     assert bpy.data.objects["Torus"].hide_viewport
 
 
+def test_a_result_follows_a_scale_that_was_applied_to_its_source() -> None:
+    source = cube()
+    source.scale.x = 2
+    result = remeshed(quad_count=50)
+    source.data.transform(source.matrix_basis)
+    source.scale.x = 1
+    assert remeshed() == result
+    assert_close(np.ptp(in_world(result)[0], axis=0), (4, 2, 2), 1e-5)
+
+
+def test_symmetry_gives_half_a_mesh_the_data_of_its_other_half() -> None:
+    obj = grid(4)
+    for vertex in obj.data.vertices:
+        vertex.co.x += 1
+    new = remeshed(quad_count=50, symmetry="X")
+    across = arrays(new)[0][[corner.vertex_index for corner in new.data.loops], 0]
+    assert (across.min(), len(obj.modifiers)) == (-2, 0)
+    assert_close(attribute(new, "UVMap", "vector")[:, 0], np.abs(across) / 2, 1e-5)
+
+
 EDITS = {
     "vertex": lambda obj: setattr(obj.data.vertices[3], "co", (0, 0, 2)),
     "uv": lambda obj: setattr(obj.data.uv_layers[0].uv[3], "vector", (2, 2)),

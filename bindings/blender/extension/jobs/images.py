@@ -42,7 +42,7 @@ class Canvas:
         corners -= np.floor(corners.mean(axis=1, keepdims=True))
         self._area = float(np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])).sum() / 2)
         if not self._area > 0:
-            raise Refusal(f"The UV map '{layer.name}' of '{obj.name}' has no area; unwrap it again")
+            raise Refusal(f"The UV map '{layer.name}' of '{obj.name}' has no area; unwrap it, or pass unwrap=True")
         waves = (copies.area_of(obj, surface) / self._area) ** 0.5 / wavelength
         side = options.image_size or int(np.clip(2 ** np.ceil(np.log2(_PIXELS_PER_WAVE * waves)), *_SIDES))
         self._is_blurred, self._wavelength = side < _FEWEST_PIXELS * waves, wavelength
@@ -59,6 +59,12 @@ class Canvas:
         if self._is_blurred:
             notes.append("The image has too few pixels for the waves; raise Image Size, or enlarge the UV islands")
         return notes
+
+
+def has_uv_map(obj: Object) -> bool:
+    """A map that is all in one point, as that of a flat text is, does not count."""
+    with object_mode(mesh_of(obj), writes=False):
+        return any(np.ptp(layers.get(mesh_of(obj), layer.name), axis=0).all() for layer in mesh_of(obj).uv_layers)
 
 
 def holder_of(obj: Object) -> Object:

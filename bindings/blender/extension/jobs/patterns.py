@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from bpy.types import Mesh, Object
 
+from .. import names
 from ..errors import Refusal
-from ..results import materials, refined, uses
+from ..results import attributes, materials, refined, uses
 from ..results.carried import Carried
 from ..scene import layers, rest, seen
 from ..scene.arrays import Array, read, unit
@@ -37,6 +38,9 @@ def pattern(obj: Object, options: Options) -> Task:
         if canvas is not None:
             with object_mode(mesh_of(obj)):
                 where, notes = ", in its image", notes + canvas.store(obj, answer)
+                if own is None:
+                    # The mesh is too coarse for this pattern, and an earlier one would be taken for it.
+                    notes += attributes.remove(mesh_of(obj), lambda name: name == names.PATTERN)
         elif own is None:
             new = _copy(obj, options, carried, normals, answer)
             where, notes = f", on the finer copy '{new.name}'", _dress(new, obj, answer["values"], wavelength, options)

@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Quad Remesh: a new object of quads, or new quads for an object that it made before."""
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from bpy.types import Mesh, Object
+from mathutils import Matrix
 
 from .. import names
 from ..errors import Refusal
@@ -39,7 +42,7 @@ def quad_mesh(obj: Object, options: Options) -> Task:
             layers.put_weights(group, answer["density"], np.ones(len(answer["density"]), bool))
         _shade(mesh_of(new), crease_angle or (_SHARP if "sharp_edge" in carried.layers else None))
         notes += _select(mesh_of(new), answer["bad"], kept)
-        snapshots.record(new, is_sculpted, painted)
+        snapshots.record(new, source, is_sculpted, painted)
         return [f"Made '{new.name}', with {len(answer['quads'])} quads", *notes, *kept.notes, *steering.notes]
 
     source = copies.source_of(obj, "quad_source")
@@ -49,7 +52,7 @@ def quad_mesh(obj: Object, options: Options) -> Task:
     # Pi in single precision is above pi.
     crease_angle = min(options.crease_angle, np.pi) if options.keep_sharp else None
     request: dict[str, Any] = {"job": "quads", "weld": options.weld}
-    with object_mode(mesh_of(source), writes=False), seen.shown(source, is_sculpted), rest.neutral(source) as mesh:
+    with _as_remeshed(source, is_sculpted, options.symmetry) as mesh:
         if options.weld:
             seen.weld(mesh)
         surface = _surface(source, mesh, options)
@@ -88,6 +91,15 @@ def quad_mesh(obj: Object, options: Options) -> Task:
     return Task(request, store)
 
 
+@contextmanager
+def _as_remeshed(source: Object, is_sculpted: bool, symmetry: str) -> Iterator[Mesh]:
+    with ExitStack() as stack:
+        stack.enter_context(object_mode(mesh_of(source), writes=False))
+        stack.enter_context(seen.shown(source, is_sculpted))
+        stack.enter_context(seen.both_halves(source, symmetry))
+        yield stack.enter_context(rest.neutral(source))
+
+
 def _surface(source: Object, mesh: Mesh, options: Options) -> Surface:
     """A parent's shear would tilt the plane of symmetry, so with symmetry only the scale counts."""
     surface = Surface.of(source, mesh)
@@ -121,6 +133,7 @@ def _place(obj: Object, source: Object, points: Array, quads: Array, options: Op
     marks = guides.marked_lines(mesh_of(obj)) if source != obj else []
     if source != obj and not snapshots.is_edited(obj, but_for=options.density_group):
         notes += children.remove(obj, names.CROSSES) + children.remove(obj, names.PATHS)
+        _follow(obj, source)
         copies.swap_mesh(obj, mesh)
     else:
         new = copies.new_object(source, "Quads", mesh)
@@ -132,6 +145,13 @@ def _place(obj: Object, source: Object, points: Array, quads: Array, options: Op
         # The edges that were marked on the earlier quads are gone, but the guide is not.
         guides.add_lines(new, marks).is_loop = options.marks_are_loops
     return new, notes
+
+
+def _follow(obj: Object, source: Object) -> None:
+    """Turning or scaling the source, or applying that, changes what its coordinates mean. Moving it aside does not."""
+    then, now = snapshots.source_matrix(obj), np.array(source.matrix_basis)
+    if not np.allclose(then[:3, :3], now[:3, :3]):
+        obj.matrix_basis = obj.matrix_basis @ Matrix((np.linalg.pinv(then) @ now).tolist())
 
 
 def _origins(carried: Carried, kept: borders.Borders, mesh: Mesh, answer: dict[str, Array]) -> Origins:

@@ -140,7 +140,7 @@ class UsePattern(Computation):
         obj = check_editable(context.object)
         if self.use != "IMAGE" or _is_baked(obj):
             return self.execute(context)
-        if mesh_of(owner := images.owner_of(obj)).uv_layers:
+        if images.has_uv_map(owner := images.owner_of(obj)):
             return super().invoke(context, event)
         self.unwrap = True
         question = f"'{owner.name}' has no UV map. Make one with Smart UV Project?"
@@ -157,7 +157,7 @@ class UsePattern(Computation):
             owner = check_editable(images.owner_of(obj))
             if (
                 self.unwrap
-                and not mesh_of(owner).uv_layers
+                and not images.has_uv_map(owner)
                 and names.PATTERN in mesh_of(images.holder_of(obj)).attributes
             ):
                 images.unwrap(owner)

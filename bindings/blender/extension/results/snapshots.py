@@ -9,7 +9,7 @@ from bpy.types import Object
 
 from .. import names
 from ..scene import layers, rest
-from ..scene.arrays import read
+from ..scene.arrays import Array, read
 from ..scene.surface import custom, mesh_of
 from . import edits
 from .carried import FACE_SETS, SEAMS
@@ -17,10 +17,16 @@ from .carried import FACE_SETS, SEAMS
 _ENTRY = "quads"
 
 
-def record(obj: Object, is_sculpted: bool, painted: str) -> None:
+def record(obj: Object, source: Object, is_sculpted: bool, painted: str) -> None:
     """The group `painted` is left out, so that it goes on counting as painted here and not on the source."""
     parts = {name: part for name, part in _parts(obj).items() if name != _group(painted)}
-    edits.made(mesh_of(obj))[_ENTRY] = json.dumps({"parts": parts, "is_sculpted": is_sculpted})
+    entry = {"parts": parts, "is_sculpted": is_sculpted, "matrix": np.array(source.matrix_basis).tolist()}
+    edits.made(mesh_of(obj))[_ENTRY] = json.dumps(entry)
+
+
+def source_matrix(obj: Object) -> Array:
+    """The source's own transform when the quads were made."""
+    return np.array(_recorded(obj).get("matrix", np.eye(4)))
 
 
 def was_sculpted(obj: Object) -> bool:

@@ -17,6 +17,8 @@ from .surface import mesh_of
 
 # Vertices this close, as a share of the largest coordinate, differ only by rounding in single precision.
 _ROUNDING = 1e-6
+# An end this near to a plane, as a share of the object's size, is on it.
+_ON_PLANE = 1e-4
 _NORMALS = ".frameop_normals"
 
 
@@ -45,6 +47,23 @@ def shown(obj: Object, is_sculpted: bool = False, without: Any = None) -> Iterat
             if is_sculpted and modifier.type == "MULTIRES":
                 stack.enter_context(changed(modifier, levels=modifier.sculpt_levels))
         yield
+
+
+@contextmanager
+def both_halves(obj: Object, symmetry: str) -> Iterator[None]:
+    """If the object ends at that plane of symmetry, a Mirror modifier gives it the UVs and weights of another half."""
+    mirror: Any = None
+    if symmetry != "NONE":
+        box = np.array(obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).bound_box)
+        ends, margin = box[:, "XYZ".index(symmetry)], _ON_PLANE * np.ptp(box, axis=0).max()
+        if (abs(ends.min()) <= margin) != (abs(ends.max()) <= margin):
+            mirror = obj.modifiers.new("frameop", "MIRROR")
+            mirror.use_axis, mirror.merge_threshold = [axis == symmetry for axis in "XYZ"], 2 * margin
+    try:
+        yield
+    finally:
+        if mirror is not None:
+            obj.modifiers.remove(mirror)
 
 
 @contextmanager
