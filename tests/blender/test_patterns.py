@@ -85,7 +85,10 @@ def test_a_mesh_without_uvs_is_unwrapped_on_request() -> None:
     with pytest.raises(RuntimeError, match="has no UV map; unwrap it, or pass unwrap=True"):
         ops.use_pattern(use="IMAGE")
     assert not obj.data.uv_layers
+    for face in obj.data.polygons:
+        face.select, face.hide = face.index == 3, face.index == 5
     ops.use_pattern(use="IMAGE", unwrap=True)
+    assert [face.index for face in obj.data.polygons if face.select or face.hide] == [3, 5]
     assert agreement(obj, fine) > 0.99
 
 

@@ -215,7 +215,7 @@ def test_a_zigzag_border_between_materials_does_not_come_out_as_stairs() -> None
     obj, up = bpy.context.object, np.array([2, 3, 6]) / 7
     for _ in range(2):
         obj.data.materials.append(None)
-    obj.data.polygons.foreach_set("material_index", np.int32(centres(obj) @ up > 0.2))
+    add_attribute(obj, "material_index", "INT", "FACE", "value", np.int32(centres(obj) @ up > 0.2))
     new = remeshed(quad_count=150)
     heights = arrays(new)[0] @ up - 0.2
     beyond = [(heights[face.vertices[:],] * (1 - 2 * face.material_index)).max() for face in new.data.polygons]
@@ -318,12 +318,14 @@ def test_adaptivity_makes_quads_smaller_where_the_surface_bends() -> None:
 def test_bad_quads_are_selected_and_messages_name_no_vertices(capfd: pytest.CaptureFixture[str]) -> None:
     cube()
     assert not any(face.select for face in remeshed(quad_count=50).data.polygons)
-    obj = ball()
-    for vertex, factor in zip(obj.data.vertices, np.random.default_rng(0).uniform(0.2, 1.8, 162), strict=True):
-        vertex.co *= factor
+    # No good quad fits a corner of 11 degrees. The loose vertex and the three faces at one edge make the library warn.
+    obj, points = grid(1), [(0, 0, 0), (0, 1, 0), (5, 0, 0), (-1, 0, 0), (0, 0, 1), (9, 9, 9)]
+    obj.data.clear_geometry()
+    obj.data.from_pydata(points, [], [(0, 2, 1), (0, 1, 3), (0, 1, 4)])
     capfd.readouterr()
-    new = remeshed(quad_count=60, keep_sharp=True)
+    new = remeshed(quad_count=60)
     said, bad = capfd.readouterr().out, [face for face in new.data.polygons if face.select]
     assert f"badly distorted quads: {len(bad)}. They are selected" in said and bad
     assert {each.index for each in new.data.vertices if each.select} == {end for face in bad for end in face.vertices}
     assert not re.search(r"element|vert\w+ \d|: \d+, \d", said)
+    assert "The mesh is not manifold" in said and "Loose vertices were left out" in said

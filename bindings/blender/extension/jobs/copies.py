@@ -10,7 +10,7 @@ from bpy.types import Depsgraph, Mesh, Object, Scene
 from .. import names
 from ..errors import Refusal
 from ..results import children, uses
-from ..scene import modes, rigs, seen
+from ..scene import layers, modes, rigs, seen
 from ..scene.arrays import Array, write
 from ..scene.surface import Surface, existing, mesh_of, settings_of
 from ..settings import Options
@@ -57,6 +57,7 @@ def new_mesh(points: Array, faces: Array, source: Object, steered: Object, optio
     write(mesh.loops, "vertex_index", faces, np.int32)
     write(mesh.polygons, "loop_start", np.arange(0, faces.size, faces.shape[1]), np.int32)
     mesh.update(calc_edges=True)
+    layers.put_flags(mesh, ".select_edge", np.ones(len(mesh.edges), bool))
     for material in seen.materials(source):
         mesh.materials.append(material)
     for name in _MESH_SETTINGS if source.type == "MESH" else ():

@@ -11,7 +11,7 @@ from .. import names
 from ..errors import Refusal
 from ..results import materials, uses
 from ..scene import layers, rest, seen
-from ..scene.arrays import Array, read, write
+from ..scene.arrays import read
 from ..scene.modes import object_mode
 from ..scene.surface import Surface, check_editable, existing, mesh_of, settings_of
 from ..settings import PATTERN_SETTINGS, Options
@@ -116,8 +116,11 @@ def unwrap(obj: Object) -> None:
     if obj.name not in layer.objects:
         raise Refusal(f"'{obj.name}' is not in this view layer; unwrap it where it is")
     mesh, selected, active, is_hidden = mesh_of(obj), list(layer.objects.selected), layer.objects.active, obj.hide_get()
-    flags = [(part, flag) for part in ("vertices", "edges", "polygons") for flag in ("hide", "select")]
-    before: list[Array] = [read(getattr(mesh, part), flag, bool) for part, flag in flags]
+    before = {
+        name: layers.get(mesh, name)
+        for name, domain in layers.FLAGS.items()
+        if layers.kind(mesh, name) == (domain, "BOOLEAN")
+    }
     with seen.shown(obj):
         obj.hide_set(False)
         _select_only([obj], obj)
@@ -132,8 +135,9 @@ def unwrap(obj: Object) -> None:
             copies.leave_mode()
             obj.hide_set(is_hidden)
             _select_only(selected, active)
-    for (part, flag), values in zip(flags, before, strict=True):
-        write(getattr(mesh, part), flag, values, bool)
+    for name in layers.FLAGS:
+        if name in before or name in mesh.attributes:
+            layers.put_flags(mesh, name, before[name] if name in before else np.zeros_like(layers.get(mesh, name)))
 
 
 def _select_only(wanted: list[Object], active: Object) -> None:

@@ -15,7 +15,7 @@ from ..errors import Refusal
 from ..results import children, snapshots
 from ..results.carried import Carried, Origins
 from ..scene import layers, rest, seen
-from ..scene.arrays import Array, read, write
+from ..scene.arrays import Array, read
 from ..scene.modes import object_mode
 from ..scene.surface import Surface, mesh_of, settings_of
 from ..settings import Options
@@ -168,15 +168,19 @@ def _shade(mesh: Mesh, angle: float | None) -> None:
     if angle and read(mesh.polygons, "use_smooth", bool).all():
         marked = read(mesh.edges, "use_edge_sharp", bool)
         mesh.set_sharp_from_angle(angle=angle)
-        write(mesh.edges, "use_edge_sharp", marked | read(mesh.edges, "use_edge_sharp", bool), bool)
+        layers.put_flags(mesh, "sharp_edge", marked | read(mesh.edges, "use_edge_sharp", bool))
     mesh.update()
 
 
 def _select(mesh: Mesh, bad: Array, kept: borders.Borders) -> list[str]:
     """Selects the bad quads and nothing else. Returns what the user should be told."""
-    for part, key in ((mesh.vertices, "vertex_index"), (mesh.edges, "edge_index")):
-        write(part, "select", np.isin(np.arange(len(part)), read(mesh.loops, key, np.int32).reshape(-1, 4)[bad]), bool)
-    write(mesh.polygons, "select", np.isin(np.arange(len(mesh.polygons)), bad), bool)
+    vertices, edges = (read(mesh.loops, key, np.int32).reshape(-1, 4)[bad] for key in ("vertex_index", "edge_index"))
+    for name, part, chosen in (
+        ("vert", mesh.vertices, vertices),
+        ("edge", mesh.edges, edges),
+        ("poly", mesh.polygons, bad),
+    ):
+        layers.put_flags(mesh, f".select_{name}", np.isin(np.arange(len(part)), chosen))
     remedy = (
         f"ask for more quads, try another seed, or {'keep fewer borders' if kept.is_kept.any() else 'smooth the mesh'}"
     )

@@ -46,7 +46,7 @@ _SENTENCES = (
     (
         Kind.NON_MANIFOLD,
         "",
-        "the mesh is not manifold, so the result may come apart; find the places with Select Non Manifold",
+        "the mesh is not manifold, and nor is the result; find the places with Select Non Manifold",
     ),
     (Kind.MESH_REPAIRED, "one half", ""),
     (Kind.MESH_REPAIRED, "wound", "some faces point the other way than their neighbors, and were taken as flipped"),

@@ -21,6 +21,12 @@ LAYOUTS: dict[str, tuple[str, type, tuple[int, ...]]] = {
     "INT": ("value", np.int32, ()),
     "INT8": ("value", np.int32, ()),
 }
+# Blender's attributes for what is selected, hidden or sharp, and their domains.
+FLAGS = {"sharp_edge": "EDGE"} | {
+    f".{flag}_{part}": domain
+    for flag in ("select", "hide")
+    for part, domain in (("vert", "POINT"), ("edge", "EDGE"), ("poly", "FACE"))
+}
 # A smaller weight moves nothing that can be seen, but would count against an exporter's limit of bones for a vertex.
 LEAST_WEIGHT = 1e-3
 
@@ -59,6 +65,16 @@ def add(mesh: Mesh, name: str, data_type: Any, domain: Any, values: Array) -> No
     if name not in mesh.attributes:
         mesh.attributes.new(name, data_type, domain)
     put(mesh, name, values)
+
+
+def put_flags(mesh: Mesh, name: str, values: Array) -> None:
+    """Sets one of `FLAGS`.
+
+    When Blender 5.0 makes a mesh's edges, it gives their selection the wrong type, and then crashes if that is set.
+    """
+    if kind(mesh, name) not in (None, (FLAGS[name], "BOOLEAN")):
+        mesh.attributes.remove(mesh.attributes[name])
+    add(mesh, name, "BOOLEAN", FLAGS[name], values)
 
 
 def _edit_layer(editable: Any, attribute: Any) -> Any:
