@@ -619,6 +619,57 @@ typedef struct frameop_quad_options {
     const char *symmetry;
 } frameop_quad_options;
 
+// Which hex-dominant mesh to make. Fill it with `frameop_hex_options_init`, then change what you need.
+typedef struct frameop_hex_options {
+    // Set by `frameop_hex_options_init`.
+    size_t size;
+    // About how many hexahedra would fill the volume. 0 (the default) means 5000, unless there is an `edge_length`.
+    size_t count;
+    // About how long their edges are, in place of a count; or 0 (the default).
+    double edge_length;
+    // The same seed gives the same mesh. The default is 0.
+    uint64_t seed;
+    // Triangles of the input's boundary, each a row of three vertices in any order. Optional.
+    struct frameop_array tagged_faces;
+    // A whole number of at most nine digits for each of those, such as that of its boundary condition. 0 means none.
+    struct frameop_array tags;
+} frameop_hex_options;
+
+// A mesh of hexahedra, prisms, pyramids and tetrahedra. Prepare it with `frameop_hexes_init`.
+//
+// Each cell has its corners in Gmsh's order. Where cells have numbers, they count in the order of the four arrays.
+typedef struct frameop_hexes {
+    // Set by `frameop_hexes_init`.
+    size_t size;
+    // The share of the volume that is in hexahedra, from 0 to 1.
+    double hex_share;
+    // Three coordinates in each row.
+    struct frameop_array vertices;
+    // Eight vertices in each row: a face that is counter-clockwise as seen from inside, then the four above those.
+    struct frameop_array hexahedra;
+    // Six in each row: such a triangle, then the three above those.
+    struct frameop_array prisms;
+    // Five in each row: such a base, then the apex.
+    struct frameop_array pyramids;
+    // Four in each row, of which the first three are counter-clockwise as seen from the last.
+    struct frameop_array tetrahedra;
+    // For each cell, the least scaled Jacobian of its corners, which is 1 at best. The lowest mark the worst cells.
+    struct frameop_array scaled_jacobians;
+    // The triangles of the boundary, counter-clockwise as seen from outside.
+    struct frameop_array boundary_triangles;
+    // The same for its quads.
+    struct frameop_array boundary_quads;
+    // For each boundary triangle, the input's face under its middle: a tetrahedron, and which of its four corners is
+    // opposite that face. Both count from `index_base`.
+    struct frameop_array triangle_sources;
+    // The same for each boundary quad.
+    struct frameop_array quad_sources;
+    // For each boundary triangle, the tag of that face, or 0.
+    struct frameop_array triangle_tags;
+    // The same for each boundary quad.
+    struct frameop_array quad_tags;
+} frameop_hexes;
+
 // Values with the name that they get in a file.
 typedef struct frameop_attribute {
     const char *name;
@@ -1093,6 +1144,36 @@ frameop_status frameop_quad_mesh_with(struct frameop_array vertices,
                                       struct frameop_array *along_edges,
                                       struct frameop_array *along_loops);
 
+// Sets the defaults: `frameop_hex_options_init(&options, sizeof options)`.
+frameop_status frameop_hex_options_init(struct frameop_hex_options *options, size_t size);
+
+// Makes an empty mesh: `frameop_hexes_init(&hexes, sizeof hexes)`. It frees nothing.
+frameop_status frameop_hexes_init(struct frameop_hexes *hexes, size_t size);
+
+// Turns a solid of tetrahedra into a mesh that is mostly hexahedra, which follow a field. The rest is prisms, pyramids
+// and tetrahedra. Each inner face is shared whole by two cells, and every corner has a positive Jacobian. It keeps the
+// pieces, the topology, the creases and the corners. It cannot weld.
+//
+// - vertices, tetrahedra: as for `frameop_create`.
+// - field: may be NULL; then one is designed that follows the boundary.
+// - hex_options, options: each may be NULL. `frameop_next_warning(NULL, ...)` gives the warnings.
+// - hexes: prepared by `frameop_hexes_init`. It receives new arrays, for `frameop_free_hexes`.
+frameop_status frameop_hex_mesh(struct frameop_array vertices,
+                                struct frameop_array tetrahedra,
+                                const struct frameop_field *field,
+                                const struct frameop_hex_options *hex_options,
+                                const struct frameop_options *options,
+                                struct frameop_hexes *hexes);
+
+// Frees the new arrays of a mesh, which is then empty. It does nothing for an empty one, or for NULL.
+frameop_status frameop_free_hexes(struct frameop_hexes *hexes);
+
+// Writes the cells, the boundary faces and their tags as .msh (Gmsh 2.2), .mesh (Medit), .vtu or .vtk. The file appears
+// whole or not at all. The arrays may be your own. All but the vertices and some cells may be left out.
+frameop_status frameop_write_hex_mesh(const char *path,
+                                      const struct frameop_options *options,
+                                      const struct frameop_hexes *hexes);
+
 // Reads a mesh into two new arrays, ready for `frameop_create`. The extension tells the format: .obj, .off, .ply,
 // .stl, .vtk, .vtu, .vtp, .pvtu, .pvtp, .mesh (Medit), .msh (Gmsh), .node or .ele (TetGen).
 // `frameop_next_warning(NULL, ...)` gives the warnings. Reading keeps to the options' memory limit, and can be cancelled.
@@ -1100,6 +1181,14 @@ frameop_status frameop_read_mesh(const char *path,
                                  const struct frameop_options *options,
                                  struct frameop_array *vertices,
                                  struct frameop_array *elements);
+
+// Reads the tags of a file's triangles into two new arrays, ready for `frameop_hex_options`: the labels of a .mesh, or
+// the physical surfaces of a .msh. A .msh without those gives the numbers of its model's surfaces, and other formats
+// give no faces. `frameop_next_warning(NULL, ...)` gives the warnings.
+frameop_status frameop_read_face_tags(const char *path,
+                                      const struct frameop_options *options,
+                                      struct frameop_array *tagged_faces,
+                                      struct frameop_array *tags);
 
 // Writes triangles (m x 3) or quads (m x 4) as .obj, .ply or .off. The file appears whole or not at all.
 // For tetrahedra, use `frameop_write_vtk`.

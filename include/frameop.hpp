@@ -19,6 +19,7 @@
 #endif
 
 #include "frameop/files.hpp"
+#include "frameop/hexes.hpp"
 #include "frameop/operator.hpp"
 #include "frameop/pattern.hpp"
 #include "frameop/quads.hpp"

@@ -1,4 +1,4 @@
-//! The experiments of the paper, and patterns and quad meshes, on generated shapes or on a mesh of your own.
+//! The experiments of the paper, and patterns, quads and hexahedra, on generated shapes or on a mesh of your own.
 //!
 //! `cargo run --release --example experiments -- all` writes a picture and a table for each. The claim that each makes
 //! is tested at the foot of its module, on smaller meshes.
@@ -10,6 +10,7 @@ mod controls;
 mod cylinder;
 mod dirichlet;
 mod distance;
+mod hexes;
 mod impulse;
 mod pattern;
 mod quads;
@@ -30,7 +31,7 @@ use support::{Domain, Report, Result};
 type Experiment = fn(Option<&Domain>) -> Result<Report>;
 
 /// Each experiment's name, the kinds of mesh that it takes, and its code.
-const EXPERIMENTS: [(&str, &[MeshKind], Experiment); 13] = [
+const EXPERIMENTS: [(&str, &[MeshKind], Experiment); 14] = [
     ("dirichlet", &[Planar], dirichlet::run),
     ("spectrum", &[Planar], spectrum::run),
     ("square", &[Planar], square::run),
@@ -44,6 +45,7 @@ const EXPERIMENTS: [(&str, &[MeshKind], Experiment); 13] = [
     ("pattern", &[Planar, Surface], pattern::run),
     ("quads", &[Planar, Surface], quads::run),
     ("controls", &[], controls::run),
+    ("hexes", &[Volume], hexes::run),
 ];
 
 /// Runs the experiments of "Frame Field Operators", writing NAME.png and NAME.md for each.

@@ -91,6 +91,39 @@ pub unsafe trait Growing: Copy {
         }
         Ok(())
     }
+
+    /// The caller's struct, with defaults for the members that it lacks.
+    ///
+    /// # Safety
+    /// As many bytes can be read at `pointer` as its first member says.
+    unsafe fn read_from(pointer: *const Self) -> Result<Self> {
+        let mut value = Self::DEFAULTS;
+        // SAFETY: every version starts with its size.
+        let size = unsafe { pointer.cast::<usize>().read_unaligned() };
+        Self::check_size(size)?;
+        let known = size.min(size_of::<Self>());
+        // SAFETY: `size` bytes can be read, `known` of them fit `value`, and any bytes are valid there.
+        let unknown = unsafe {
+            pointer.cast::<u8>().copy_to_nonoverlapping((&raw mut value).cast(), known);
+            std::slice::from_raw_parts(pointer.cast::<u8>().add(known), size - known)
+        };
+        if unknown.iter().any(|&byte| byte != 0) {
+            return Err(Self::too_new());
+        }
+        Ok(value)
+    }
+
+    /// Writes the members that the caller's struct has.
+    ///
+    /// # Safety
+    /// [`read_from`](Self::read_from) has accepted `pointer`, whose bytes can also be written.
+    unsafe fn write_to(&self, pointer: *mut Self) {
+        // SAFETY: it writes no more than either struct has.
+        unsafe {
+            let size = pointer.cast::<usize>().read_unaligned().min(size_of::<Self>());
+            pointer.cast::<u8>().copy_from_nonoverlapping(std::ptr::from_ref(self).cast(), size);
+        }
+    }
 }
 
 /// Fails unless a member of `T` that is reserved for later versions is zero.
@@ -109,23 +142,11 @@ pub struct OptionsRef<'a, T>(*const T, PhantomData<&'a T>);
 impl<T: Growing> OptionsRef<'_, T> {
     /// The caller's struct, with defaults for the members that it lacks, and for all if it is null.
     pub fn read(self) -> Result<T> {
-        let (pointer, mut value) = (self.0, T::DEFAULTS);
-        if pointer.is_null() {
-            return Ok(value);
+        if self.0.is_null() {
+            return Ok(T::DEFAULTS);
         }
-        // SAFETY: every version starts with its size.
-        let size = unsafe { pointer.cast::<usize>().read_unaligned() };
-        T::check_size(size)?;
-        let known = size.min(size_of::<T>());
-        // SAFETY: `size` bytes can be read, `known` of them fit `value`, and any bytes are valid there.
-        let unknown = unsafe {
-            pointer.cast::<u8>().copy_to_nonoverlapping((&raw mut value).cast(), known);
-            std::slice::from_raw_parts(pointer.cast::<u8>().add(known), size - known)
-        };
-        if unknown.iter().any(|&byte| byte != 0) {
-            return Err(T::too_new());
-        }
-        Ok(value)
+        // SAFETY: the header asks this of every such argument.
+        unsafe { T::read_from(self.0) }
     }
 }
 

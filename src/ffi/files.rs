@@ -56,6 +56,25 @@ pub extern "C" fn frameop_read_mesh(
     with_warnings(options, read)
 }
 
+/// Reads the tags of a file's triangles into two new arrays, ready for `frameop_hex_options`: the labels of a .mesh, or
+/// the physical surfaces of a .msh. A .msh without those gives the numbers of its model's surfaces, and other formats
+/// give no faces. `frameop_next_warning(NULL, ...)` gives the warnings.
+#[unsafe(no_mangle)]
+pub extern "C" fn frameop_read_face_tags(
+    path: Option<char_p_ref<'_>>,
+    options: OptionsRef<'_, frameop_options>,
+    tagged_faces: Option<Out<'_, frameop_array>>,
+    tags: Option<Out<'_, frameop_array>>,
+) -> frameop_status {
+    with_warnings(options, |settings| {
+        let (faces, tags) = (required(tagged_faces, "tagged_faces")?, required(tags, "tags")?);
+        let found = io::read_face_tags_with(file_path(path)?, &settings.runtime)?;
+        faces.write(NewArray::index_matrix(found.faces, settings.base).hand_over());
+        tags.write(NewArray::indices(found.tags.to_vec(), 1, 0).hand_over());
+        Ok(found.warnings)
+    })
+}
+
 /// Writes triangles (m x 3) or quads (m x 4) as .obj, .ply or .off. The file appears whole or not at all.
 /// For tetrahedra, use `frameop_write_vtk`.
 #[unsafe(no_mangle)]

@@ -46,14 +46,25 @@ pub(super) fn vertex_pairs(
     count: usize,
     settings: &Settings,
 ) -> Result<Vec<[usize; 2]>> {
-    let pairs = pairs.named(name)?;
-    let [rows, columns] = pairs.shape;
-    if columns != 2 && rows * columns > 0 {
-        fail!(InvalidArgument, "{name} must have 2 columns, but the shape is {rows} x {columns}");
+    Ok(vertex_rows(pairs, name, 2, count, settings)?.outer_iter().map(|pair| [pair[0], pair[1]]).collect())
+}
+
+/// Rows of `width` of `count` vertices, from 0. An empty array may have any shape.
+pub(super) fn vertex_rows(
+    array: frameop_array,
+    name: &str,
+    width: usize,
+    count: usize,
+    settings: &Settings,
+) -> Result<Array2<usize>> {
+    let array = array.named(name)?;
+    match array.shape {
+        [0, _] | [_, 0] => Ok(Array2::zeros((0, width))),
+        [rows, columns] if columns != width => {
+            fail!(InvalidArgument, "{name} must have {width} columns, but the shape is {rows} x {columns}")
+        }
+        _ => read(array, count, settings, ErrorKind::InvalidArgument, |row| format!("row {} of {name} has", Ix(row))),
     }
-    let pairs =
-        read(pairs, count, settings, ErrorKind::InvalidArgument, |row| format!("row {} of {name} has", Ix(row)))?;
-    Ok(pairs.outer_iter().filter(|_| columns == 2).map(|pair| [pair[0], pair[1]]).collect())
 }
 
 /// A list of whole numbers of which only matters which are equal. A negative one wraps around, and can be cast back.

@@ -49,6 +49,8 @@ mod pattern;
 
 mod quads;
 
+mod hexes;
+
 mod files;
 
 mod allocated;

@@ -5,7 +5,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use ndarray::ArrayView2;
+use ndarray::{ArrayView1, ArrayView2};
 
 use super::mesh::write::{check_corners, position};
 use super::source::extension;
@@ -46,65 +46,85 @@ pub fn write_vtk_with(
     elements: ArrayView2<usize>,
     data: &[(&str, Location, ArrayView2<f64>)],
 ) -> Result<()> {
-    let path = path.as_ref();
-    let mut grid = Grid { vertices: vertices.view(), elements: elements.view(), cell_type: TRIANGLE, data };
-    grid.check()?;
-    if elements.ncols() == 4 {
-        grid.cell_type = if vertices.ncols() == 2 || are_quads(vertices, elements)? { QUAD } else { TETRAHEDRON };
-    }
-    let too_long = data.iter().map(|array| array.0).find(|name| legacy_name(name).len() > LONGEST_LEGACY_NAME);
-    match extension(path).as_str() {
-        "vtk" if vertices.nrows().max(5 * elements.nrows()) > i32::MAX as usize => {
-            fail!(InvalidArgument, "{}: the mesh is too large for a .vtk file; write a .vtu file", path.display())
-        }
-        "vtk" if too_long.is_some() => fail!(
-            InvalidArgument,
-            "{}: the name {:?} is too long for a .vtk file, which allows {LONGEST_LEGACY_NAME} bytes and counts three \
-             for each that is a space or no ASCII; shorten it, or write a .vtu file",
-            path.display(),
-            too_long.unwrap_or_default()
-        ),
-        "vtk" => write_atomically(path, |out| grid.write_legacy(out)),
-        "vtu" => write_atomically(path, |out| grid.write_xml(out)),
-        _ => fail!(InvalidArgument, "{}: the name of a VTK file must end in .vtk or .vtu", path.display()),
-    }
+    check_shapes(vertices, elements, data)?;
+    let cell_type = match elements.ncols() {
+        3 => TRIANGLE,
+        _ if vertices.ncols() == 2 || are_quads(vertices, elements)? => QUAD,
+        _ => TETRAHEDRON,
+    };
+    Grid { vertices: vertices.view(), blocks: &[(cell_type, elements.view())], data }.write(path.as_ref())
 }
 
-struct Grid<'a, 'b> {
-    vertices: ArrayView2<'a, f64>,
-    elements: ArrayView2<'a, usize>,
-    cell_type: u8,
-    data: &'a [(&'a str, Location, ArrayView2<'b, f64>)],
+fn check_shapes(
+    vertices: ArrayView2<f64>,
+    elements: ArrayView2<usize>,
+    data: &[(&str, Location, ArrayView2<f64>)],
+) -> Result<()> {
+    let ((n, columns), (m, corners)) = (vertices.dim(), elements.dim());
+    if !matches!((columns, corners), (2 | 3, 3 | 4)) {
+        fail!(InvalidArgument, "cannot write elements with {corners} corners on vertices with {columns} coordinates");
+    }
+    check_corners(elements, n)?;
+    for (index, (name, location, values)) in data.iter().enumerate() {
+        if name.is_empty() || name.contains(char::is_control) {
+            fail!(InvalidArgument, "{name:?} cannot name an array; use printable characters");
+        }
+        if data[..index].iter().any(|(earlier, ..)| earlier == name) {
+            fail!(InvalidArgument, "two arrays are named {name:?}; give each its own name");
+        }
+        let (rows, wanted) = match location {
+            Location::Auto => ([n, m], format!("vertex ({n}) or element ({m})")),
+            Location::Vertices => ([n, n], format!("vertex ({n})")),
+            Location::Elements => ([m, m], format!("element ({m})")),
+            Location::Constant => fail!(InvalidArgument, "array {name:?} must be on the vertices or the elements"),
+        };
+        if values.ncols() == 0 || !rows.contains(&values.nrows()) {
+            fail!(InvalidArgument, "array {name:?} has shape {:?}; give a row per {wanted}", values.dim());
+        }
+    }
+    Ok(())
+}
+
+/// A mesh and its arrays, whose shapes have been checked.
+pub(super) struct Grid<'a, 'b> {
+    pub vertices: ArrayView2<'a, f64>,
+    /// The cells of one type after another, each with VTK's number for it.
+    pub blocks: &'a [(u8, ArrayView2<'a, usize>)],
+    pub data: &'a [(&'a str, Location, ArrayView2<'b, f64>)],
 }
 
 impl<'a, 'b> Grid<'a, 'b> {
-    fn check(&self) -> Result<()> {
-        let ((n, columns), (m, corners)) = (self.vertices.dim(), self.elements.dim());
-        if !matches!((columns, corners), (2 | 3, 3 | 4)) {
-            fail!(
+    pub fn write(&self, path: &Path) -> Result<()> {
+        let too_long = self.data.iter().map(|array| array.0).find(|name| legacy_name(name).len() > LONGEST_LEGACY_NAME);
+        let (cells, corners) = self.counts();
+        match extension(path).as_str() {
+            "vtk" if self.vertices.nrows().max(cells + corners) > i32::MAX as usize => {
+                fail!(InvalidArgument, "{}: the mesh is too large for a .vtk file; write a .vtu file", path.display())
+            }
+            "vtk" if too_long.is_some() => fail!(
                 InvalidArgument,
-                "cannot write elements with {corners} corners on vertices with {columns} coordinates"
-            );
+                "{}: the name {:?} is too long for a .vtk file, which allows {LONGEST_LEGACY_NAME} bytes and counts three \
+             for each that is a space or no ASCII; shorten it, or write a .vtu file",
+                path.display(),
+                too_long.unwrap_or_default()
+            ),
+            "vtk" => write_atomically(path, |out| self.write_legacy(out)),
+            "vtu" => write_atomically(path, |out| self.write_xml(out)),
+            _ => fail!(InvalidArgument, "{}: the name of a VTK file must end in .vtk or .vtu", path.display()),
         }
-        check_corners(self.elements, n)?;
-        for (index, (name, location, values)) in self.data.iter().enumerate() {
-            if name.is_empty() || name.contains(char::is_control) {
-                fail!(InvalidArgument, "{name:?} cannot name an array; use printable characters");
-            }
-            if self.data[..index].iter().any(|(earlier, ..)| earlier == name) {
-                fail!(InvalidArgument, "two arrays are named {name:?}; give each its own name");
-            }
-            let (rows, wanted) = match location {
-                Location::Auto => ([n, m], format!("vertex ({n}) or element ({m})")),
-                Location::Vertices => ([n, n], format!("vertex ({n})")),
-                Location::Elements => ([m, m], format!("element ({m})")),
-                Location::Constant => fail!(InvalidArgument, "array {name:?} must be on the vertices or the elements"),
-            };
-            if values.ncols() == 0 || !rows.contains(&values.nrows()) {
-                fail!(InvalidArgument, "array {name:?} has shape {:?}; give a row per {wanted}", values.dim());
-            }
-        }
-        Ok(())
+    }
+
+    /// The number of cells, and that of all their corners.
+    fn counts(&self) -> (usize, usize) {
+        self.blocks.iter().fold((0, 0), |(cells, corners), (_, rows)| (cells + rows.nrows(), corners + rows.len()))
+    }
+
+    fn cells(&self) -> impl Iterator<Item = ArrayView1<'_, usize>> {
+        self.blocks.iter().flat_map(|(_, rows)| rows.outer_iter())
+    }
+
+    fn cell_types(&self) -> impl Iterator<Item = u8> {
+        self.blocks.iter().flat_map(|(cell_type, rows)| std::iter::repeat_n(*cell_type, rows.nrows()))
     }
 
     /// Three coordinates for each vertex.
@@ -119,14 +139,14 @@ impl<'a, 'b> Grid<'a, 'b> {
     }
 
     fn write_legacy(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (n, (m, corners)) = (self.vertices.nrows(), self.elements.dim());
+        let (n, (m, corners)) = (self.vertices.nrows(), self.counts());
         writeln!(out, "# vtk DataFile Version 3.0\nframeop\nBINARY\nDATASET UNSTRUCTURED_GRID\nPOINTS {n} double")?;
         write_each(out, self.points().map(f64::to_be_bytes))?;
-        writeln!(out, "\nCELLS {m} {}", m * (corners + 1))?;
-        let cells = self.elements.outer_iter().flat_map(|row| [corners].into_iter().chain(row.into_iter().copied()));
+        writeln!(out, "\nCELLS {m} {}", m + corners)?;
+        let cells = self.cells().flat_map(|row| [row.len()].into_iter().chain(row.into_iter().copied()));
         write_each(out, cells.map(|value| (value as i32).to_be_bytes()))?;
         writeln!(out, "\nCELL_TYPES {m}")?;
-        write_each(out, std::iter::repeat_n(i32::from(self.cell_type).to_be_bytes(), m))?;
+        write_each(out, self.cell_types().map(|cell_type| i32::from(cell_type).to_be_bytes()))?;
         for (at_vertices, section, rows) in [(true, "POINT_DATA", n), (false, "CELL_DATA", m)] {
             // Field arrays, because readers load only the first SCALARS section unless told otherwise.
             match self.arrays(at_vertices).count() {
@@ -142,7 +162,7 @@ impl<'a, 'b> Grid<'a, 'b> {
     }
 
     fn write_xml(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (n, (m, corners)) = (self.vertices.nrows(), self.elements.dim());
+        let (n, (m, corners)) = (self.vertices.nrows(), self.counts());
         writeln!(out, r#"<?xml version="1.0"?>"#)?;
         writeln!(
             out,
@@ -152,9 +172,13 @@ impl<'a, 'b> Grid<'a, 'b> {
         write_xml_array(out, "Float64", "Points", (n, 3), self.points().map(f64::to_le_bytes))?;
         writeln!(out, "</Points>\n<Cells>")?;
         let integer = |value: usize| (value as i64).to_le_bytes();
-        write_xml_array(out, "Int64", "connectivity", (m * corners, 1), self.elements.iter().copied().map(integer))?;
-        write_xml_array(out, "Int64", "offsets", (m, 1), (1..=m).map(|element| integer(element * corners)))?;
-        write_xml_array(out, "UInt8", "types", (m, 1), std::iter::repeat_n([self.cell_type], m))?;
+        write_xml_array(out, "Int64", "connectivity", (corners, 1), self.cells().flatten().copied().map(integer))?;
+        let ends = self.cells().scan(0, |end, cell| {
+            *end += cell.len();
+            Some(*end)
+        });
+        write_xml_array(out, "Int64", "offsets", (m, 1), ends.map(integer))?;
+        write_xml_array(out, "UInt8", "types", (m, 1), self.cell_types().map(|cell_type| [cell_type]))?;
         writeln!(out, "</Cells>")?;
         for (at_vertices, section) in [(true, "PointData"), (false, "CellData")] {
             writeln!(out, "<{section}>")?;

@@ -73,6 +73,11 @@ impl Camera {
         self.turn * direction
     }
 
+    /// A view from the same side, whatever the proportions of its mesh.
+    pub fn view(&self) -> View {
+        View { from: Some(self.turn.row(2)), up: Some(-self.turn.row(1)), cut: Cut::None }
+    }
+
     /// The middle of the bounding box.
     pub fn middle(&self) -> Vec3 {
         self.shift

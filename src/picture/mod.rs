@@ -6,6 +6,7 @@
 pub mod camera;
 pub mod canvas;
 pub mod colour;
+pub mod cutaway;
 pub mod figure;
 pub mod picker;
 pub mod scene;

@@ -140,7 +140,7 @@ impl<'a> Hit<'a> {
     }
 }
 
-fn notch(camera: &Camera, cut: Cut) -> Notch {
+pub(super) fn notch(camera: &Camera, cut: Cut) -> Notch {
     let mut normals = Vec3::AXES.map(|axis| camera.turn(axis)).map(|axis| axis * axis.z.signum()).to_vec();
     normals.sort_by(|a, b| b.z.total_cmp(&a.z));
     normals.truncate(match cut {

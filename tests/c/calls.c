@@ -433,13 +433,48 @@ static frameop_status quads(player *self, frameop_array made[3]) {
     return status;
 }
 
+static frameop_status hexes(player *self) {
+    frameop_options options = bounded_options(self);
+    if (options.weld == FRAMEOP_WELD_ON && !rarely()) options.weld = FRAMEOP_WELD_OFF;
+    small_mesh mesh = some_mesh(options.index_base, rarely() ? 3 : 4);
+    frameop_hex_options wanted;
+    OK(frameop_hex_options_init(&wanted, sizeof wanted));
+    wanted.count = pick(4) == 3 ? 0 : 1 + pick(8);
+    wanted.edge_length = !wanted.count || rarely() ? mesh.scale * (0.5 + positive()) : 0;
+    wanted.seed = pick(4);
+    if (pick(2)) {
+        const double base = options.index_base, face[] = {base, base + 1, base + (double)pick(8)}, tag = 7;
+        wanted.tagged_faces = array_of(face, COUNT(face), 1, 3);
+        wanted.tags = array_of(&tag, 1, 1, 1);
+    }
+    frameop_field field = some_field(mesh.n, mesh.m), *given = pick(4) == 3 ? &field : NULL;
+    frameop_hexes made;
+    OK(frameop_hexes_init(&made, sizeof made));
+    frameop_status status = frameop_hex_mesh(mesh.vertices, mesh.elements, given, &wanted, &options, &made);
+    CHECK(status ? !made.vertices.data : made.hex_share >= 0 && made.hex_share <= 1);
+    const frameop_array cells[] = {made.hexahedra, made.prisms, made.pyramids, made.tetrahedra, made.boundary_quads};
+    for (size_t i = 0; i < COUNT(cells); i++) check_indices(cells[i], made.vertices.rows, options.index_base);
+    for (size_t i = 0; i < made.scaled_jacobians.rows; i++) CHECK(((const double *)made.scaled_jacobians.data)[i] > 0);
+    if (!status && pick(2)) {
+        // Both calls are refused for their file at the latest, so none is touched.
+        frameop_hexes changed = made;
+        frameop_array faces, tags;
+        if (pick(2)) changed.prisms = numbers(1, 6);
+        CHECK(frameop_read_face_tags("no/such/folder.msh", &options, &faces, &tags));
+        status = frameop_write_hex_mesh("no/such/folder.vtu", &options, &changed);
+        CHECK(status);
+    }
+    OK(frameop_free_hexes(&made));
+    return status;
+}
+
 // Makes one call. Arrays that the library allocates go to `made`.
 static frameop_status call(player *self, frameop_array made[3]) {
     frameop_operator *op = self->op;
     size_t n = self->mesh.vertex_count, dimension = self->mesh.dimension, channels = 1 + pick(9), count = pick(9);
     // Arrays are made in statements of their own, since C leaves open the order in which arguments are evaluated.
     frameop_array in;
-    switch (op ? pick(31) : 0) {
+    switch (op ? pick(32) : 0) {
     case 0: return create(self);
     case 1: return rarely() ? frameop_destroy(op) : create(self);
     case 2: return frameop_set_epsilon(op, positive());
@@ -502,6 +537,8 @@ static frameop_status call(player *self, frameop_array made[3]) {
     case 27: return estimate(self, channels);
     case 28: return adapt(self, made);
     case 29: return transfer(self, made);
+    // It takes longer still.
+    case 30: return pick(4) ? eigs(self) : hexes(self);
     default: return eigs(self);
     }
 }

@@ -27,6 +27,11 @@ fn errors_adapting_and_loads_are_right_and_refuse_bad_input() {
 }
 
 #[test]
+fn hexahedra_arrive_in_a_struct_of_any_version() {
+    passes_in_silence("hexes", Linking::Shared, &[]);
+}
+
+#[test]
 fn threads_cancellation_and_fork_do_no_harm() {
     passes_in_silence("host", Linking::Shared, &[]);
 }

@@ -3,6 +3,7 @@
 mod failures;
 mod folder;
 mod generated;
+mod hexes;
 #[cfg(unix)]
 mod manual;
 mod meshes;

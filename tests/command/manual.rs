@@ -44,8 +44,7 @@ fn the_tutorial_runs_on_a_mesh_of_ones_own() {
 #[test]
 fn every_option_is_in_the_manual() {
     let folder = Folder::new("help");
-    let commands =
-        "demo eigs diffuse interpolate solve gradient hessian distance pattern quads field refine transfer boundary";
+    let commands = "demo eigs diffuse interpolate solve gradient hessian distance pattern quads hexes field refine transfer boundary";
     for command in commands.split(' ') {
         let help = String::from_utf8(folder.run(&format!("{command} -h")).stdout).unwrap();
         let options = help.split(|letter: char| !letter.is_ascii_lowercase() && letter != '-');

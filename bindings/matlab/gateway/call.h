@@ -56,6 +56,7 @@ typedef struct Call {
     frameop_operator *temporary;
     frameop_array arrays[7];
     frameop_field field;
+    frameop_hexes hexes;
     frameop_attribute *attributes;
     /// Where `fail` goes. It is never used while the library is on the stack.
     jmp_buf exit;

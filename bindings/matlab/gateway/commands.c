@@ -111,6 +111,7 @@ static void collect_warnings(Call *call, frameop_operator *op) {
 
 void call_run(Call *call, frameop_progress_callback progress, void *data) {
     frameop_options_init(&call->options, sizeof call->options);
+    frameop_hexes_init(&call->hexes, sizeof call->hexes);
     call->options.index_base = 1;
     call->options.progress = progress;
     call->options.progress_data = data;
@@ -121,6 +122,7 @@ void call_run(Call *call, frameop_progress_callback progress, void *data) {
     frameop_destroy(call->temporary);
     for (size_t i = 0; i < sizeof call->arrays / sizeof *call->arrays; ++i) frameop_free_array(&call->arrays[i]);
     frameop_free_field(&call->field);
+    frameop_free_hexes(&call->hexes);
     free(call->attributes);
     values_free(&call->arguments);
 }

@@ -22,7 +22,8 @@ static Mesh take_mesh_and_weld(Call *call) {
     return mesh;
 }
 
-/// The library takes 0 for the default.
+// For these three, the library takes 0 for the default.
+
 static double take_crease_angle(Call *call) {
     if (!given(call)) return 0;
     const double angle = take_scalar(call, "CreaseAngle");
@@ -31,6 +32,20 @@ static double take_crease_angle(Call *call) {
              "CreaseAngle is 0, which would make every edge a crease; use [] for the default");
     }
     return angle;
+}
+
+static size_t take_count(Call *call) {
+    if (!given(call)) return 0;
+    const size_t count = (size_t)take_whole(call, "Count", 4e9);
+    if (count == 0) fail(call, FRAMEOP_INVALID_ARGUMENT, "Count must be positive");
+    return count;
+}
+
+static double take_edge_length(Call *call) {
+    if (!given(call)) return 0;
+    const double length = take_scalar(call, "EdgeLength");
+    if (length == 0) fail(call, FRAMEOP_INVALID_ARGUMENT, "EdgeLength must be positive");
+    return length;
 }
 
 /// The empty object that a constructor fills.
@@ -129,13 +144,8 @@ static void quad_mesh(Call *call) {
     const Mesh mesh = take_mesh_and_weld(call);
     frameop_quad_options settings;
     check(call, frameop_quad_options_init(&settings, sizeof settings));
-    // To the library, 0 would mean the default.
-    if (given(call) && (settings.count = (size_t)take_whole(call, "Count", 4e9)) == 0) {
-        fail(call, FRAMEOP_INVALID_ARGUMENT, "Count must be positive");
-    }
-    if (given(call) && (settings.edge_length = take_scalar(call, "EdgeLength")) == 0) {
-        fail(call, FRAMEOP_INVALID_ARGUMENT, "EdgeLength must be positive");
-    }
+    settings.count = take_count(call);
+    settings.edge_length = take_edge_length(call);
     settings.crease_angle = take_crease_angle(call);
     settings.seed = take_whole(call, "Seed", LARGEST_WHOLE);
     settings.sizes = take_numbers(call, "Sizes");
@@ -153,6 +163,34 @@ static void quad_mesh(Call *call) {
                                        &call->options, made, made + 1, made + 2, made + 3, made + 4, made + 5,
                                        made + 6));
     give_arrays(call, 7);
+}
+
+enum { HEX_ARRAYS = 12 };
+
+/// In the order of frameop.internal.hexArrays.
+static frameop_array *hex_array(frameop_hexes *mesh, size_t i) {
+    frameop_array *const arrays[HEX_ARRAYS] = {
+        &mesh->vertices,         &mesh->hexahedra,        &mesh->prisms,             &mesh->pyramids,
+        &mesh->tetrahedra,       &mesh->scaled_jacobians, &mesh->boundary_triangles, &mesh->boundary_quads,
+        &mesh->triangle_sources, &mesh->quad_sources,     &mesh->triangle_tags,      &mesh->quad_tags,
+    };
+    return arrays[i];
+}
+
+static void hex_mesh(Call *call) {
+    const Mesh mesh = take_mesh(call);
+    frameop_hex_options settings;
+    check(call, frameop_hex_options_init(&settings, sizeof settings));
+    settings.count = take_count(call);
+    settings.edge_length = take_edge_length(call);
+    settings.seed = take_whole(call, "Seed", LARGEST_WHOLE);
+    settings.tagged_faces = take_indices(call, "TaggedFaces");
+    settings.tags = take_numbers(call, "Tags");
+    frameop_field field;
+    const frameop_field *followed = take_optional_field(call, &field);
+    check(call, frameop_hex_mesh(mesh.vertices, mesh.elements, followed, &settings, &call->options, &call->hexes));
+    give_scalar(call, call->hexes.hex_share);
+    for (size_t i = 0; i < HEX_ARRAYS; ++i) give_copy(call, *hex_array(&call->hexes, i));
 }
 
 static void create_refinement(Call *call) {
@@ -229,6 +267,20 @@ static void write_mesh(Call *call) {
     check(call, frameop_write_mesh(path, &call->options, mesh.vertices, mesh.elements));
 }
 
+static void read_face_tags(Call *call) {
+    const char *path = take_utf8(call, "the file name");
+    check(call, frameop_read_face_tags(path, &call->options, &call->arrays[0], &call->arrays[1]));
+    give_arrays(call, 2);
+}
+
+static void write_hex_mesh(Call *call) {
+    const char *path = take_utf8(call, "the file name");
+    frameop_hexes mesh;
+    check(call, frameop_hexes_init(&mesh, sizeof mesh));
+    for (size_t i = 0; i < HEX_ARRAYS; ++i) *hex_array(&mesh, i) = take_numbers(call, "each field of the mesh");
+    check(call, frameop_write_hex_mesh(path, &call->options, &mesh));
+}
+
 static void read_field(Call *call) {
     check(call, frameop_read_field(take_utf8(call, "the file name"), &call->options, &call->field));
     give_field(call, &call->field);
@@ -265,8 +317,11 @@ const Command functions[] = {
     {"checkField", check_field},
     {"pattern", pattern},
     {"quadMesh", quad_mesh},
+    {"hexMesh", hex_mesh},
     {"readMesh", read_mesh},
     {"writeMesh", write_mesh},
+    {"readFaceTags", read_face_tags},
+    {"writeHexMesh", write_hex_mesh},
     {"readField", read_field},
     {"writeField", write_field},
     {"writeVtk", write_vtk},

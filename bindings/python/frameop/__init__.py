@@ -1,4 +1,4 @@
-"""Frame field operators: eigenfunctions, diffusion, distances, patterns and quad meshes that follow a field.
+"""Frame field operators: eigenfunctions, diffusion, distances, patterns, quads and hexahedra that follow a field.
 
 V, F = frameop.read_mesh("horse.off")
 values, vectors = frameop.Operator(V, F, scheme="cubic").eigs(64)
@@ -7,7 +7,8 @@ values, vectors = frameop.Operator(V, F, scheme="cubic").eigs(64)
 from ._design import coframe_field, design_field
 from ._errors import Error, Status, Warning, WarningKind
 from ._field import Field
-from ._files import read_field, read_mesh, write_field, write_mesh, write_vtk
+from ._files import read_face_tags, read_field, read_mesh, write_field, write_hex_mesh, write_mesh, write_vtk
+from ._hexes import HexMesh, hex_mesh
 from ._library import library
 from ._operator import Operator
 from ._pattern import pattern
@@ -18,6 +19,7 @@ from ._transfer import Transfer
 __all__ = [
     "Error",
     "Field",
+    "HexMesh",
     "Operator",
     "QuadReport",
     "Refinement",
@@ -27,12 +29,15 @@ __all__ = [
     "WarningKind",
     "coframe_field",
     "design_field",
+    "hex_mesh",
     "pattern",
     "quad_mesh",
+    "read_face_tags",
     "read_field",
     "read_mesh",
     "refine",
     "write_field",
+    "write_hex_mesh",
     "write_mesh",
     "write_vtk",
 ]

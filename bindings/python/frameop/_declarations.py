@@ -199,6 +199,36 @@ class CQuadOptions(c.Structure):
     )
 
 
+class CHexOptions(c.Structure):
+    _fields_ = (
+        ("size", c.c_size_t),
+        ("count", c.c_size_t),
+        ("edge_length", c.c_double),
+        ("seed", c.c_uint64),
+        ("tagged_faces", CArray),
+        ("tags", CArray),
+    )
+
+
+class CHexes(c.Structure):
+    _fields_ = (
+        ("size", c.c_size_t),
+        ("hex_share", c.c_double),
+        ("vertices", CArray),
+        ("hexahedra", CArray),
+        ("prisms", CArray),
+        ("pyramids", CArray),
+        ("tetrahedra", CArray),
+        ("scaled_jacobians", CArray),
+        ("boundary_triangles", CArray),
+        ("boundary_quads", CArray),
+        ("triangle_sources", CArray),
+        ("quad_sources", CArray),
+        ("triangle_tags", CArray),
+        ("quad_tags", CArray),
+    )
+
+
 class CAttribute(c.Structure):
     _fields_ = (
         ("name", c.c_char_p),
@@ -318,7 +348,20 @@ ARGUMENTS: dict[str, list[Any]] = {
         c.POINTER(CArray),
         c.POINTER(CArray),
     ],
+    "frameop_hex_options_init": [c.POINTER(CHexOptions), c.c_size_t],
+    "frameop_hexes_init": [c.POINTER(CHexes), c.c_size_t],
+    "frameop_hex_mesh": [
+        CArray,
+        CArray,
+        c.POINTER(CField),
+        c.POINTER(CHexOptions),
+        c.POINTER(COptions),
+        c.POINTER(CHexes),
+    ],
+    "frameop_free_hexes": [c.POINTER(CHexes)],
+    "frameop_write_hex_mesh": [c.c_char_p, c.POINTER(COptions), c.POINTER(CHexes)],
     "frameop_read_mesh": [c.c_char_p, c.POINTER(COptions), c.POINTER(CArray), c.POINTER(CArray)],
+    "frameop_read_face_tags": [c.c_char_p, c.POINTER(COptions), c.POINTER(CArray), c.POINTER(CArray)],
     "frameop_write_mesh": [c.c_char_p, c.POINTER(COptions), CArray, CArray],
     "frameop_read_field": [c.c_char_p, c.POINTER(COptions), c.POINTER(CField)],
     "frameop_write_field": [c.c_char_p, c.POINTER(COptions), c.POINTER(CField)],

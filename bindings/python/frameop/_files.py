@@ -13,6 +13,7 @@ from ._convert import Indices, Reals, as_numbers, describe, mesh_arrays, receive
 from ._declarations import CAttribute
 from ._errors import Error
 from ._field import Field, describe_field, receive_field
+from ._hexes import HexMesh, describe_hexes
 from ._library import library
 
 FilePath = Union[str, bytes, "os.PathLike[str]", "os.PathLike[bytes]"]
@@ -46,6 +47,24 @@ def read_mesh(
 def write_mesh(path: FilePath, vertices: ArrayLike, faces: ArrayLike) -> None:
     """Writes (m, 3) triangles or (m, 4) quads as .obj, .ply or .off. For tetrahedra, use `write_vtk`."""
     library.frameop_write_mesh(_c_path(path), None, *mesh_arrays(vertices, faces))
+
+
+def read_face_tags(
+    path: FilePath, *, memory_limit: int | None = None, progress: Progress | None = None
+) -> tuple[Indices, Indices]:
+    """Reads (k, 3) triangles and their k tags, which `hex_mesh` takes as `tagged_faces` and `tags`.
+
+    The tags are the labels of a .mesh, or the physical surfaces of a .msh. A .msh without those gives the numbers of
+    its model's surfaces, and other formats give no faces.
+    """
+    resources = Resources(memory_limit=memory_limit, progress=progress)
+    faces, tags = receive(2, lambda *new: call_alone(resources, library.frameop_read_face_tags, [_c_path(path)], *new))
+    return faces, tags.ravel()
+
+
+def write_hex_mesh(path: FilePath, mesh: HexMesh) -> None:
+    """Writes the cells, the boundary faces and their tags as .msh (Gmsh 2.2), .mesh (Medit), .vtu or .vtk."""
+    library.frameop_write_hex_mesh(_c_path(path), None, describe_hexes(mesh))
 
 
 def read_field(path: FilePath, *, memory_limit: int | None = None, progress: Progress | None = None) -> Field:

@@ -14,6 +14,7 @@ use crate::input::Model;
 use crate::values;
 use frameop::picture::brief;
 use frameop::picture::camera::{Cut, View};
+use frameop::picture::canvas::Canvas;
 use frameop::picture::colour::Scale;
 use frameop::picture::figure::Figure;
 use frameop::picture::scene::Scene;
@@ -78,6 +79,7 @@ pub enum Kind {
     Table,
     Field,
     Mesh,
+    Solver,
 }
 
 impl Kind {
@@ -88,6 +90,7 @@ impl Kind {
             Self::Table => &["txt", "csv"],
             Self::Field => &["field"],
             Self::Mesh => &["obj", "ply", "off"],
+            Self::Solver => &["msh", "mesh"],
         }
     }
 }
@@ -141,7 +144,11 @@ enum Cells {
 impl MeshOutputs {
     /// Call this before the work starts, with the files that it will read.
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {
-        check_outputs(&self.outputs, &[Kind::Mesh, Kind::Vtk, Kind::Picture], inputs)
+        self.check_kinds(&[Kind::Mesh, Kind::Vtk, Kind::Picture], inputs)
+    }
+
+    pub fn check_kinds(&self, kinds: &[Kind], inputs: &[&Path]) -> Result<()> {
+        check_outputs(&self.outputs, kinds, inputs)
     }
 
     /// Call this too, once the mesh is known to have tetrahedra.
@@ -167,25 +174,38 @@ impl MeshOutputs {
         summary: String,
         console: &Console,
     ) -> Result<()> {
+        let save = |path: &Path| {
+            if ends_in(path, Kind::Vtk.endings()) {
+                io::write_vtk(path, vertices, faces, &[])
+            } else {
+                io::write_mesh(path, vertices, faces)
+            }
+        };
+        let draw = |view: View, size| match cells {
+            Cells::Faces => wireframe::draw(vertices, faces, view, size),
+            Cells::Tetrahedra => {
+                Scene::new(vertices, faces, View { cut: Cut::Corner, ..view }, size).blank().borders().finish()
+            }
+        };
+        self.write_with(save, draw, title, summary, console)
+    }
+
+    /// The same for any mesh, given how to `save` it and how to `draw` it at a size.
+    pub fn write_with(
+        &self,
+        save: impl Fn(&Path) -> frameop::Result<()>,
+        draw: impl Fn(View, usize) -> Canvas,
+        title: &str,
+        summary: String,
+        console: &Console,
+    ) -> Result<()> {
         let (pictures, meshes): (Vec<_>, Vec<_>) =
             self.outputs.iter().partition(|path| ends_in(path, Kind::Picture.endings()));
-        for path in meshes {
-            if ends_in(path, Kind::Vtk.endings()) {
-                io::write_vtk(path, vertices, faces, &[])?;
-            } else {
-                io::write_mesh(path, vertices, faces)?;
-            }
-        }
+        meshes.into_iter().try_for_each(|path| save(path))?;
         if !pictures.is_empty() {
             console.progress("drawing", 0.0);
             let Framing { size, view: from, up } = self.framing;
-            let size = size.map_or(SHEET_SIDE as usize, usize::from);
-            let figure = match cells {
-                Cells::Faces => wireframe::draw(vertices, faces, View { from, up, cut: Cut::None }, size),
-                Cells::Tetrahedra => {
-                    Scene::new(vertices, faces, View { from, up, cut: Cut::Corner }, size).blank().borders().finish()
-                }
-            };
+            let figure = draw(View { from, up, cut: Cut::None }, size.map_or(SHEET_SIDE as usize, usize::from));
             let picture = sheet::grid(title, &[(figure, summary.clone())]);
             pictures.into_iter().try_for_each(|path| picture.save(path))?;
         }

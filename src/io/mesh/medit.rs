@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use super::MeshData;
 use super::builder::{Builder, Shape, unusable};
+use super::labels::{Label, Labels};
 use crate::error::{Result, WarningKind};
 use crate::io::scanner::Scanner;
 use crate::io::source::Source;
@@ -17,17 +18,22 @@ struct Cell(Shape, usize);
 /// Which of a cell's nodes are its corners, for the kinds whose first nodes are not.
 type Orderings = HashMap<Cell, [usize; 4]>;
 
-pub(super) fn read(source: &Source) -> Result<MeshData> {
+pub(super) fn read(source: &Source, mut labels: Option<&mut Labels>) -> Result<MeshData> {
     let mut orderings = Orderings::new();
-    let mut mesh = read_sections(source, &mut orderings)?;
+    let mut mesh = read_sections(source, &mut orderings, labels.as_deref_mut())?;
     // An ordering may come after the cells that it describes.
     if !orderings.is_empty() {
-        mesh = read_sections(source, &mut orderings)?;
+        labels.iter_mut().for_each(|labels| **labels = Labels::default());
+        mesh = read_sections(source, &mut orderings, labels)?;
     }
     mesh.finish()
 }
 
-fn read_sections<'a>(source: &'a Source<'a>, orderings: &mut Orderings) -> Result<Builder<'a>> {
+fn read_sections<'a>(
+    source: &'a Source<'a>,
+    orderings: &mut Orderings,
+    mut labels: Option<&mut Labels>,
+) -> Result<Builder<'a>> {
     let mut text = Scanner::new(source);
     let mut mesh = Builder::new(source, 1);
     read_dimension(text.clone(), &mut mesh)?;
@@ -47,7 +53,10 @@ fn read_sections<'a>(source: &'a Source<'a>, orderings: &mut Orderings) -> Resul
             }
             "end" => ended = true,
             _ => match (Cell::named(&keyword), keyword.strip_suffix("ordering").and_then(Cell::named)) {
-                (Some(cell), _) => cell.read(orderings.get(&cell).unwrap_or(&[0, 1, 2, 3]), &mut text, &mut mesh)?,
+                (Some(cell), _) => {
+                    let corners = orderings.get(&cell).unwrap_or(&[0, 1, 2, 3]);
+                    cell.read(corners, &mut text, &mut mesh, labels.as_deref_mut())?
+                }
                 (_, Some(cell)) => drop(orderings.insert(cell, cell.read_ordering(&mut text)?)),
                 _ => pass_over(&keyword, &mut text)?,
             },
@@ -101,7 +110,13 @@ impl Cell {
     }
 
     /// Reads a section of these cells, whose `corners` are at the given places among their nodes.
-    fn read(self, corners: &[usize; 4], text: &mut Scanner, mesh: &mut Builder) -> Result<()> {
+    fn read(
+        self,
+        corners: &[usize; 4],
+        text: &mut Scanner,
+        mesh: &mut Builder,
+        mut labels: Option<&mut Labels>,
+    ) -> Result<()> {
         let Self(shape, order) = self;
         let mut nodes = vec![0; shape.nodes(order)];
         for _ in 0..text.natural("the number of elements")? {
@@ -111,7 +126,13 @@ impl Cell {
             let found = corners.map(|corner| nodes.get(corner).copied().unwrap_or(0));
             nodes[..shape.corners()].copy_from_slice(&found[..shape.corners()]);
             mesh.cell(shape, &nodes, text)?;
-            text.skip_number("an element's label")?;
+            match &mut labels {
+                Some(labels) => {
+                    let label = Label { group: text.number("an element's label")? as i64, entity: 0 };
+                    labels.add(shape, &nodes, 1, label, text.source)?;
+                }
+                None => text.skip_number("an element's label")?,
+            }
         }
         Ok(())
     }

@@ -5,6 +5,7 @@ mod builder;
 mod encoding;
 mod four_corners;
 mod gmsh;
+mod labels;
 mod medit;
 mod numbering;
 pub(super) mod obj;
@@ -21,9 +22,11 @@ use std::path::Path;
 
 use ndarray::Array2;
 
+use super::FaceTags;
 use super::source::{Source, extension};
 use crate::error::{Result, Warning, fail};
 use crate::runtime::{Job, Runtime};
+use labels::Labels;
 
 /// A mesh as its file has it: no vertex is renumbered or removed.
 #[derive(Clone, Debug)]
@@ -58,14 +61,37 @@ pub fn read_mesh_with(path: impl AsRef<Path>, runtime: &Runtime) -> Result<MeshD
     runtime.run_serially(|job| read(path, job))
 }
 
+/// Reads the tags that a file of tetrahedra gives its triangles, with the vertices numbered as by [`read_mesh`].
+///
+/// They are the labels of a Medit file, or the physical surfaces of a Gmsh file with their names. A Gmsh file without
+/// those gives the numbers of its model's surfaces. Other formats give no faces.
+pub fn read_face_tags(path: impl AsRef<Path>) -> Result<FaceTags> {
+    read_face_tags_with(path, &Runtime::default())
+}
+
+/// As [`read_face_tags`], with the memory limit and the progress callback of `runtime`.
+pub fn read_face_tags_with(path: impl AsRef<Path>, runtime: &Runtime) -> Result<FaceTags> {
+    let path = path.as_ref();
+    let read = match extension(path).as_str() {
+        "msh" | "msh2" | "msh4" => gmsh::read,
+        "mesh" => medit::read,
+        _ => return Ok(FaceTags::new(Array2::zeros((0, 3)), Default::default())),
+    };
+    runtime.run_serially(|job| {
+        let (source, mut labels) = (Source::load_text(path, job)?, Labels::default());
+        read(&source, Some(&mut labels))?;
+        labels.into_tags(&source)
+    })
+}
+
 fn read(path: &Path, job: &Job) -> Result<MeshData> {
     match extension(path).as_str() {
         "obj" => obj::read(&Source::load_text(path, job)?),
         "off" | "coff" | "noff" => off::read(&Source::load_text(path, job)?),
         "ply" => ply::read(&Source::load_text(path, job)?),
         "stl" => stl::read(Source::load(path, job)?),
-        "msh" | "msh2" | "msh4" => gmsh::read(&Source::load_text(path, job)?),
-        "mesh" => medit::read(&Source::load_text(path, job)?),
+        "msh" | "msh2" | "msh4" => gmsh::read(&Source::load_text(path, job)?, None),
+        "mesh" => medit::read(&Source::load_text(path, job)?, None),
         "vtk" | "vtu" | "vtp" => vtk::read(&Source::load_text(path, job)?),
         "pvtu" | "pvtp" => vtk::read_parallel(path, job),
         "node" | "ele" => tetgen::read(path, job),

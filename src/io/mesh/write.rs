@@ -45,6 +45,13 @@ pub(in crate::io) fn check_corners(elements: ArrayView2<usize>, count: usize) ->
     Ok(())
 }
 
+pub(in crate::io) fn check_finite(vertices: ArrayView2<f64>) -> Result<()> {
+    if let Some(((vertex, _), value)) = vertices.indexed_iter().find(|(_, value)| !value.is_finite()) {
+        fail!(InvalidMesh, "vertex {} has the coordinate {value}; all must be finite", Ix(vertex));
+    }
+    Ok(())
+}
+
 /// The position of a vertex in space, with z = 0 in the plane.
 pub(in crate::io) fn position(vertices: ArrayView2<f64>, vertex: usize) -> [f64; 3] {
     [0, 1, 2].map(|axis| vertices.get([vertex, axis]).copied().unwrap_or(0.0))
@@ -64,9 +71,7 @@ impl Surface<'_> {
         if m == 0 || !matches!(corners, 3 | 4) {
             fail!(InvalidArgument, "faces has shape ({m}, {corners}); give a row of 3 or 4 corners for each");
         }
-        if let Some(((vertex, _), value)) = self.vertices.indexed_iter().find(|(_, value)| !value.is_finite()) {
-            fail!(InvalidMesh, "vertex {} has the coordinate {value}; all must be finite", Ix(vertex));
-        }
+        check_finite(self.vertices)?;
         check_corners(self.faces, n)?;
         if corners == 4 {
             let quads = (0..m).map(|face| [0, 1, 2, 3].map(|corner| self.faces[[face, corner]]));

@@ -7,6 +7,7 @@ mod diffuse;
 mod distance;
 mod eigs;
 mod field;
+mod hexes;
 mod interpolate;
 mod pattern;
 mod quads;
@@ -39,6 +40,8 @@ pub enum Command {
     Pattern(pattern::Pattern),
     /// Turn a surface into a mesh of quads that follow the field
     Quads(quads::Quads),
+    /// Turn tetrahedra into a mesh that is mostly hexahedra; print their share and the worst cells
+    Hexes(hexes::Hexes),
     /// Design, convert or draw a field; print `element index` for each singularity
     ///
     /// An --output that ends in .field keeps any field whole. One that ends in .txt or .csv has the axes of a vertex in
@@ -65,6 +68,7 @@ impl Command {
             Self::Distance(command) => command.run(console),
             Self::Pattern(command) => command.run(console),
             Self::Quads(command) => command.run(console),
+            Self::Hexes(command) => command.run(console),
             Self::Field(command) => command.run(console),
             Self::Refine(command) => command.run(console),
             Self::Transfer(command) => command.run(console),

@@ -7,9 +7,10 @@ use super::types::ElementType;
 use crate::error::Result;
 use crate::io::mesh::builder::{Builder, Shape};
 use crate::io::mesh::encoding::Encoding;
+use crate::io::mesh::labels::{Label, Labels};
 use crate::io::mesh::numbering::Numbering;
 
-pub(super) struct Elements<'a> {
+pub(super) struct Elements<'a, 'b> {
     pub mesh: Builder<'a>,
     numbering: Numbering,
     /// The entities that hold ghost cells, ascending.
@@ -17,14 +18,30 @@ pub(super) struct Elements<'a> {
     /// If there are several sections, the one that first gave each cell.
     seen: Option<HashMap<(Shape, [usize; 4]), usize>>,
     section: usize,
+    /// Where the labels go, if they are wanted.
+    labels: Option<&'b mut Labels>,
     /// Working storage.
     nodes: Vec<usize>,
 }
 
-impl<'a> Elements<'a> {
-    pub fn new(mesh: Builder<'a>, numbering: Numbering, mut ghosts: Vec<i64>, several_sections: bool) -> Self {
+impl<'a, 'b> Elements<'a, 'b> {
+    pub fn new(
+        mesh: Builder<'a>,
+        numbering: Numbering,
+        mut ghosts: Vec<i64>,
+        several_sections: bool,
+        labels: Option<&'b mut Labels>,
+    ) -> Self {
         ghosts.sort_unstable();
-        Self { mesh, numbering, ghosts, seen: several_sections.then(HashMap::new), section: 0, nodes: Vec::new() }
+        Self {
+            mesh,
+            numbering,
+            ghosts,
+            seen: several_sections.then(HashMap::new),
+            section: 0,
+            labels,
+            nodes: Vec::new(),
+        }
     }
 
     pub fn read_section(&mut self, reader: &mut Reader) -> Result<()> {
@@ -42,7 +59,7 @@ impl<'a> Elements<'a> {
             }
             for _ in 0..reader.natural(reader.size, "a block's number of elements")? {
                 reader.natural(reader.number, "an element's number")?;
-                self.read_element(reader, kind)?;
+                self.read_element(reader, kind, Label { group: 0, entity })?;
             }
         }
         Ok(())
@@ -66,14 +83,19 @@ impl<'a> Elements<'a> {
                 left.checked_sub(run).ok_or_else(|| reader.data.error("there are more elements than were counted"))?;
             for _ in 0..run {
                 reader.skip((!text).into(), INT, "an element's number")?;
-                reader.skip(labels, INT, "an element's tag")?;
-                self.read_element(reader, kind)?;
+                let mut label = Label::default();
+                let wanted = if self.labels.is_some() { labels.min(2) } else { 0 };
+                for number in [&mut label.group, &mut label.entity].into_iter().take(wanted) {
+                    *number = reader.entity_tag()?.saturating_abs();
+                }
+                reader.skip(labels - wanted, INT, "an element's tag")?;
+                self.read_element(reader, kind, label)?;
             }
         }
         Ok(())
     }
 
-    fn read_element(&mut self, reader: &mut Reader, kind: ElementType) -> Result<()> {
+    fn read_element(&mut self, reader: &mut Reader, kind: ElementType, label: Label) -> Result<()> {
         let Some(shape) = kind.shape else { return reader.skip(kind.nodes, reader.number, "a node's number") };
         self.nodes.clear();
         for _ in 0..kind.nodes {
@@ -85,6 +107,9 @@ impl<'a> Elements<'a> {
             if *seen.entry((shape, corners)).or_insert(self.section) != self.section {
                 return Ok(());
             }
+        }
+        if let Some(labels) = &mut self.labels {
+            labels.add(shape, &self.nodes, 0, label, reader.data.source)?;
         }
         self.mesh.cell(shape, &self.nodes, &reader.data)
     }
