@@ -32,6 +32,12 @@ need_debian() {
     apt-get -o DPkg::Lock::Timeout=600 install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+# Gmsh's Python package loads the libraries of its window, even where it opens none.
+need_gmsh() {
+  need_debian libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 libxinerama1 libgomp1
+  need_python gmsh
+}
+
 # need_python REQUIREMENT...
 need_python() {
   if [ ! -x "$PYTHON" ]; then
