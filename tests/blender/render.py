@@ -21,7 +21,7 @@ import shapes
 ops = bpy.ops.frameop
 Place = tuple[float, float, float]
 # Ovals as the face is seen from the front: their centres, and half their widths and heights.
-FACE_LOOPS = [(0.39, 0.64, 0.25, 0.14), (-0.39, 0.64, 0.25, 0.14), (0, -0.24, 0.42, 0.19)]
+FACE_LOOPS = [(0.39, 0.64, 0.25, 0.14), (-0.39, 0.64, 0.25, 0.14), (0, -0.25, 0.44, 0.26)]
 
 
 def suzanne(x: float) -> Object:
