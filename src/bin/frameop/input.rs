@@ -283,6 +283,15 @@ pub fn read_field(path: &Path, at: Option<FieldAt>, console: &Console) -> Result
     })
 }
 
+/// The `--field` of a mesher, which designs its own if this gives none.
+pub fn read_field_to_follow(path: &Path, at: Option<FieldAt>, console: &Console) -> Result<Option<Field>> {
+    match path.to_str() {
+        Some(DESIGNED) => Ok(None),
+        Some(AXIS_ALIGNED) => Ok(Some(Field::axis_aligned())),
+        _ => read_field(path, at, console).map(Some),
+    }
+}
+
 /// Reads the polylines of an option, which has none without a file.
 pub fn read_polylines(path: Option<&Path>, console: &Console) -> Result<Polylines> {
     Ok(path.map(|path| io::read_polylines_with(path, &console.runtime)).transpose()?.unwrap_or_default())

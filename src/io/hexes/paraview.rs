@@ -1,7 +1,6 @@
 //! VTK's formats, with the arrays `tag` and `scaled_jacobian` on the cells and faces.
 //!
-//! Corners are in Gmsh's order. Up to version 9.6, VTK measured the volume of such a prism as negative, against its own
-//! shape functions. It now does so with the mirrored order.
+//! Corners are in Gmsh's order. So are those of VTK's prism from version 9.7 on; earlier ones had its mirror image.
 
 use std::path::Path;
 

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use frameop::io::{self, FaceTags};
 use frameop::picture::camera::{Cut, View};
 use frameop::picture::{brief, cutaway};
-use frameop::{Field, HexMesh, HexOptions};
+use frameop::{HexMesh, HexOptions};
 use ndarray::{Axis, s};
 
 use crate::console::Console;
 use crate::failure::{Failure, Result};
-use crate::input::{AXIS_ALIGNED, DESIGNED, FieldAt, MeshFile, read_field};
+use crate::input::{DESIGNED, FieldAt, MeshFile, read_field_to_follow};
 use crate::output::{Kind, MeshOutputs};
 use crate::values;
 
@@ -55,11 +55,7 @@ impl Hexes {
         let data = file.read_unchecked(console)?;
         let (vertices, tetrahedra) = (data.vertices.view(), data.elements.view());
         let tags = self.read_tags(vertices.nrows(), console)?;
-        let field = match self.field.to_str() {
-            Some(DESIGNED) => None,
-            Some(AXIS_ALIGNED) => Some(Field::axis_aligned()),
-            _ => Some(read_field(&self.field, self.field_at, console)?),
-        };
+        let field = read_field_to_follow(&self.field, self.field_at, console)?;
         let options = self.count.into_iter().fold(HexOptions::default().seed(self.seed), HexOptions::count);
         let options = self.edge_length.into_iter().fold(options, HexOptions::edge_length);
         let made = frameop::hex_mesh(vertices, tetrahedra, field.as_ref(), &options, &console.runtime)?;

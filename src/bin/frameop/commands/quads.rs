@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use frameop::picture::wireframe;
-use frameop::{Field, QuadMesh, QuadOptions, Symmetry, io};
+use frameop::{QuadMesh, QuadOptions, Symmetry, io};
 use ndarray::Array2;
 
 use crate::console::Console;
 use crate::failure::{Failure, Result};
 use crate::input::{
-    AXIS_ALIGNED, DESIGNED, FieldAt, MeshFile, read_field, read_polylines, read_regions, read_vertex_lengths,
+    DESIGNED, FieldAt, MeshFile, read_field_to_follow, read_polylines, read_regions, read_vertex_lengths,
 };
 use crate::output::{Kind, MeshOutputs, check_destination};
 use crate::values;
@@ -125,11 +125,7 @@ impl Quads {
         self.outputs.check(&inputs)?;
         self.report.iter().try_for_each(|path| check_destination("--report", path, Kind::Table.endings(), &inputs))?;
         let data = self.mesh.read_unchecked(console)?;
-        let field = match self.field.to_str() {
-            Some(DESIGNED) => None,
-            Some(AXIS_ALIGNED) => Some(Field::axis_aligned()),
-            _ => Some(read_field(&self.field, self.field_at, console)?),
-        };
+        let field = read_field_to_follow(&self.field, self.field_at, console)?;
         let options = self.controls.options(data.vertices.nrows(), console)?;
         let options = options.crease_angle(self.crease_angle).seed(self.seed).weld(!self.no_weld);
         let options = self.count.into_iter().fold(options, QuadOptions::count);
