@@ -60,6 +60,22 @@ fn densities_out_of_range_are_refused() {
 }
 
 #[test]
+fn an_open_seam_gets_a_warning() {
+    let vertices = array![
+        [0., 0., 0.],
+        [1., 0., 0.],
+        [0., 1., 0.],
+        [0., 0., 1.],
+        [0., 0., -1.],
+        [1., 0., 0.],
+        [0., 1., 0.],
+        [0., 0., 0.]
+    ];
+    let mesh = run(&(vertices, array![[0, 1, 2, 3], [4, 5, 6, 7]]), None, &count(200)).unwrap();
+    assert_eq!(mesh.warnings.iter().map(|warning| warning.kind()).collect::<Vec<_>>(), [WarningKind::OpenSeam]);
+}
+
+#[test]
 fn tetrahedra_that_bound_no_manifold_are_parted_or_refused() {
     let pair = carve(&box_grid([2, 2, 1], [2.0, 2.0, 1.0]), |centre| (centre[0] < 1.0) == (centre[1] < 1.0));
     let mesh = run(&pair, None, &count(16)).unwrap();

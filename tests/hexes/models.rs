@@ -91,6 +91,30 @@ fn a_thin_wall_gets_one_layer_of_flat_hexahedra_and_a_warning() {
 }
 
 #[test]
+fn faces_keep_out_of_a_narrow_curved_gap() {
+    // The faces of hexahedra would cut 0.008 into the gap.
+    let (mesh, _) = sound(&joined(&gutter(-0.6, 0.0), &gutter(0.003, 0.6)), &count(350));
+    assert_eq!(mesh.warnings, []);
+    let faces = mesh.boundary_triangles.outer_iter().chain(mesh.boundary_quads.outer_iter());
+    let corners = faces.map(|face| face.iter().map(|&v| point(&mesh.vertices, v).with_z(0.0)).collect::<Vec<_>>());
+    let outer: Vec<_> = corners.filter(|corners| corners.iter().all(|corner| corner.length() > 1.001)).collect();
+    assert!(
+        outer.len() > 100 && outer.iter().all(|corners| corners.iter().sum::<DVec3>().length() > corners.len() as f64)
+    );
+}
+
+#[test]
+fn pieces_that_overlap_get_a_warning_and_those_that_touch_do_not() {
+    let cube = box_grid([1; 3], [1.0; 3]);
+    let overlaps = |shift: f64| {
+        let other = mapped(cube.clone(), |[x, y, z]| [x + shift, y + 0.3, z + 0.4]);
+        let (mesh, _) = sound(&joined(&cube, &other), &count(50));
+        mesh.warnings.iter().any(|warning| warning.to_string().contains("cells overlap near vertex"))
+    };
+    assert_eq!([0.8, 1.0].map(overlaps), [true, false]);
+}
+
+#[test]
 fn flat_inverted_and_needle_shaped_tetrahedra_are_taken() {
     // Two pyramids on one square, which is cut along different diagonals, with a tetrahedron between those.
     let elements = array![[0, 1, 2, 4], [0, 2, 3, 4], [0, 1, 3, 5], [1, 2, 3, 5], [0, 1, 2, 3]];

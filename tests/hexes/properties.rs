@@ -1,7 +1,8 @@
 //! What holds for any solid and any count, on solids that are generated from seeds.
 
 use frameop::ErrorKind;
-use frameop::shapes::{Random, Shape, ball, carve, cylinder, jittered_box};
+use frameop::ndarray::Axis;
+use frameop::shapes::{Random, Shape, ball, box_grid, carve, cylinder, jittered_box};
 
 use crate::{count, mapped, measure, run};
 
@@ -16,14 +17,15 @@ fn solid(seed: u64, random: &mut Random) -> Shape {
         0 => ball(2 + random.below(3)),
         1 => cylinder(2 + random.below(3), 0.3 + 2.0 * random.uniform()),
         _ => {
-            let (block, even) = (jittered_box([5; 3], [2.0; 3], seed), frameop::shapes::box_grid([5; 3], [2.0; 3]));
+            let (block, even) = (jittered_box([5; 3], [2.0; 3], seed), box_grid([5; 3], [2.0; 3]));
             let spans = [(); 3].map(|()| [(0.4, 1.2), (0.8, 1.2), (0.0, 0.8), (0.0, 2.0), (0.4, 1.6)][random.below(5)]);
+            let spans = if spans == [(0.0, 2.0); 3] { [(0.4, 1.6); 3] } else { spans };
             let is_cut = |point: &[f64]| (0..3).all(|a| spans[a].0 < point[a] && point[a] < spans[a].1);
             // The even grid says which cells go, so that the cut follows their faces.
             let kept = (0..even.1.nrows()).filter(|&cell| {
                 !is_cut(&[0, 1, 2].map(|a| even.1.row(cell).iter().map(|&v| even.0[[v, a]]).sum::<f64>() / 4.0))
             });
-            let elements = even.1.select(frameop::ndarray::Axis(0), &kept.collect::<Vec<_>>());
+            let elements = even.1.select(Axis(0), &kept.collect::<Vec<_>>());
             carve(&(if seed % 4 == 2 { even.0 } else { block.0 }, elements), |_| true)
         }
     };
@@ -32,6 +34,19 @@ fn solid(seed: u64, random: &mut Random) -> Shape {
         let (x, (sin, cos)) = (x * (0.3 + stretch) * (1.0 + 0.3 * taper * z), (0.4 * twist * z).sin_cos());
         [cos * x - sin * y + 0.2 * bend * z * z, sin * x + cos * y, z]
     })
+}
+
+#[test]
+fn a_folded_input_gets_a_sound_mesh_or_an_error() {
+    for seed in 0..seeds() / 4 {
+        let (mut random, mut shape) = (Random(seed), box_grid([6; 3], [1.0; 3]));
+        let reach = 0.1 + 0.03 * (seed % 4) as f64;
+        shape.0.iter_mut().filter(|x| 0.0 < **x && **x < 1.0).for_each(|x| *x += reach * (random.uniform() - 0.5));
+        match run(&shape, None, &count(100)) {
+            Ok(mesh) => assert!(measure::check(&mesh, &shape).share > 0.5),
+            Err(error) => assert!(seed % 4 > 0 && error.to_string().contains("folded"), "{error}"),
+        }
+    }
 }
 
 #[test]

@@ -196,3 +196,14 @@ fn bisecting_and_adapting() {
         }
     }
 }
+
+#[test]
+fn hexahedra() {
+    let _turn = turn();
+    for (name, shape, count) in
+        [("cube", box_grid([1; 3], [1.0; 3]), 200), ("dense plate", box_grid([14, 14, 2], [1.0, 1.0, 0.05]), 20)]
+    {
+        let options = HexOptions::default().count(count);
+        assert_keeps_to_limits(name, |runtime| hex_mesh(shape.0.view(), shape.1.view(), None, &options, runtime));
+    }
+}

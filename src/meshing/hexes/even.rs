@@ -1,5 +1,7 @@
 //! Makes the tetrahedra even, and a little smaller than the hexahedra, so that they can carry the field and the phases.
 
+use super::WHAT;
+use super::solid::Solid;
 use super::tets::Tets;
 use crate::error::Result;
 use crate::geometry::noise;
@@ -22,7 +24,17 @@ const MOST_THINNING_ROUNDS: usize = 12;
 /// The rounds end when one edits fewer than one in so many vertices.
 const VERTICES_PER_LATE_EDIT: usize = 50;
 /// The tetrahedra and all that is later made from them take about this much for each vertex.
-pub(super) const BYTES_PER_VERTEX: usize = 3000;
+const BYTES_PER_VERTEX: usize = 5000;
+/// The even mesh has about so many vertices for each unit of volume, and so many more for each unit of the boundary.
+const VERTICES_PER_VOLUME: f64 = 2.0;
+const VERTICES_PER_AREA: f64 = 1.0;
+/// The memory is checked again whenever so many vertices have been added.
+const VERTICES_PER_CHECK: usize = 1024;
+
+/// About the most memory that the work on the even mesh takes.
+pub(super) fn expected_bytes(solid: &Solid<'_>) -> usize {
+    BYTES_PER_VERTEX * (VERTICES_PER_VOLUME * solid.volume() + VERTICES_PER_AREA * solid.boundary.area()) as usize
+}
 
 pub(super) fn make_even(tets: &mut Tets<'_>, seed: usize, job: &Job) -> Result<()> {
     tets.drift = DRIFT;
@@ -43,7 +55,7 @@ pub(super) fn make_even(tets: &mut Tets<'_>, seed: usize, job: &Job) -> Result<(
     collapse_short(tets, job)?;
     tets.remove_slivers(SLIVER, job)?;
     tets.compact();
-    Ok(())
+    job.check_memory(WHAT, 0, BYTES_PER_VERTEX * tets.vertices.len())
 }
 
 fn split_long(tets: &mut Tets<'_>, seed: usize, job: &Job) -> Result<usize> {
@@ -52,8 +64,8 @@ fn split_long(tets: &mut Tets<'_>, seed: usize, job: &Job) -> Result<usize> {
     long.sort_by(|a, b| b.0.total_cmp(&a.0));
     let before = tets.vertices.len();
     for (_, [a, b]) in long {
-        if tets.vertices.len().is_multiple_of(4096) {
-            job.check_memory("the hex-dominant mesh", 0, BYTES_PER_VERTEX * (tets.vertices.len() + 4096))?;
+        if tets.vertices.len().is_multiple_of(VERTICES_PER_CHECK) {
+            job.check_memory(WHAT, 0, BYTES_PER_VERTEX * tets.vertices.len())?;
         }
         let share = 0.5 + OFF_CENTRE * noise(seed, tets.vertices.len());
         tets.split([a, b], tets.point(a) + (tets.point(b) - tets.point(a)) * share, 0.0);

@@ -3,16 +3,20 @@
 //! The mesh is valid from the start, when it is the input's, and every edit keeps it so. An edit that would not is left
 //! out, which costs a few hexahedra at worst. The `pipeline` has these steps:
 //!
-//! 1. `solid` orients the input and finds its creases, and `walls` checks that it is thick enough. Its `tets` are made `even`.
+//! 1. `solid` orients the input and finds its creases and `gaps`, and `walls` checks that it is thick enough.
+//!    Its `tets` are made `even`.
 //! 2. `frames` gives them a field. On the `web` of their edges, `spacing` and `lattice` fit the planes of a lattice to it.
 //! 3. `sites` chooses the lattice's points, and `resample` makes them the vertices of the tetrahedra.
 //! 4. `gather` joins the tetrahedra into hexahedra and prisms.
-//! 5. `cells` puts pyramids between those and the rest, improves the shapes, and verifies the `result`.
-//!    `shortfalls` warns of what is left.
+//! 5. `cells` puts pyramids between those and the rest, improves the shapes, and verifies the whole.
+//!
+//! `attempts` repeats that after a flaw, and `shortfalls` warns of what the `result` lacks.
 
+mod attempts;
 mod cells;
 mod even;
 mod frames;
+mod gaps;
 mod gather;
 mod lattice;
 mod options;
@@ -34,8 +38,7 @@ use ndarray::ArrayView2;
 use crate::error::{Result, Warning, WarningKind, fail};
 use crate::field::Field;
 use crate::mesh::{Mesh, MeshKind};
-use crate::runtime::{Job, Runtime};
-use cells::Cells;
+use crate::runtime::Runtime;
 use frames::GivenField;
 use options::Density;
 pub use options::HexOptions;
@@ -43,17 +46,15 @@ pub use result::HexMesh;
 use solid::Solid;
 
 const PHASE: &str = "making hexahedra";
-/// The work takes at most about this many bytes for each tetrahedron of the input, and for each hexahedron.
+const WHAT: &str = "the hex-dominant mesh";
+/// The work takes at most about this many bytes for each tetrahedron of the input, besides what the new cells take.
 const BYTES_PER_TETRAHEDRON: usize = 400;
-const BYTES_PER_HEXAHEDRON: f64 = 12_000.0;
 /// The even mesh has about this many tetrahedra for each hexahedron, by which the number of threads is chosen.
 const TETRAHEDRA_PER_HEXAHEDRON: usize = 15;
 /// The faces of those tetrahedra are counted in 31 bits.
 const MOST_HEXAHEDRA: f64 = 1e7;
 /// With less, an edge is over ten times as long as a cube of the whole volume.
 const LEAST_COUNT: f64 = 1e-3;
-/// A mesh that fails its check is made again with another seed, so many times in all.
-const ATTEMPTS: usize = 3;
 
 /// Turns the solid of `vertices` (n x 3) and `tetrahedra` (m x 4) into a mesh that is mostly hexahedra. They follow
 /// `field`, or a field that is designed for the solid. The rest is prisms, pyramids and tetrahedra.
@@ -112,36 +113,25 @@ pub fn hex_mesh(
     runtime.run(tetrahedra.nrows() + TETRAHEDRA_PER_HEXAHEDRON * count as usize, |job| {
         job.count_bytes(mesh.bytes());
         job.report(PHASE, 0.0)?;
-        job.add_bytes(|| "the hex-dominant mesh".into(), BYTES_PER_TETRAHEDRON * tetrahedra.nrows())?;
-        job.check_memory("the hex-dominant mesh", 0, (BYTES_PER_HEXAHEDRON * count) as usize)?;
-        // The mesh's other warnings speak of the operator.
-        let is_passed_on = |warning: &&Warning| warning.kind() == WarningKind::MeshRepaired;
-        let mut warnings: Vec<Warning> = mesh.warnings().iter().filter(is_passed_on).cloned().collect();
+        job.add_bytes(|| WHAT.into(), BYTES_PER_TETRAHEDRON * tetrahedra.nrows())?;
+        let mut warnings = warnings_of_input(&mesh);
         let solid = Solid::new(complex, tetrahedra, unit, &mut warnings, job)?;
         warnings.extend(walls::check_walls(&solid, job)?);
+        job.check_memory(WHAT, 0, even::expected_bytes(&solid))?;
         let read = |field| job.quietly(|| GivenField::new(field, &mesh, &solid, &mut warnings, job));
         let given = field.map(read).transpose()?;
-        let cells = verified_cells(&solid, given.as_ref(), options.seed as usize, job)?;
+        let cells = attempts::verified_cells(&solid, given.as_ref(), options.seed as usize, job)?;
         let result = HexMesh::new(&cells, &solid);
-        warnings.extend(shortfalls::shortfalls(&result, &cells, &solid)?);
+        warnings.extend(shortfalls::shortfalls(&result, &cells, &solid, job)?);
         Ok(HexMesh { warnings, ..result })
     })
 }
 
-fn verified_cells<'a>(solid: &'a Solid<'a>, given: Option<&GivenField>, seed: usize, job: &Job) -> Result<Cells<'a>> {
-    let mut attempt = 0;
-    loop {
-        let cells = pipeline::attempt(solid, given, seed.wrapping_mul(ATTEMPTS).wrapping_add(attempt), job)?;
-        let Err(flaw) = cells.verify(solid.euler_characteristic()) else { return Ok(cells) };
-        attempt += 1;
-        if attempt == ATTEMPTS {
-            fail!(
-                NotConverged,
-                "the mesh would have {} near vertex {}; mend the tetrahedra there if they are flat or inverted, or try \
-                 another seed or count",
-                flaw.what,
-                solid.vertex_near(cells.point(flaw.vertex))
-            );
-        }
-    }
+/// Those of the mesh's warnings that matter here. The others speak of the operator.
+fn warnings_of_input(mesh: &Mesh) -> Vec<Warning> {
+    let of_kind = |kind: WarningKind| mesh.warnings().iter().filter(move |warning| warning.kind() == kind);
+    let text = "the input has boundary vertices that coincide, so it is cut open there, and the two sides get faces that \
+                need not match; unless that is meant, give each such point one vertex";
+    let seam = of_kind(WarningKind::OpenSeam).next().map(|_| Warning::new(WarningKind::OpenSeam, text));
+    of_kind(WarningKind::MeshRepaired).cloned().chain(seam).collect()
 }

@@ -27,12 +27,7 @@ const MENDING_ROUNDS: usize = 3;
 /// The smoothing between those rounds only moves vertices with a corner under this.
 const FAIR: f64 = 0.5;
 
-pub(super) fn attempt<'a>(
-    solid: &'a Solid<'a>,
-    given: Option<&GivenField>,
-    seed: usize,
-    job: &Job,
-) -> Result<Cells<'a>> {
+pub(super) fn run<'a>(solid: &'a Solid<'a>, given: Option<&GivenField>, seed: usize, job: &Job) -> Result<Cells<'a>> {
     let report = |part: f64| job.report(PHASE, part);
     let mut tets = solid.tets(job)?;
     make_even(&mut tets, seed, job)?;

@@ -92,9 +92,8 @@ impl HexMesh {
 fn source(mesh: &Cells<'_>, solid: &Solid<'_>, face: Face, patch: usize) -> usize {
     /// A triangle that looks away from the face, as one across a thin wall does, counts as so much further.
     const FAR_SIDE: f64 = 0.5;
-    let corners = face.corners();
-    let middle = corners.iter().map(|&v| mesh.point(v)).sum::<Vec3>() * (1.0 / corners.len() as f64);
-    let [a, b, c] = [0, 1, 2].map(|k| mesh.point(corners[k]));
+    let middle = face.middle(|v| mesh.point(v));
+    let [a, b, c] = [0, 1, 2].map(|k| mesh.point(face.0[k]));
     solid.reference.face(patch, solid.reference.foot(patch, middle, (b - a).cross(c - a), NONE, FAR_SIDE).item)
 }
 

@@ -100,6 +100,12 @@ impl Face {
         (0..count).map(move |k| [self.0[k], self.0[if k + 1 == count { 0 } else { k + 1 }]])
     }
 
+    /// The mean of its corners.
+    #[inline]
+    pub fn middle(&self, point: impl Fn(u32) -> Vec3) -> Vec3 {
+        self.corners().iter().map(|&v| point(v)).sum::<Vec3>() * (1.0 / self.corners().len() as f64)
+    }
+
     /// The same face, starting at its least vertex.
     #[inline]
     pub fn canonical(mut self) -> Self {
@@ -178,8 +184,7 @@ impl Cell {
         let cone = |face: Face| {
             let corners = face.corners();
             let [a, b, c, d] = [0, 1, 2, 3].map(|k| point(corners[k % corners.len()]));
-            let middle = corners.iter().map(|&v| point(v) - origin).sum::<Vec3>() * (1.0 / corners.len() as f64);
-            (d - b).cross(c - a).dot(middle) / 6.0
+            (d - b).cross(c - a).dot(face.middle(|v| point(v) - origin)) / 6.0
         };
         self.faces().map(cone).sum()
     }

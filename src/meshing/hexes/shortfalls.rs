@@ -5,6 +5,7 @@ use super::result::HexMesh;
 use super::shape::Shape;
 use super::solid::Solid;
 use crate::error::{Result, Warning, WarningKind, fail};
+use crate::runtime::Job;
 
 /// A mesh with less of its volume in hexahedra is not dominated by them.
 const LEAST_SHARE: f64 = 0.5;
@@ -14,7 +15,7 @@ const BAD: f64 = 0.02;
 const VOLUME_ERROR: f64 = 0.02;
 
 /// The warnings for a `result` that was made of `cells`. One without any hexahedron is an error.
-pub(super) fn shortfalls(result: &HexMesh, cells: &Cells<'_>, solid: &Solid<'_>) -> Result<Vec<Warning>> {
+pub(super) fn shortfalls(result: &HexMesh, cells: &Cells<'_>, solid: &Solid<'_>, job: &Job) -> Result<Vec<Warning>> {
     let volumes = cells.cells().map(|cell| (cell.volume(|v| cells.point(v)), cell));
     let mut warnings = Vec::new();
     if result.hex_share < LEAST_SHARE {
@@ -32,11 +33,23 @@ pub(super) fn shortfalls(result: &HexMesh, cells: &Cells<'_>, solid: &Solid<'_>)
     }
     let error = volumes.map(|(volume, _)| volume).sum::<f64>() / solid.volume() - 1.0;
     if error.abs() > VOLUME_ERROR {
+        // The error falls as the square of the edges' length.
+        let count = solid.volume() * (error.abs() / VOLUME_ERROR).powf(1.5);
         let text = format!(
-            "the volume differs from the input's by {:+.1}%, since the faces cut across its curves; ask for more hexahedra",
-            100.0 * error
+            "the volume differs from the input's by {:+.1}%, since flat faces cut across its curves; a count of more than \
+             {count:.0} should bring that under {}%",
+            100.0 * error,
+            100.0 * VOLUME_ERROR
         );
         warnings.push(Warning::new(WarningKind::Inaccurate, text));
+    }
+    if let Some(point) = cells.crossing(job)? {
+        let text = format!(
+            "cells overlap near vertex {}, where two parts of the input's boundary touch or nearly do; join those, or \
+             widen the gap",
+            solid.vertex_near(point)
+        );
+        warnings.push(Warning::new(WarningKind::BadElements, text));
     }
     let bad = result.scaled_jacobians.iter().enumerate().filter(|&(_, &jacobian)| jacobian < BAD).map(|(cell, _)| cell);
     let what = format!("cells are nearly flat, with a scaled Jacobian under {BAD}; try another seed or count");

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use ndarray::ArrayView2;
 
+use super::gaps::Gaps;
 use super::shape::TETRAHEDRON_FACES as FACES;
 use super::tets::{GHOST, SHORTEST_CURVE, Tet, Tets, determinant, edge_key};
 use super::vertex::Vertex;
@@ -18,6 +19,8 @@ use crate::surface::{self, Part, Reference, Sizing, Triangles, leave_out_details
 const FEATURE_SIZE: f64 = 0.5;
 /// Narrow faces are judged as for this side, which leaves out those under 0.03. Their cells would be nearly flat.
 const DETAIL_SIZE: f64 = 0.15;
+/// Inverted cells may hold this share of the volume, as slivers do after rounding. Edits seldom undo a deeper fold.
+const MOST_INVERTED: f64 = 1e-3;
 
 /// Its points are in edges of a hexahedron, from the middle of the input.
 pub(super) struct Solid<'a> {
@@ -37,6 +40,7 @@ pub(super) struct Solid<'a> {
     /// For each boundary triangle, the caller's element and the corner of that which is opposite.
     pub sources: Vec<[usize; 2]>,
     pub reference: Reference,
+    gaps: Gaps,
 }
 
 /// One of the caller's elements, by its nodes.
@@ -65,11 +69,11 @@ impl<'a> Solid<'a> {
         let elements = elements(mesh, tetrahedra, job)?;
         let mut cells: Vec<[u32; 4]> = elements.iter().map(|element| element.nodes).collect();
         let mut across = neighbours(&cells, 4, mesh.node_count(), job)?;
-        if let Err(cell) = orient(&mut cells, &mut across, &mesh.points) {
+        if let Some(cell) = orient(&mut cells, &mut across, &mesh.points).err().or_else(|| worst_fold(&cells, mesh)) {
             let element = Ix(elements[cell].row);
             fail!(
                 InvalidMesh,
-                "the tetrahedra around element {element} overlap, so they bound no solid; mesh the volume again"
+                "the tetrahedra around element {element} are folded through each other; mesh the volume again"
             );
         }
         let mut nodes = part_pinches(&mut cells, &across, mesh.node_count());
@@ -105,8 +109,8 @@ impl<'a> Solid<'a> {
         let too_small = mark_boundary(&mut boundary);
         let what = "vertices are on creases that are too small for the hexahedra, and may be rounded off; ask for more";
         warnings.extend(Warning::listing(WarningKind::FeatureLost, too_small.into_iter().map(vertex).collect(), what));
-        let reference = Reference::new(&boundary);
-        Ok(Self { mesh, origin, unit, points, nodes, cells, across, boundary, sources, reference })
+        let (reference, gaps) = (Reference::new(&boundary), Gaps::new(&boundary));
+        Ok(Self { mesh, origin, unit, points, nodes, cells, across, boundary, sources, reference, gaps })
     }
 
     /// The same tetrahedra, to be edited.
@@ -128,7 +132,7 @@ impl<'a> Solid<'a> {
         };
         let curves = boundary.edges().filter_map(|[a, b]| Some((edge_key(a as u32, b as u32), boundary.curve(a, b)?)));
         let (vertices, tets) = ((0..self.points.len()).map(vertex).collect(), (0..cells.len()).map(tet).collect());
-        Ok(Tets::new(&self.reference, vertices, tets, curves.collect()))
+        Ok(Tets::new(&self.reference, &self.gaps, vertices, tets, curves.collect()))
     }
 
     pub fn volume(&self) -> f64 {
@@ -148,6 +152,11 @@ impl<'a> Solid<'a> {
     /// A point in the caller's coordinates.
     pub fn restored(&self, point: Vec3) -> Vec3 {
         (point * self.unit + self.origin) * self.mesh.scale
+    }
+
+    /// A point as it is after the way to the caller's coordinates and back.
+    pub fn rounded(&self, point: Vec3) -> Vec3 {
+        ((point * self.unit + self.origin) - self.origin) * (1.0 / self.unit)
     }
 
     /// One of its own points in the caller's coordinates, without rounding.
@@ -258,6 +267,14 @@ fn orient(cells: &mut [[u32; 4]], across: &mut [[u32; 4]], points: &[Vec3]) -> s
         }
     }
     Ok(())
+}
+
+/// The most inverted cell, if such cells hold too much of the volume.
+fn worst_fold(cells: &[[u32; 4]], mesh: &Complex) -> Option<usize> {
+    let inverted = |&cell: &usize| (-determinant(cells[cell].map(|node| mesh.points[node as usize])) / 6.0).max(0.0);
+    let total: f64 = (0..cells.len()).map(|cell| inverted(&cell)).sum();
+    let worst = (0..cells.len()).max_by(|a, b| inverted(a).total_cmp(&inverted(b)));
+    worst.filter(|_| total > MOST_INVERTED * mesh.volumes.iter().sum::<f64>())
 }
 
 /// Gives each fan of cells at a node a point of its own. Returns the node of each point; the first points are the nodes.

@@ -2,9 +2,11 @@
 //!
 //! At first some quads are *open*: they face two triangles. `mend` closes them with pyramids, and replaces the worst
 //! cells, by `cones` from one vertex to the faces of a cavity. `smooth` moves the vertices down an `energy`. None of that
-//! changes the faces of the boundary, or makes a cell that is not positive. `verify` checks the result all the same.
+//! changes the faces of the boundary, or makes a cell that is not positive. `verify` checks the result all the same,
+//! and `crossings` its boundary.
 
 mod cones;
+mod crossings;
 mod energy;
 mod mend;
 mod smooth;
@@ -16,6 +18,7 @@ use super::vertex::Vertex;
 use crate::geometry::Vec3;
 use crate::graph::NONE;
 use crate::surface::Reference;
+use smooth::Home;
 
 /// A cell in its place in the mesh.
 #[derive(Clone, Copy)]
@@ -54,8 +57,8 @@ pub(super) struct Cells<'a> {
     pub vertices: Vec<Vertex>,
     /// The faces of the boundary, wound outward, each with its patch.
     pub boundary: Vec<(Face, usize)>,
-    /// The vertices as they were before smoothing.
-    homes: Vec<Vertex>,
+    /// Where the vertices were before smoothing. Those that came later have none, and are inside.
+    homes: Vec<Home>,
     slots: Vec<Option<Slot>>,
     /// The cells at each vertex. A vertex without any is no part of the mesh.
     stars: Vec<Vec<u32>>,
@@ -65,8 +68,10 @@ impl<'a> Cells<'a> {
     /// The `gathered` cells, and the tetrahedra that are in none of them.
     pub fn new(tets: Tets<'a>, gathered: Vec<Cell>) -> Self {
         let (vertices, stars) = (tets.vertices.clone(), vec![Vec::new(); tets.vertices.len()]);
-        let (homes, boundary, slots) = (vertices.clone(), Vec::new(), Vec::new());
-        let mut mesh = Self { reference: tets.reference, vertices, boundary, homes, slots, stars };
+        let reference = tets.reference;
+        let home = |vertex: &Vertex| Home::new(vertex, reference, tets.gaps);
+        let (homes, boundary, slots) = (vertices.iter().map(home).collect(), Vec::new(), Vec::new());
+        let mut mesh = Self { reference, vertices, boundary, homes, slots, stars };
         gathered.into_iter().for_each(|cell| mesh.add(cell));
         for tet in tets.tets.iter().filter(|tet| tet.is_live() && !tet.is_ghost()) {
             if tet.owner == NONE {

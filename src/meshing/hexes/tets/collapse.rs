@@ -66,7 +66,7 @@ impl Tets<'_> {
         // Without a new tetrahedron inside, a whole piece could vanish.
         let goes = |&t: &u32| self.tet(t).is_ghost() || self.tet(t).has(v);
         let is_hollow = new.iter().all(Tet::is_ghost) && self.star(heir).iter().all(goes);
-        if is_hollow || !self.replace(star, &new, self.part(v).map(|_| self.point(v))) {
+        if is_hollow || !self.replace(star, &new, Some(v)) {
             return false;
         }
         self.tet_at[v as usize] = NONE;

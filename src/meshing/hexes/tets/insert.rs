@@ -6,9 +6,9 @@
 use super::measures::{POSITIVE, is_in_sphere, roundness};
 use super::{GHOST, Tet, Tets, edge_key};
 use crate::geometry::{Vec3, nearest_on_simplex};
-use crate::graph::NONE;
+use crate::graph::{NONE, UnionFind};
 use crate::meshing::hexes::vertex::Vertex;
-use crate::surface::Part;
+use crate::surface::{Part, sorted};
 
 /// A cavity that must grow by more tetrahedra than this to come into sight is given up.
 const MOST_GROWTH: usize = 40;
@@ -61,13 +61,12 @@ impl Tets<'_> {
     /// Joins the new vertex `v` to the faces of a cavity that starts as given. No vertex may be lost but the one that it
     /// `replaces`.
     fn fill(&mut self, mut cavity: Vec<u32>, v: u32, clearance: f64, replaces: Option<u32>) -> bool {
-        let (point, given) = (self.point(v), cavity.len());
+        let point = self.point(v);
         self.clear_marks();
         cavity.iter().for_each(|&t| _ = self.mark(t));
         if !self.grow_into_sight(&mut cavity, point) {
             return false;
         }
-        let has_grown = cavity.len() > given;
         self.grow_by_spheres(&mut cavity, point);
 
         let mut new = Vec::with_capacity(2 * cavity.len() + 2);
@@ -80,12 +79,8 @@ impl Tets<'_> {
                 new.push(Tet::new(tet.face(k), v, tet.patch));
             }
         }
-        let is_lost = |&u: &u32| Some(u) != replaces && !new.iter().any(|tet| tet.has(u));
-        if has_grown && self.vertices_of(&cavity).iter().any(is_lost) {
-            return false;
-        }
-        let witness = replaces.filter(|&old| self.part(old).is_some()).map(|old| self.point(old));
-        self.replace(&cavity, &new, witness)
+        // Among inverted tetrahedra, a cavity may be in sight without being a ball.
+        (self.tangled == 0 || surround(&new, v)) && self.replace(&cavity, &new, replaces)
     }
 
     #[inline]
@@ -133,4 +128,16 @@ impl Tets<'_> {
             }
         }
     }
+}
+
+/// Whether the faces opposite `apex` form one sphere, given that each of their edges has two of them.
+fn surround(cones: &[Tet], apex: u32) -> bool {
+    let faces = cones.iter().map(|cone| cone.face(cone.slot(apex))).enumerate();
+    let sides = faces.flat_map(|(i, [a, b, c])| [(a, b), (b, c), (c, a)].map(|(tail, head)| (edge_key(tail, head), i)));
+    let mut sides: Vec<([u32; 2], usize)> = sides.collect();
+    sides.sort_unstable();
+    let mut sheets = UnionFind::new(cones.len());
+    sides.chunks_exact(2).for_each(|pair| sheets.join(pair[0].1, pair[1].1));
+    let vertices = sorted(sides.iter().flat_map(|(ends, _)| ends.map(|v| v as usize)));
+    2 * vertices.len() == cones.len() + 4 && (0..cones.len()).all(|i| sheets.find(i) == 0)
 }

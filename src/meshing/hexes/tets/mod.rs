@@ -17,6 +17,7 @@ mod skin;
 use std::cell::Cell;
 use std::collections::HashMap;
 
+use super::gaps::Gaps;
 use super::shape::TETRAHEDRON_FACES as FACES;
 use super::vertex::Vertex;
 use crate::geometry::Vec3;
@@ -92,6 +93,7 @@ impl Tet {
 
 pub(super) struct Tets<'a> {
     pub reference: &'a Reference,
+    pub gaps: &'a Gaps,
     pub vertices: Vec<Vertex>,
     pub tets: Vec<Tet>,
     /// How far the boundary may stray from the input's.
@@ -107,8 +109,9 @@ pub(super) struct Tets<'a> {
     removed: Vec<u32>,
     /// The tetrahedra that are new since the last flips.
     unsettled: Vec<u32>,
-    /// A tetrahedron is marked if its entry is `stamp`. Each search starts with a new stamp.
+    /// A tetrahedron or a vertex is marked if its entry is `stamp`. Each search starts with a new stamp.
     marks: Vec<Cell<u64>>,
+    vertex_marks: Vec<u64>,
     stamp: Cell<u64>,
 }
 
@@ -120,6 +123,7 @@ impl<'a> Tets<'a> {
     /// From tetrahedra with their ghosts and neighbours.
     pub fn new(
         reference: &'a Reference,
+        gaps: &'a Gaps,
         vertices: Vec<Vertex>,
         tets: Vec<Tet>,
         curves: HashMap<[u32; 2], usize>,
@@ -128,22 +132,21 @@ impl<'a> Tets<'a> {
         for (t, tet) in tets.iter().enumerate().filter(|(_, tet)| !tet.is_ghost()) {
             tet.corners.iter().for_each(|&v| tet_at[v as usize] = t as u32);
         }
-        let (marks, stamp) = (vec![Cell::new(0); tets.len()], Cell::new(0));
-        let (witnesses, removed, unsettled) = Default::default();
-        let (drift, tangled) = (0.0, 0);
         let mut mesh = Self {
             reference,
+            gaps,
             vertices,
+            marks: vec![Cell::new(0); tets.len()],
             tets,
-            drift,
+            drift: 0.0,
             tet_at,
             curves,
-            witnesses,
-            tangled,
-            removed,
-            unsettled,
-            marks,
-            stamp,
+            witnesses: HashMap::new(),
+            tangled: 0,
+            removed: Vec::new(),
+            unsettled: Vec::new(),
+            vertex_marks: Vec::new(),
+            stamp: Cell::new(0),
         };
         mesh.tangled = mesh.tets.iter().filter(|tet| mesh.is_tangled(tet)).count();
         mesh
@@ -322,6 +325,6 @@ impl<'a> Tets<'a> {
         let curves = self.curves.drain().map(|(ends, curve)| (renamed(ends), curve)).collect();
         let witnesses = self.witnesses.drain().map(|(t, points)| (tet_number[t as usize], points)).collect();
         let vertices = order.iter().map(|&v| self.vertices[v as usize]).collect();
-        *self = Self { witnesses, drift: self.drift, ..Self::new(self.reference, vertices, tets, curves) };
+        *self = Self { witnesses, drift: self.drift, ..Self::new(self.reference, self.gaps, vertices, tets, curves) };
     }
 }

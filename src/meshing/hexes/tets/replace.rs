@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::{GHOST, Tet, Tets};
-use crate::geometry::{Vec3, edges};
+use crate::geometry::edges;
 use crate::graph::NONE;
 
 #[inline]
@@ -13,9 +13,9 @@ fn face_key([a, b, c]: [u32; 3]) -> (u64, u32) {
 }
 
 impl Tets<'_> {
-    /// Puts `new` in the place of `old`, unless their faces do not fit together or the skin refuses. A point that leaves
-    /// the boundary thereby becomes a `witness`.
-    pub(super) fn replace(&mut self, old: &[u32], new: &[Tet], witness: Option<Vec3>) -> bool {
+    /// Puts `new` in the place of `old`, unless their faces do not fit together, the topology would change or the skin
+    /// refuses. No vertex may be lost but the one that `goes`.
+    pub(super) fn replace(&mut self, old: &[u32], new: &[Tet], goes: Option<u32>) -> bool {
         /// Set in the number of a face of a new tetrahedron. Faces are numbered `4 t + k`.
         const NEW: u32 = 1 << 31;
         self.clear_marks();
@@ -32,10 +32,12 @@ impl Tets<'_> {
         }
         faces.sort_unstable_by_key(|&((low, high), _)| u128::from(low) << 32 | u128::from(high));
         if faces.chunk_by(|a, b| a.0 == b.0).any(|same| same.len() != 2)
+            || self.loses_vertex(old, new, goes)
             || (self.tangled > 0 && self.repeats_outside(old, new))
         {
             return false;
         }
+        let witness = goes.filter(|&v| self.part(v).is_some()).map(|v| self.point(v));
         let Some(witnesses) = self.new_witnesses(old, new, witness) else { return false };
 
         for &t in old {
@@ -73,6 +75,15 @@ impl Tets<'_> {
         tet.corners.iter().filter(|&&v| v != GHOST).for_each(|&v| self.tet_at[v as usize] = t);
         self.unsettled.push(t);
         t
+    }
+
+    fn loses_vertex(&mut self, old: &[u32], new: &[Tet], goes: Option<u32>) -> bool {
+        let stamp = self.stamp.get();
+        self.vertex_marks.resize(self.vertex_marks.len().max(self.vertices.len()), 0);
+        for &v in new.iter().flat_map(|tet| &tet.corners).chain(&goes).filter(|&&v| v != GHOST) {
+            self.vertex_marks[v as usize] = stamp;
+        }
+        old.iter().flat_map(|&t| &self.tet(t).corners).any(|&v| v != GHOST && self.vertex_marks[v as usize] != stamp)
     }
 
     /// Whether one of the `new` tetrahedra has an edge or a face that none of the `old` has, but another does. Among

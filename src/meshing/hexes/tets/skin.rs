@@ -1,7 +1,8 @@
 //! Keeps the boundary of the tetrahedra near to that of the input, both ways.
 //!
-//! A new triangle must lie near its patch, and face as that does. And each point that has left the boundary stays with
-//! the nearest triangle as a *witness*, so that many small steps cannot wear a thin limb away.
+//! A new triangle must lie near its patch, face as that does, and keep clear of the far side of a gap. And each point
+//! that has left the boundary stays with the nearest triangle as a *witness*, so that many small steps cannot wear
+//! a thin limb away.
 
 use super::{Tet, Tets};
 use crate::geometry::{Vec3, nearest_on_simplex};
@@ -11,6 +12,9 @@ use crate::surface::{NONE, direction};
 const LEAST_COSINE: f64 = 0.64;
 /// A triangle must be at least this high, so that its normal means something.
 const LEAST_HEIGHT: f64 = 1e-5;
+/// A gap must be so many times as wide as the middle of a triangle bulges into it. Its sides may bulge further, and so may
+/// the faces across the gap.
+const BULGES_PER_GAP: f64 = 3.0;
 
 impl Tets<'_> {
     /// The outward normal of a ghost's triangle, twice as long as its area.
@@ -30,9 +34,14 @@ impl Tets<'_> {
         let longest_square = [b - a, c - b, a - c].map(|side| side.dot(side)).into_iter().fold(0.0, f64::max);
         let corners = ghost.face(3).map(|v| &self.vertices[v as usize]);
         let near = corners.iter().find(|vertex| vertex.patch() == Some(patch)).map_or(NONE, |vertex| vertex.near);
-        let foot = self.reference.foot(patch, (a + b + c) * (1.0 / 3.0), area, near, self.drift);
+        let middle = (a + b + c) * (1.0 / 3.0);
+        let foot = self.reference.foot(patch, middle, area, near, self.drift);
+        let bulge = Some(middle - foot.point).filter(|bulge| bulge.dot(area) > 0.0);
+        let crowding =
+            bulge.and_then(|bulge| self.gaps.far_side(foot.point, bulge * BULGES_PER_GAP)).map_or(0.0, f64::recip);
         let tilt = (1.0 - self.reference.normal(patch, foot.item).dot(direction(area))) / (1.0 - LEAST_COSINE);
-        tilt.max(foot.distance / self.drift)
+        tilt.max(crowding)
+            .max(foot.distance / self.drift)
             .max(LEAST_HEIGHT * longest_square.sqrt() / area.norm().max(f64::MIN_POSITIVE))
     }
 
