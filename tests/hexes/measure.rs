@@ -55,7 +55,8 @@ fn volume(vertices: &Array2<f64>, cell: &[Face]) -> f64 {
     cell.iter().map(cone).sum()
 }
 
-/// The least determinant of three unit edges at a corner. At a pyramid's apex that is left out, unless it `counts_apex`.
+/// The least determinant of three unit edges at a corner. At a pyramid's apex that is left out, unless it
+/// `counts_apex`.
 fn least_determinant(vertices: &Array2<f64>, cell: &[Face], counts_apex: bool) -> f64 {
     let mut least = f64::INFINITY;
     for (face, k) in cell.iter().flat_map(|face| (0..face.len()).map(move |k| (face, k))) {

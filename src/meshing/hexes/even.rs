@@ -12,8 +12,8 @@ const SHORT: f64 = 0.4;
 const LONG: f64 = 1.4;
 /// The boundary may stray by this much. It is less than the result's may, which starts from here.
 const DRIFT: f64 = 0.05;
-/// An edge is cut up to this share of its length from its middle. Cuts at the very middle would put many vertices on one
-/// sphere or plane, where flips get stuck.
+/// An edge is cut up to this share of its length from its middle. Cuts at the very middle would put many vertices on
+/// one sphere or plane, where flips get stuck.
 const OFF_CENTRE: f64 = 0.05;
 /// Tetrahedra that are less round than this are flipped away, since they would slow the design of the field.
 const SLIVER: f64 = 0.05;

@@ -1,7 +1,7 @@
 //! Gathers tetrahedra into hexahedra, and then into prisms, the best first.
 //!
-//! A *candidate* is a set of vertices that edges join as those of its shape are. It is taken if free tetrahedra fill it,
-//! and if it meets each earlier one in a whole face, an edge or a vertex. Its quads may still face two triangles.
+//! A *candidate* is a set of vertices that edges join as those of its shape are. It is taken if free tetrahedra fill
+//! it, and if it meets each earlier one in a whole face, an edge or a vertex. Its quads may still face two triangles.
 
 use super::shape::{Cell, Face, Shape, tripod_jacobian};
 use super::tets::Tets;
@@ -140,8 +140,8 @@ impl Gathered {
         }
     }
 
-    /// How many of a candidate's quads meet earlier cells or the boundary. Nothing unless the `inner` tetrahedra fill it,
-    /// and the two halves of each quad have the same thing outside them.
+    /// How many of a candidate's quads meet earlier cells or the boundary. Nothing unless the `inner` tetrahedra fill
+    /// it, and the two halves of each quad have the same thing outside them.
     fn met_quads(&self, cell: &Cell, inner: &[u32], tets: &Tets<'_>) -> Option<usize> {
         let sides = inner.iter().flat_map(|&t| (0..4).map(move |k| (tets.tet(t).face(k), tets.tet(t).across[k])));
         let hull: Vec<([u32; 3], u32)> = sides.filter(|(_, outer)| !inner.contains(outer)).collect();

@@ -3,9 +3,9 @@
 //! The mesh is valid from the start, when it is the input's, and every edit keeps it so. An edit that would not is left
 //! out, which costs a few hexahedra at worst. The `pipeline` has these steps:
 //!
-//! 1. `solid` orients the input and finds its creases and `gaps`, and `walls` checks that it is thick enough.
-//!    Its `tets` are made `even`.
-//! 2. `frames` gives them a field. On the `web` of their edges, `spacing` and `lattice` fit the planes of a lattice to it.
+//! 1. `manifold` orients the input, `solid` finds its creases and `gaps`, and `walls` checks that it is
+//!    thick enough. Its `tets` are made `even`.
+//! 2. `frames` gives them a field. On the `web` of their edges, `spacing` and `lattice` fit a lattice to it.
 //! 3. `sites` chooses the lattice's points, and `resample` makes them the vertices of the tetrahedra.
 //! 4. `gather` joins the tetrahedra into hexahedra and prisms.
 //! 5. `cells` puts pyramids between those and the rest, improves the shapes, and verifies the whole.
@@ -19,6 +19,7 @@ mod frames;
 mod gaps;
 mod gather;
 mod lattice;
+mod manifold;
 mod options;
 mod pipeline;
 mod resample;
@@ -130,8 +131,8 @@ pub fn hex_mesh(
 /// Those of the mesh's warnings that matter here. The others speak of the operator.
 fn warnings_of_input(mesh: &Mesh) -> Vec<Warning> {
     let of_kind = |kind: WarningKind| mesh.warnings().iter().filter(move |warning| warning.kind() == kind);
-    let text = "the input has boundary vertices that coincide, so it is cut open there, and the two sides get faces that \
-                need not match; unless that is meant, give each such point one vertex";
+    let text = "the input has boundary vertices that coincide, so it is cut open there, and the two sides get faces \
+                that need not match; unless that is meant, give each such point one vertex";
     let seam = of_kind(WarningKind::OpenSeam).next().map(|_| Warning::new(WarningKind::OpenSeam, text));
     of_kind(WarningKind::MeshRepaired).cloned().chain(seam).collect()
 }

@@ -29,7 +29,8 @@ impl HexOptions {
         Self { density: Density::Count(count), ..self }
     }
 
-    /// Asks for hexahedra of about this side, in place of a count. It is the same as the count `volume / edge_length^3`.
+    /// Asks for hexahedra of about this side, in place of a count. It is the same as the count `volume /
+    /// edge_length^3`.
     pub fn edge_length(self, edge_length: f64) -> Self {
         Self { density: Density::EdgeLength(edge_length), ..self }
     }

@@ -90,7 +90,8 @@ fn jitter(seed: usize, index: usize) -> Vec3 {
     Vec3(std::array::from_fn(|a| noise(seed, 3 * index + a))) * JITTER
 }
 
-/// The vertices around `target` that are on the part of `start`, the nearest first. They are found by a walk from there.
+/// The vertices around `target` that are on the part of `start`, the nearest first. They are found by a walk from
+/// there.
 fn vertices_near(tets: &Tets<'_>, mut start: u32, target: Vec3) -> Vec<u32> {
     let (part, distance) = (tets.part(start), |v: u32| (tets.point(v) - target).norm());
     loop {
@@ -105,8 +106,8 @@ fn vertices_near(tets: &Tets<'_>, mut start: u32, target: Vec3) -> Vec<u32> {
     }
 }
 
-/// Moves a spare vertex to `target`, or else makes one there, on the part of `start`. Failing that, it makes a spare one
-/// nearby for the next try.
+/// Moves a spare vertex to `target`, or else makes one there, on the part of `start`. Failing that, it makes a spare
+/// one nearby for the next try.
 fn place(tets: &mut Tets<'_>, start: u32, target: Vec3, is_site: &[bool]) -> Option<u32> {
     let (part, near) = (tets.part(start), vertices_near(tets, start, target));
     for &v in near.iter().filter(|&&v| !is_site[v as usize]).take(VERTICES_TRIED) {

@@ -15,8 +15,8 @@ const ROUNDING: f64 = 1e-9;
 
 /// A conforming mesh of hexahedra, prisms, pyramids and tetrahedra, as [`hex_mesh`](super::hex_mesh) makes it.
 ///
-/// Vertices are counted from 0. Each cell has its corners in Gmsh's order, and a positive Jacobian at all of them. Where
-/// cells have numbers, the hexahedra come first, and then the prisms, the pyramids and the tetrahedra.
+/// Vertices are counted from 0. Each cell has its corners in Gmsh's order, and a positive Jacobian at all of them.
+/// Where cells have numbers, the hexahedra come first, and then the prisms, the pyramids and the tetrahedra.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct HexMesh {
@@ -24,7 +24,8 @@ pub struct HexMesh {
     pub vertices: Array2<f64>,
     /// Eight vertices in each row: a face that is counter-clockwise as seen from inside, and then the four above those.
     pub hexahedra: Array2<usize>,
-    /// Six vertices in each row: a triangle that is counter-clockwise as seen from inside, and then the three above those.
+    /// Six vertices in each row: a triangle that is counter-clockwise as seen from inside, and then the three above
+    /// those.
     pub prisms: Array2<usize>,
     /// Five vertices in each row: the base, counter-clockwise as seen from inside, and then the apex.
     pub pyramids: Array2<usize>,

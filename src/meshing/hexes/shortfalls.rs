@@ -36,8 +36,8 @@ pub(super) fn shortfalls(result: &HexMesh, cells: &Cells<'_>, solid: &Solid<'_>,
         // The error falls as the square of the edges' length.
         let count = solid.volume() * (error.abs() / VOLUME_ERROR).powf(1.5);
         let text = format!(
-            "the volume differs from the input's by {:+.1}%, since flat faces cut across its curves; a count of more than \
-             {count:.0} should bring that under {}%",
+            "the volume differs from the input's by {:+.1}%, since flat faces cut across its curves; a count of more \
+             than {count:.0} should bring that under {}%",
             100.0 * error,
             100.0 * VOLUME_ERROR
         );

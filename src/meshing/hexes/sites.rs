@@ -19,7 +19,8 @@ const RANGE: f64 = 0.8;
 const RANGE_ON_CURVE: f64 = 0.95;
 /// A site crowds the points within this distance, in the lattice's coordinates.
 const CROWDED: f64 = 0.55;
-/// A vertex that is further than this from all sites becomes one. The middle of a cube is at 0.87, and of a square at 0.71.
+/// A vertex that is further than this from all sites becomes one. The middle of a cube is at 0.87, and of a square at
+/// 0.71.
 const GAP_INSIDE: f64 = 1.1;
 const GAP_ON_PATCH: f64 = 0.9;
 const GAP_ON_CURVE: f64 = 0.7;

@@ -1,8 +1,9 @@
 //! The spacing of the lattice's planes along each axis of the frames.
 //!
 //! Where an axis `n` bends, the planes across it fan out. If their spacing gives way to that, no plane has to end, and
-//! each plane that ends leaves a line of other cells. The frequency `e^x` fits exactly if the gradient of `x` across `n`
-//! is the curvature `(n . grad) n`. This finds the `x` that nearly does so while staying near zero, by least squares.
+//! each plane that ends leaves a line of other cells. The frequency `e^x` fits exactly if the gradient of `x` across
+//! `n` is the curvature `(n . grad) n`. This finds the `x` that nearly does so while staying near zero, by least
+//! squares.
 
 use super::web::Web;
 use crate::error::Result;

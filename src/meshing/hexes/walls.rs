@@ -1,7 +1,8 @@
 //! Finds the walls that are too thin for the hexahedra, by rays from the boundary through the input's tetrahedra.
 
+use super::manifold::open_faces;
 use super::shape::TETRAHEDRON_FACES as FACES;
-use super::solid::{Solid, open_faces};
+use super::solid::Solid;
 use crate::error::{Result, Warning, WarningKind, fail};
 use crate::geometry::Vec3;
 use crate::graph::NONE;
@@ -45,8 +46,8 @@ pub(super) fn check_walls(solid: &Solid<'_>, job: &Job) -> Result<Option<Warning
 fn advice(solid: &Solid<'_>, point: Vec3, thickness: f64) -> String {
     let edge = solid.unit * solid.mesh.scale;
     format!(
-        "near vertex {} the solid is {:.2e} thick, and the hexahedra have edges of {edge:.2e}; ask for edges of at most \
-         twice that thickness, which is a count of {:.0}",
+        "near vertex {} the solid is {:.2e} thick, and the hexahedra have edges of {edge:.2e}; ask for edges of at \
+         most twice that thickness, which is a count of {:.0}",
         solid.vertex_near(point),
         thickness * edge,
         (solid.volume() / (2.0 * thickness).powi(3)).ceil()

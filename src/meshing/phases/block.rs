@@ -1,4 +1,5 @@
-//! A few complex numbers and their real linear maps, in single precision, which is enough for a phase and twice as quick.
+//! A few complex numbers and their real linear maps, in single precision, which is enough for a phase and twice as
+//! quick.
 
 use std::ops::{Index, IndexMut};
 

@@ -1,7 +1,7 @@
 //! Fits periodic coordinates to the phase differences given on a graph's links, by multilevel Gauss-Seidel sweeps.
 //!
-//! Each phase is held as a complex number, so the misfit is quadratic, and a line of the grid may end at a zero. On each
-//! graph of a hierarchy, from the coarsest on, the numbers are drawn ever more firmly to unit length.
+//! Each phase is held as a complex number, so the misfit is quadratic, and a line of the grid may end at a zero. On
+//! each graph of a hierarchy, from the coarsest on, the numbers are drawn ever more firmly to unit length.
 //!
 //! The misfit is the sum over the nodes of `z' (diagonal z - sum over links of shift z_other) - 2 z' load`. The
 //! solver knows of the grid only its [`GridSymmetry`]: that of the `square` for quads, or of the `cube` for hexahedra.

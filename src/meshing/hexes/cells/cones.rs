@@ -1,7 +1,7 @@
 //! The one edit of a mixed mesh: the cells of a cavity give way to the cones from an apex to its faces.
 //!
-//! A triangle gives a tetrahedron and a quad a pyramid. An open quad with both halves on the cavity counts as a quad, and
-//! so is closed. With an old vertex as the apex this is a flip or a collapse, and with a new one an insertion.
+//! A triangle gives a tetrahedron and a quad a pyramid. An open quad with both halves on the cavity counts as a quad,
+//! and so is closed. With an old vertex as the apex this is a flip or a collapse, and with a new one an insertion.
 
 use super::Cells;
 use super::energy::Energy;

@@ -121,8 +121,8 @@ impl Energy {
         step * (LONGEST_STEP * shortest / step.norm()).min(1.0)
     }
 
-    /// The first of ever shorter steps from `point` that lowers the energy, and leaves positive cells positive. `allowed`
-    /// gives the place that is taken for a target, with whatever goes with it.
+    /// The first of ever shorter steps from `point` that lowers the energy, and leaves positive cells positive.
+    /// `allowed` gives the place that is taken for a target, with whatever goes with it.
     pub fn descend<T>(
         &self,
         point: Vec3,

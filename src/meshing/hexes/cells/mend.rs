@@ -23,8 +23,8 @@ const WORTH_A_RETRY: f64 = 0.1;
 const LIFT: f64 = 0.25;
 
 impl Cells<'_> {
-    /// Closes the open quads that can have cones of the quality `least`. If it `may_give_up` their cells, it does so where
-    /// that is better.
+    /// Closes the open quads that can have cones of the quality `least`. If it `may_give_up` their cells, it does so
+    /// where that is better.
     pub fn close_quads(&mut self, least: f64, may_give_up: bool, job: &Job) -> Result<()> {
         for (cell, index) in (0..self.slots.len() as u32).flat_map(|cell| (0..6).map(move |index| (cell, index))) {
             if self.slots[cell as usize].is_some_and(|slot| slot.diagonals[index].is_some()) {
@@ -79,8 +79,8 @@ impl Cells<'_> {
         self.best_cones(cavity, Apex::New(middle), ENOUGH, may_take)
     }
 
-    /// Replaces what it can of the pyramids and tetrahedra whose quality is under `least`. If it `may_give_up` hexahedra
-    /// and prisms for that, it does so where nothing else reaches that quality.
+    /// Replaces what it can of the pyramids and tetrahedra whose quality is under `least`. If it `may_give_up`
+    /// hexahedra and prisms for that, it does so where nothing else reaches that quality.
     pub fn replace_worst(&mut self, least: f64, may_give_up: bool, job: &Job) -> Result<()> {
         for cell in 0..self.slots.len() as u32 {
             if self.slots[cell as usize].is_none() || !self.is_cone(cell) {

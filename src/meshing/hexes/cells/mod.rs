@@ -1,9 +1,9 @@
 //! The mesh of all four shapes, which also fills the solid after every edit.
 //!
 //! At first some quads are *open*: they face two triangles. `mend` closes them with pyramids, and replaces the worst
-//! cells, by `cones` from one vertex to the faces of a cavity. `smooth` moves the vertices down an `energy`. None of that
-//! changes the faces of the boundary, or makes a cell that is not positive. `verify` checks the result all the same,
-//! and `crossings` its boundary.
+//! cells, by `cones` from one vertex to the faces of a cavity. `smooth` moves the vertices down an `energy`. None of
+//! that changes the faces of the boundary, or makes a cell that is not positive. `verify` checks the result all the
+//! same, and `crossings` its boundary.
 
 mod cones;
 mod crossings;
@@ -94,7 +94,8 @@ impl<'a> Cells<'a> {
         let Slot { cell, diagonals, .. } = self.slots[cell as usize].as_mut().expect("no cell is removed yet");
         let holds = |(_, face): &(usize, Face)| triangle.iter().all(|v| face.0.contains(v));
         let (index, face) = cell.faces().enumerate().find(holds).expect("the tetrahedra fill the cell");
-        // Of a quad's two halves, one lacks its first or its second corner. The diagonal starts from the other of those.
+        // Of a quad's two halves, one lacks its first or its second corner. The diagonal starts from the other of
+        // those.
         let lacking = face.0.iter().position(|v| !triangle.contains(v)).filter(|&k| k < 2);
         match patch {
             Some(patch) if lacking.is_some() || !face.is_quad() => self.boundary.push((face.reversed(), patch)),

@@ -9,8 +9,8 @@ use crate::meshing::hexes::vertex::Vertex;
 use crate::runtime::Job;
 use crate::surface::{Part, Reference};
 
-/// A boundary vertex stays within this distance of where it was, and leaves the tangent there by no more than that. So it
-/// does not slide off a ridge, and the shape stays.
+/// A boundary vertex stays within this distance of where it was, and leaves the tangent there by no more than that. So
+/// it does not slide off a ridge, and the shape stays.
 const LONGEST_SLIDE: f64 = 0.45;
 const DEEPEST_SLIDE: f64 = 0.05;
 /// Beside a narrower gap it stays where it is, since a longer edge would bulge further into that.

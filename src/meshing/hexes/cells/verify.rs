@@ -14,8 +14,8 @@ pub(crate) struct Flaw {
 }
 
 impl Cells<'_> {
-    /// Fails unless all cells are positive, each of their faces has another cell or the boundary on its far side, and the
-    /// mesh has this Euler characteristic.
+    /// Fails unless all cells are positive, each of their faces has another cell or the boundary on its far side, and
+    /// the mesh has this Euler characteristic.
     pub fn verify(&self, euler_characteristic: i64) -> Result<(), Flaw> {
         let is_positive = |jacobian: f64| jacobian > POSITIVE;
         if let Some(cell) = self.cells().find(|cell| !cell.jacobians(|v| self.point(v)).all(is_positive)) {

@@ -1,8 +1,8 @@
 //! Changes the tetrahedra between the same vertices, toward the Delaunay ones or toward rounder ones.
 //!
-//! A face gives way to the edge through it, or an edge to the best triangles across its ring. Those are found by dynamic
-//! programming, as in Shewchuk, "Two Discrete Optimization Algorithms for the Topological Improvement of Tetrahedral
-//! Meshes" (2002).
+//! A face gives way to the edge through it, or an edge to the best triangles across its ring. Those are found by
+//! dynamic programming, as in Shewchuk, "Two Discrete Optimization Algorithms for the Topological Improvement of
+//! Tetrahedral Meshes" (2002).
 
 use super::measures::{delaunay_cost, is_in_sphere, roundness, shape_cost};
 use super::{GHOST, Tet, Tets};
@@ -156,7 +156,8 @@ impl Tets<'_> {
             ring.rotate_left(place + 1);
             ring.pop();
             let (first, last, patch) = (ring[0], ring[ring.len() - 1], self.tet(shell[place]).patch);
-            // A single tetrahedron peels off, and lays bare an edge that is there already. No larger cell may be laid bare.
+            // A single tetrahedron peels off, and lays bare an edge that is there already. No larger cell may be laid
+            // bare.
             let is_taken = || match self.tet_with(first, last) {
                 Some(t) if ring.len() == 2 => {
                     self.shell(first, last, t).0.iter().any(|&t| self.tet(t).is_ghost() || self.tet(t).owner != NONE)

@@ -1,7 +1,7 @@
 //! Adds or moves a vertex, by joining it to the faces of a cavity.
 //!
-//! The cavity first grows until the vertex sees all of its faces. It then takes in the tetrahedra whose spheres hold the
-//! vertex, as in the algorithm of Bowyer and Watson, but only those that leave all faces in sight.
+//! The cavity first grows until the vertex sees all of its faces. It then takes in the tetrahedra whose spheres hold
+//! the vertex, as in the algorithm of Bowyer and Watson, but only those that leave all faces in sight.
 
 use super::measures::{POSITIVE, is_in_sphere, roundness};
 use super::{GHOST, Tet, Tets, edge_key};
@@ -16,7 +16,8 @@ const MOST_GROWTH: usize = 40;
 const FLAT_ON_BOUNDARY: f64 = 0.02;
 
 impl Tets<'_> {
-    /// Replaces an edge by a vertex on the same part near `target`, at least `clearance` from the boundary if it is inside.
+    /// Replaces an edge by a vertex on the same part near `target`, at least `clearance` from the boundary if it is
+    /// inside.
     pub fn split(&mut self, [a, b]: [u32; 2], target: Vec3, clearance: f64) -> Option<u32> {
         let (shell, _) = self.shell(a, b, self.tet_with(a, b)?);
         let ghost = shell.iter().map(|&t| self.tet(t)).find(|tet| tet.is_ghost());
@@ -58,8 +59,8 @@ impl Tets<'_> {
         is_moved
     }
 
-    /// Joins the new vertex `v` to the faces of a cavity that starts as given. No vertex may be lost but the one that it
-    /// `replaces`.
+    /// Joins the new vertex `v` to the faces of a cavity that starts as given. No vertex may be lost but the one that
+    /// it `replaces`.
     fn fill(&mut self, mut cavity: Vec<u32>, v: u32, clearance: f64, replaces: Option<u32>) -> bool {
         let point = self.point(v);
         self.clear_marks();

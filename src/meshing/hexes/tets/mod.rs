@@ -2,7 +2,8 @@
 //!
 //! There are three kinds of edit: `insert` adds or moves a vertex, `collapse` removes one, and `flips` change the
 //! tetrahedra between the same vertices. Each comes down to `replace`, which swaps a few tetrahedra for positive ones.
-//! It keeps the topology, the curves and the corners, and is refused if the `skin` would stray from the input. So an edit can fail, but cannot do harm.
+//! It keeps the topology, the curves and the corners, and is refused if the `skin` would stray from the input. So an
+//! edit can fail, but cannot do harm.
 //!
 //! Each boundary triangle has a *ghost* tetrahedron outside it, whose last corner is [`GHOST`]. Every edge then has a
 //! closed ring around it, and the boundary needs few cases of its own. Lengths are in edges of a hexahedron.
@@ -297,7 +298,8 @@ impl<'a> Tets<'a> {
         ends.filter(|[a, b]| a < b).collect()
     }
 
-    /// Numbers the vertices and tetrahedra afresh, breadth first, so that none is unused and neighbours are near in memory.
+    /// Numbers the vertices and tetrahedra afresh, breadth first, so that none is unused and neighbours are near in
+    /// memory.
     pub fn compact(&mut self) {
         let (mut vertex_number, mut tet_number) = (vec![NONE; self.vertices.len()], vec![NONE; self.tets.len()]);
         let (mut order, mut tets, mut next) = (Vec::new(), Vec::with_capacity(self.tets.len() - self.removed.len()), 0);

@@ -12,8 +12,8 @@ use crate::surface::{NONE, direction};
 const LEAST_COSINE: f64 = 0.64;
 /// A triangle must be at least this high, so that its normal means something.
 const LEAST_HEIGHT: f64 = 1e-5;
-/// A gap must be so many times as wide as the middle of a triangle bulges into it. Its sides may bulge further, and so may
-/// the faces across the gap.
+/// A gap must be so many times as wide as the middle of a triangle bulges into it. Its sides may bulge further, and so
+/// may the faces across the gap.
 const BULGES_PER_GAP: f64 = 3.0;
 
 impl Tets<'_> {
@@ -49,8 +49,8 @@ impl Tets<'_> {
         (nearest_on_simplex(point, &self.points(ghost.face(3))) - point).norm()
     }
 
-    /// The witnesses of the `old` tetrahedra and one `more`, each with its place among the `new` ones. Nothing if the new
-    /// boundary strays too far, and further than the old.
+    /// The witnesses of the `old` tetrahedra and one `more`, each with its place among the `new` ones. Nothing if the
+    /// new boundary strays too far, and further than the old.
     pub(super) fn new_witnesses(&self, old: &[u32], new: &[Tet], more: Option<Vec3>) -> Option<Vec<(usize, Vec3)>> {
         let new_ghosts = new.iter().enumerate().filter(|(_, tet)| tet.is_ghost());
         let old_ghosts = old.iter().filter(|&&t| self.tet(t).is_ghost());
