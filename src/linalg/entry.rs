@@ -3,7 +3,8 @@
 use bytemuck::Pod;
 use pulp::Simd;
 
-use super::kernel::{self, AHEAD, LANES, Row, prefetch};
+use super::kernel::{self, LANES, Row, far, prefetch};
+use super::lanes::Lanes;
 use super::panel::{Panel, panel_from_fn};
 
 /// Strips that a single vector reads side by side, far apart. Memory serves several streams faster than one.
@@ -45,14 +46,19 @@ pub(crate) trait Entry: Pod + Default + Send + Sync {
     fn accumulate<S: Simd>(&mut self, simd: S, factor: f64, other: &Self);
 
     /// `tile[i] -= sum over j of strip[j][i] * x[j]`, for a tile of eight entries and a strip that is read upwards.
-    fn subtract_strip<S: Simd>(simd: S, tile: &mut [Self], strip: &[Row], x: &[Self]);
+    fn subtract_strip<S: Simd, R: Lanes>(simd: S, tile: &mut [Self], strip: &[R], x: &[Self]);
 
     /// `x[j] -= sum over i of strip[j][i] * tile[i]`, for a strip that is read downwards.
-    fn subtract_transposed<S: Simd>(simd: S, x: &mut [Self], strip: &[Row], tile: &[Self]);
+    fn subtract_transposed<S: Simd, R: Lanes>(simd: S, x: &mut [Self], strip: &[R], tile: &[Self]);
 
     /// [`Self::subtract_strip`] for each of `tiles`, where `strip(t)` belongs to tile `t` and is as long as `x`.
     #[inline(always)]
-    fn subtract_strips<'a, S: Simd>(simd: S, tiles: &mut [Self], strip: impl Fn(usize) -> &'a [Row], x: &[Self]) {
+    fn subtract_strips<'a, S: Simd, R: Lanes>(
+        simd: S,
+        tiles: &mut [Self],
+        strip: impl Fn(usize) -> &'a [R],
+        x: &[Self],
+    ) {
         for (t, tile) in tiles.chunks_mut(LANES).enumerate() {
             Self::subtract_strip(simd, tile, strip(t), x);
         }
@@ -60,7 +66,12 @@ pub(crate) trait Entry: Pod + Default + Send + Sync {
 
     /// [`Self::subtract_transposed`] in the same way. The order of the sums depends on `tiles` alone.
     #[inline(always)]
-    fn subtract_transposes<'a, S: Simd>(simd: S, x: &mut [Self], strip: impl Fn(usize) -> &'a [Row], tiles: &[Self]) {
+    fn subtract_transposes<'a, S: Simd, R: Lanes>(
+        simd: S,
+        x: &mut [Self],
+        strip: impl Fn(usize) -> &'a [R],
+        tiles: &[Self],
+    ) {
         for (t, tile) in tiles.chunks(LANES).enumerate().rev() {
             Self::subtract_transposed(simd, x, strip(t), tile);
         }
@@ -94,13 +105,27 @@ impl Entry for Row {
     }
 
     #[inline(always)]
-    fn subtract_strip<S: Simd>(simd: S, tile: &mut [Self], strip: &[Row], x: &[Self]) {
-        kernel::subtract_inner::<S, 1, true>(simd, [tile], strip, [x]);
+    fn subtract_strip<S: Simd, R: Lanes>(simd: S, tile: &mut [Self], strip: &[R], x: &[Self]) {
+        match R::as_doubles(strip) {
+            Some(strip) => kernel::subtract_inner::<S, _, 1, true>(simd, [tile], strip, [x]),
+            None => kernel::in_doubles::<R, false>(
+                strip,
+                #[inline(always)]
+                |first, run| kernel::subtract_inner::<S, _, 1, false>(simd, [&mut *tile], run, [&x[first..]]),
+            ),
+        }
     }
 
     #[inline(always)]
-    fn subtract_transposed<S: Simd>(simd: S, x: &mut [Self], strip: &[Row], tile: &[Self]) {
-        kernel::subtract_product::<S, true>(simd, x, strip, tile);
+    fn subtract_transposed<S: Simd, R: Lanes>(simd: S, x: &mut [Self], strip: &[R], tile: &[Self]) {
+        match R::as_doubles(strip) {
+            Some(strip) => kernel::subtract_product::<S, true>(simd, x, strip, tile),
+            None => kernel::in_doubles::<R, true>(
+                &strip[..strip.len().min(x.len())],
+                #[inline(always)]
+                |first, run| kernel::subtract_product::<S, true>(simd, &mut x[first..first + run.len()], run, tile),
+            ),
+        }
     }
 }
 
@@ -131,19 +156,19 @@ impl Entry for f64 {
     }
 
     #[inline(always)]
-    fn subtract_strip<S: Simd>(simd: S, tile: &mut [f64], strip: &[Row], x: &[f64]) {
+    fn subtract_strip<S: Simd, R: Lanes>(simd: S, tile: &mut [f64], strip: &[R], x: &[f64]) {
         // Two sums, so that neither waits for the other.
         let (mut even, mut odd) = (Row::ZERO, Row::ZERO);
         let ((pairs, last), x) = (strip.as_chunks::<2>(), &x[..strip.len()]);
         for (pair, x) in pairs.iter().zip(x.as_chunks::<2>().0) {
-            prefetch(&pair[0], AHEAD);
-            prefetch(&pair[1], AHEAD);
-            even.fused_add(simd, x[0], &pair[0]);
-            odd.fused_add(simd, x[1], &pair[1]);
+            prefetch(&pair[0], far::<R>());
+            prefetch(&pair[1], far::<R>());
+            even.fused_add(simd, x[0], &pair[0].in_doubles());
+            odd.fused_add(simd, x[1], &pair[1].in_doubles());
         }
         if let [last] = last {
-            prefetch(last, AHEAD);
-            even.fused_add(simd, x[x.len() - 1], last);
+            prefetch(last, far::<R>());
+            even.fused_add(simd, x[x.len() - 1], &last.in_doubles());
         }
         for (i, entry) in tile[..LANES].iter_mut().enumerate() {
             *entry -= even[i] + odd[i];
@@ -151,10 +176,11 @@ impl Entry for f64 {
     }
 
     #[inline(always)]
-    fn subtract_transposed<S: Simd>(simd: S, x: &mut [f64], strip: &[Row], tile: &[f64]) {
+    fn subtract_transposed<S: Simd, R: Lanes>(simd: S, x: &mut [f64], strip: &[R], tile: &[f64]) {
         let tile = Row::from_fn(|i| tile[i]);
         for (x, column) in x.iter_mut().zip(strip).rev() {
-            prefetch(column, -AHEAD);
+            prefetch(column, -far::<R>());
+            let column = column.in_doubles();
             let (column, tile) = (column.vectors::<S>(), tile.vectors::<S>());
             let mut sum = simd.mul_f64s(column[0], tile[0]);
             for v in 1..LANES / S::F64_LANES {
@@ -165,7 +191,7 @@ impl Entry for f64 {
     }
 
     #[inline(always)]
-    fn subtract_strips<'a, S: Simd>(simd: S, tiles: &mut [f64], strip: impl Fn(usize) -> &'a [Row], x: &[f64]) {
+    fn subtract_strips<'a, S: Simd, R: Lanes>(simd: S, tiles: &mut [f64], strip: impl Fn(usize) -> &'a [R], x: &[f64]) {
         let apart = tiles.len() / LANES / STREAMS;
         for t in 0..apart {
             let (mut sums, mut strips) = ([Row::ZERO; STREAMS], [&[][..]; STREAMS]);
@@ -174,7 +200,8 @@ impl Entry for f64 {
             }
             for j in 0..x.len() {
                 for k in 0..STREAMS {
-                    sums[k].fused_add(simd, x[j], &strips[k][j]);
+                    prefetch(&strips[k][j], far::<R>());
+                    sums[k].fused_add(simd, x[j], &strips[k][j].in_doubles());
                 }
             }
             for k in 0..STREAMS {
@@ -188,7 +215,12 @@ impl Entry for f64 {
     }
 
     #[inline(always)]
-    fn subtract_transposes<'a, S: Simd>(simd: S, x: &mut [f64], strip: impl Fn(usize) -> &'a [Row], tiles: &[f64]) {
+    fn subtract_transposes<'a, S: Simd, R: Lanes>(
+        simd: S,
+        x: &mut [f64],
+        strip: impl Fn(usize) -> &'a [R],
+        tiles: &[f64],
+    ) {
         let apart = tiles.len() / LANES / STREAMS;
         for t in 0..apart {
             let (mut factors, mut strips) = ([Row::ZERO; STREAMS], [&[][..]; STREAMS]);
@@ -199,8 +231,10 @@ impl Entry for f64 {
             for j in 0..x.len() {
                 let mut sum = simd.splat_f64s(0.0);
                 for k in 0..STREAMS {
+                    prefetch(&strips[k][j], -far::<R>());
+                    let column = strips[k][j].in_doubles();
                     for v in 0..LANES / S::F64_LANES {
-                        sum = simd.mul_add_e_f64s(strips[k][j].vectors::<S>()[v], factors[k].vectors::<S>()[v], sum);
+                        sum = simd.mul_add_e_f64s(column.vectors::<S>()[v], factors[k].vectors::<S>()[v], sum);
                     }
                 }
                 x[j] -= simd.reduce_sum_f64s(sum);

@@ -8,6 +8,8 @@ use std::ops::{Deref, DerefMut};
 use bytemuck::{Pod, Zeroable};
 use pulp::Simd;
 
+use super::lanes::Lanes;
+
 /// How many right-hand sides are carried at once.
 pub(crate) const LANES: usize = 8;
 
@@ -43,25 +45,6 @@ impl Row {
     pub fn add_product(&mut self, a: &Self, b: &Self) {
         *self = Self::from_fn(|lane| self[lane] + a[lane] * b[lane]);
     }
-
-    #[inline(always)]
-    pub(super) fn vectors<S: Simd>(&self) -> &[S::f64s] {
-        bytemuck::cast_slice(std::slice::from_ref(self))
-    }
-
-    #[inline(always)]
-    pub(super) fn vectors_mut<S: Simd>(&mut self) -> &mut [S::f64s] {
-        bytemuck::cast_slice_mut(std::slice::from_mut(self))
-    }
-
-    /// As [`Self::add_scaled`], in vector instructions.
-    #[inline(always)]
-    pub(super) fn fused_add<S: Simd>(&mut self, simd: S, factor: f64, other: &Self) {
-        let factor = simd.splat_f64s(factor);
-        for (sum, &x) in self.vectors_mut::<S>().iter_mut().zip(other.vectors::<S>()) {
-            *sum = simd.mul_add_e_f64s(factor, x, *sum);
-        }
-    }
 }
 
 impl Deref for Row {
@@ -83,6 +66,11 @@ impl DerefMut for Row {
 /// Rows between the one in use and the one that is being fetched.
 pub(super) const AHEAD: isize = 64;
 
+/// The same for a single vector, which passes over rows of type `R` much faster, and out of order within a supernode.
+pub(super) const fn far<R>() -> isize {
+    (16 << 10) / size_of::<R>() as isize
+}
+
 /// Asks for the cache line `offset` entries from `entry`. The processor's own prefetcher stops at each page and loop end.
 #[inline(always)]
 pub(super) fn prefetch<T>(entry: &T, offset: isize) {
@@ -101,44 +89,44 @@ const RUN: usize = 32;
 /// `outs[g][i] -= sum over j of p[j][i] * qs[g][j]`: the product `P' Q`, for `G` matrices `Q` that share each load
 /// of `P`. An `out` may have fewer than eight rows. If `STREAMED`, `P` is part of a long read from memory.
 #[inline(always)]
-pub(super) fn subtract_inner<S: Simd, const G: usize, const STREAMED: bool>(
+pub(super) fn subtract_inner<S: Simd, R: Lanes, const G: usize, const STREAMED: bool>(
     simd: S,
-    mut outs: [&mut [Row]; G],
-    p: &[Row],
-    qs: [&[Row]; G],
+    mut outs: [&mut [R]; G],
+    p: &[R],
+    qs: [&[R]; G],
 ) {
-    if !STREAMED || S::F64_LANES == LANES {
-        return inner_passes::<S, G, STREAMED>(simd, &mut outs, p, qs);
+    if !STREAMED || R::vector_count::<S>() == 1 {
+        return inner_passes::<S, R, G, STREAMED>(simd, &mut outs, p, qs);
     }
     for (run, p) in p.chunks(RUN).enumerate() {
-        inner_passes::<S, G, STREAMED>(simd, &mut outs, p, qs.map(|q| &q[run * RUN..]));
+        inner_passes::<S, R, G, STREAMED>(simd, &mut outs, p, qs.map(|q| &q[run * RUN..]));
     }
 }
 
 #[inline(always)]
-fn inner_passes<S: Simd, const G: usize, const STREAMED: bool>(
+fn inner_passes<S: Simd, R: Lanes, const G: usize, const STREAMED: bool>(
     simd: S,
-    outs: &mut [&mut [Row]; G],
-    p: &[Row],
-    mut qs: [&[Row]; G],
+    outs: &mut [&mut [R]; G],
+    p: &[R],
+    mut qs: [&[R]; G],
 ) {
     for q in &mut qs {
         *q = &q[..p.len()];
     }
     // A pass keeps eight sums for each product, `height` rows by `width` vectors. The squarer shape needs fewer loads.
-    let width = if S::F64_LANES == LANES { 1 } else { 2 };
+    let width = if R::vector_count::<S>() == 1 { 1 } else { 2 };
     let height = LANES / width;
-    for pass in 0..LANES / S::F64_LANES {
+    for pass in 0..R::vector_count::<S>() {
         let (top, left) = (pass % width * height, pass / width * width);
-        let mut sums = [[simd.splat_f64s(0.0); LANES]; G];
+        let mut sums = [[R::splat(simd, R::round(0.0)); LANES]; G];
         for j in 0..p.len() {
             if STREAMED {
-                prefetch(&p[0], AHEAD + ((pass * p.len() + j) * S::F64_LANES / LANES) as isize);
+                prefetch(&p[0], AHEAD + ((pass * p.len() + j) / R::vector_count::<S>()) as isize);
             }
             for k in 0..LANES {
-                let factor = simd.splat_f64s(p[j][top + k / width]);
+                let factor = R::splat(simd, p[j][top + k / width]);
                 for g in 0..G {
-                    sums[g][k] = simd.mul_add_e_f64s(factor, qs[g][j].vectors::<S>()[left + k % width], sums[g][k]);
+                    sums[g][k] = R::mul_add(simd, factor, qs[g][j].vectors::<S>()[left + k % width], sums[g][k]);
                 }
             }
         }
@@ -146,7 +134,7 @@ fn inner_passes<S: Simd, const G: usize, const STREAMED: bool>(
             for k in 0..LANES {
                 if let Some(out) = outs[g].get_mut(top + k / width) {
                     let out = &mut out.vectors_mut::<S>()[left + k % width];
-                    *out = simd.sub_f64s(*out, sums[g][k]);
+                    *out = R::sub(simd, *out, sums[g][k]);
                 }
             }
         }
@@ -156,26 +144,27 @@ fn inner_passes<S: Simd, const G: usize, const STREAMED: bool>(
 /// As [`subtract_inner`] for three matrices `Q` in the cache, which is the bulk of factoring. The next `P` is taken to
 /// follow this one in memory.
 #[inline(always)]
-pub(super) fn subtract_three<S: Simd>(simd: S, mut outs: [&mut [Row]; 3], p: &[Row], qs: [&[Row]; 3]) {
+pub(super) fn subtract_three<S: Simd, R: Lanes>(simd: S, mut outs: [&mut [R]; 3], p: &[R], qs: [&[R]; 3]) {
     for out in &outs {
         out.iter().take(LANES).for_each(|row| prefetch(row, 0));
     }
-    if S::F64_LANES == LANES {
-        return inner_passes::<S, 3, false>(simd, &mut outs, p, qs);
+    // Where one vector is a whole cache line, there are registers for all twenty-four sums.
+    if size_of::<R::Vector<S>>() == size_of::<Row>() {
+        return inner_passes::<S, R, 3, false>(simd, &mut outs, p, qs);
     }
     // Twelve sums, for three vectors and four rows, leave just enough of sixteen registers for the operands.
-    let vectors = LANES / S::F64_LANES;
+    let vectors = R::vector_count::<S>();
     for group in 0..vectors {
         let (matrix, vector) = (|k: usize| (3 * group + k) / vectors, |k: usize| (3 * group + k) % vectors);
         let qs = [&qs[matrix(0)][..p.len()], &qs[matrix(1)][..p.len()], &qs[matrix(2)][..p.len()]];
         for top in [0, LANES / 2] {
-            let mut sums = [[simd.splat_f64s(0.0); 3]; LANES / 2];
+            let mut sums = [[R::splat(simd, R::round(0.0)); 3]; LANES / 2];
             for j in 0..p.len() {
                 prefetch(&p[j], p.len() as isize);
                 for i in 0..LANES / 2 {
-                    let factor = simd.splat_f64s(p[j][top + i]);
+                    let factor = R::splat(simd, p[j][top + i]);
                     for k in 0..3 {
-                        sums[i][k] = simd.mul_add_e_f64s(factor, qs[k][j].vectors::<S>()[vector(k)], sums[i][k]);
+                        sums[i][k] = R::mul_add(simd, factor, qs[k][j].vectors::<S>()[vector(k)], sums[i][k]);
                     }
                 }
             }
@@ -183,7 +172,7 @@ pub(super) fn subtract_three<S: Simd>(simd: S, mut outs: [&mut [Row]; 3], p: &[R
                 for k in 0..3 {
                     if let Some(out) = outs[matrix(k)].get_mut(top + i) {
                         let out = &mut out.vectors_mut::<S>()[vector(k)];
-                        *out = simd.sub_f64s(*out, sums[i][k]);
+                        *out = R::sub(simd, *out, sums[i][k]);
                     }
                 }
             }
@@ -232,6 +221,22 @@ fn product_passes<S: Simd, const DOWNWARDS: bool>(simd: S, q: &mut [Row], p: &[R
     }
 }
 
+/// Calls `work(offset, run)` on runs of `p` in double precision. `p` is part of a long read from memory, which runs
+/// `DOWNWARDS` or up. The kernels take each number of it several times, so it pays to convert it once.
+#[inline(always)]
+pub(super) fn in_doubles<R: Lanes, const DOWNWARDS: bool>(p: &[R], mut work: impl FnMut(usize, &[Row])) {
+    let (mut buffer, runs) = ([Row::ZERO; RUN], p.len().div_ceil(RUN));
+    for step in 0..runs {
+        let offset = RUN * if DOWNWARDS { runs - 1 - step } else { step };
+        let run = &p[offset..p.len().min(offset + RUN)];
+        for (long, short) in buffer.iter_mut().zip(run) {
+            prefetch(short, if DOWNWARDS { -2 * AHEAD } else { 2 * AHEAD });
+            *long = short.in_doubles();
+        }
+        work(offset, &buffer[..run.len()]);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -247,8 +252,8 @@ mod tests {
             for height in [3, 5, LANES] {
                 let start = rows(height, 3);
                 let (mut streamed, mut cached) = (start.clone(), start.clone());
-                subtract_inner::<S, 1, true>(simd, [&mut streamed], &p, [&q]);
-                subtract_inner::<S, 1, false>(simd, [&mut cached], &p, [&q]);
+                subtract_inner::<S, _, 1, true>(simd, [&mut streamed], &p, [&q]);
+                subtract_inner::<S, _, 1, false>(simd, [&mut cached], &p, [&q]);
                 let entry = |i: usize, k: usize| start[i][k] - (0..length).map(|j| p[j][i] * q[j][k]).sum::<f64>();
                 let expected: Vec<Row> = (0..height).map(|i| Row::from_fn(|k| entry(i, k))).collect();
                 assert_eq!([&streamed, &cached], [&expected; 2]);
@@ -256,7 +261,7 @@ mod tests {
                     ([rows(length, 5), rows(length, 6)], [start.clone(), start.clone(), start.clone()]);
                 subtract_three(simd, three.each_mut().map(|out| &mut out[..]), &p, [&others[0], &q, &others[1]]);
                 let mut alone = [start.clone(), start.clone()];
-                (0..2).for_each(|g| subtract_inner::<S, 1, false>(simd, [&mut alone[g]], &p, [&others[g]]));
+                (0..2).for_each(|g| subtract_inner::<S, _, 1, false>(simd, [&mut alone[g]], &p, [&others[g]]));
                 assert_eq!(three.each_ref(), [&alone[0], &expected, &alone[1]]);
             }
             let (c, mut up, mut down) = (rows(LANES, 4), q.clone(), q.clone());

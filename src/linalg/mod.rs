@@ -19,6 +19,7 @@
 //! | [`Panel`] | eight vectors that are stored and solved for together |
 //! | lane | one of those vectors |
 //! | [`Row`] | eight numbers on one cache line, such as one unknown's entries in a panel |
+//! | [`Lanes`](lanes::Lanes) | a row in double or in single precision, for code that serves both |
 //! | [`Entry`] | a row or a single number, for code that serves a panel and a single vector alike |
 //! | supernode | consecutive columns of the factor that have the same rows below them, its *boundary* |
 
@@ -28,6 +29,7 @@ mod eigen;
 mod entry;
 mod factor;
 mod kernel;
+mod lanes;
 mod ordering;
 mod panel;
 #[cfg(test)]
@@ -35,6 +37,8 @@ mod samples;
 mod solver;
 mod squares;
 mod system;
+#[cfg(target_arch = "x86_64")]
+mod wide;
 
 pub(crate) use bounded::minimise_bounded;
 pub(crate) use conjugate_gradients::{ConjugateGradients, Vector};
@@ -43,7 +47,7 @@ pub(crate) use entry::Entry;
 pub(crate) use kernel::{LANES, Row};
 pub(crate) use ordering::Analysis;
 pub(crate) use panel::{Panel, panel_from_fn, sum_rows, update};
-pub(crate) use solver::{Problem, SolverCache};
+pub(crate) use solver::{FAIR, Problem, SolverCache};
 pub use squares::SparseMatrix;
 pub(crate) use squares::{Squares, TermWriter};
 pub(crate) use system::System;

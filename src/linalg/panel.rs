@@ -71,7 +71,7 @@ fn negated_inner_with<'a, S: Simd>(simd: S, parts: &'a [&'a [Row]], q: &'a [Row]
     let mut sums = vec![Tile::default(); parts.len()];
     for (p, sum) in parts.iter().zip(&mut sums) {
         for (p, q) in p.chunks(CHUNK).zip(q.chunks(CHUNK)) {
-            subtract_inner::<S, 1, true>(simd, [sum], p, [q]);
+            subtract_inner::<S, _, 1, true>(simd, [sum], p, [q]);
         }
     }
     sums

@@ -6,7 +6,8 @@
 use pulp::Simd;
 use rayon::prelude::*;
 
-use super::kernel::Row;
+use super::kernel::{LANES, Row, prefetch};
+use super::lanes::Lanes;
 use super::panel::{Panel, zeros};
 use crate::error::Result;
 use crate::graph::Lists;
@@ -200,19 +201,22 @@ fn apply_batch_with<'a, S: Simd>(simd: S, batch: &'a Batch, x: &'a [Row], y: Opt
     let (mut energy, mut y) = (Row::ZERO, y);
     for t in 0..batch.len() {
         let term = batch.term(t);
-        // Both schemes have rows in threes, but for a few terms.
-        let grouped = term.rows / 3 * 3;
-        for first in (0..grouped).step_by(3) {
-            apply_rows::<S, 3>(simd, term, first, x, y.as_deref_mut(), &mut energy);
-        }
-        for first in grouped..term.rows {
-            apply_rows::<S, 1>(simd, term, first, x, y.as_deref_mut(), &mut energy);
+        // Both schemes have rows in threes, but for a few terms. Wider groups keep more sums going, if there are registers.
+        let mut first = 0;
+        while first < term.rows {
+            let y = y.as_deref_mut();
+            first += match term.rows - first {
+                12.. if S::F64_LANES == LANES => apply_rows::<S, 12>(simd, term, first, x, y, &mut energy),
+                6.. => apply_rows::<S, 6>(simd, term, first, x, y, &mut energy),
+                3.. => apply_rows::<S, 3>(simd, term, first, x, y, &mut energy),
+                _ => apply_rows::<S, 1>(simd, term, first, x, y, &mut energy),
+            };
         }
     }
     energy
 }
 
-/// The same for `R` rows of one term.
+/// The same for `R` rows of one term. Returns `R`.
 #[inline(always)]
 fn apply_rows<S: Simd, const R: usize>(
     simd: S,
@@ -221,10 +225,13 @@ fn apply_rows<S: Simd, const R: usize>(
     x: &[Row],
     y: Option<&mut [Row]>,
     energy: &mut Row,
-) {
+) -> usize {
     let mut images = [Row::ZERO; R];
     for (a, &i) in term.unknowns.iter().enumerate() {
         let (column, x) = (&term.coefficients[a * term.rows + first..][..R], &x[i as usize]);
+        // The next term's coefficients follow this one's.
+        prefetch(&column[0], term.coefficients.len() as isize);
+        prefetch(&column[R / 2], term.coefficients.len() as isize);
         for r in 0..R {
             images[r].fused_add(simd, column[r], x);
         }
@@ -232,7 +239,7 @@ fn apply_rows<S: Simd, const R: usize>(
     for image in &images {
         energy.add_product(image, image);
     }
-    let Some(y) = y else { return };
+    let Some(y) = y else { return R };
     for (a, &i) in term.unknowns.iter().enumerate() {
         let (column, mut sum) = (&term.coefficients[a * term.rows + first..][..R], y[i as usize]);
         for r in 0..R {
@@ -240,4 +247,5 @@ fn apply_rows<S: Simd, const R: usize>(
         }
         y[i as usize] = sum;
     }
+    R
 }

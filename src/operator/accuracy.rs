@@ -88,7 +88,7 @@ impl<'a> Session<'a> {
     where
         'a: 'g,
     {
-        let held = self.system.squares.bytes() + self.system.analysis.factor_bytes() + modes.bytes();
+        let held = self.system.squares.bytes() + self.solvers.latest_bytes() + modes.bytes();
         self.job.check_memory("estimating the errors", held, Estimator::bytes(self.energy))?;
         self.job.count_bytes(Estimator::bytes(self.energy));
         Ok(Estimator::new(self.energy, self.basis.expect("the scheme has slopes"), &self.system.analysis, gains))

@@ -90,7 +90,7 @@ impl Session<'_> {
         *self.answer = None;
         let pairs = self.eigenpairs(count, target, tolerance)?;
         let bytes = size_of::<f64>() * pairs.vectors.len();
-        let held = self.system.squares.bytes() + self.system.analysis.factor_bytes() + bytes;
+        let held = self.system.squares.bytes() + self.solvers.latest_bytes() + bytes;
         // The copy is kept only where it leaves the caller room for one more.
         if self.job.check_memory("", held, 2 * bytes + 4 * size_of::<Row>() * self.system.size()).is_ok() {
             *self.answer = Some(Answer { question, pairs: self.copy(&pairs)?, warnings: self.warnings.clone() });

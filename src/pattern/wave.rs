@@ -15,7 +15,7 @@ use super::kind::PatternKind;
 use crate::error::Result;
 use crate::field::TensorField;
 use crate::geometry::{Frame, Vec3, noise};
-use crate::linalg::{Problem, SolverCache, System};
+use crate::linalg::{FAIR, Problem, SolverCache, System};
 use crate::mesh::Complex;
 use crate::runtime::{Job, packing_bytes};
 use crate::scheme::{Energy, Scheme};
@@ -39,7 +39,7 @@ const LEVELLINGS: usize = 2;
 /// Each levelling changes the power by at most this factor, so that a piece too small for a wave stays nearly flat.
 const MOST_LEVELLED: f64 = 4.0;
 /// The relative accuracy of each solve. The iteration forgets errors.
-const TOLERANCE: f64 = 1e-4;
+const TOLERANCE: f64 = FAIR;
 
 /// The factored operator for waves of given lengths along given frames.
 pub(super) struct Waves<'a> {
@@ -86,7 +86,7 @@ impl<'a> Waves<'a> {
 
     /// The wave of this seed at each node, with mean 0 and variance 1.
     pub fn grow(&mut self, seed: u64, job: &Job) -> Result<Vec<f64>> {
-        self.solvers.get(&self.system, Problem::Shifted(EPSILON), job)?;
+        self.solvers.get(&self.system, Problem::Rough(EPSILON), job)?;
         let report =
             |step: usize| job.report("growing the pattern", step as f64 / (FILTER.0 + STEPS + SMOOTHINGS) as f64);
         // The generator takes 24 bits of a seed and 40 of an index, so the seed is spread over both.
@@ -164,7 +164,7 @@ impl<'a> Waves<'a> {
     fn solve(&mut self, loads: &[f64], job: &Job) -> Result<Vec<f64>> {
         let (system, mut x) = (&self.system, vec![0.0; self.system.size()]);
         loads.iter().enumerate().for_each(|(node, &load)| x[system.analysis.first_unknown(node)] = load);
-        let x = self.solvers.get(system, Problem::Shifted(EPSILON), job)?.solve(system, x, TOLERANCE, job)?;
+        let x = self.solvers.get(system, Problem::Rough(EPSILON), job)?.solve(system, x, TOLERANCE, job)?;
         Ok((0..loads.len()).map(|node| x[system.analysis.first_unknown(node)]).collect())
     }
 

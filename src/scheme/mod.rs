@@ -72,7 +72,8 @@ impl Scheme {
         if self == Self::Mixed {
             return Ok(());
         }
-        let bytes = cubic::bytes(mesh, self == Self::Cubic, analysis) + analysis.factor_bytes();
+        let bytes =
+            cubic::bytes(mesh, self == Self::Cubic, analysis) + analysis.factor_bytes(analysis.eigen_precision());
         job.check_memory("the operator with its Cholesky factor", 0, bytes)
     }
 

@@ -5,8 +5,9 @@ use super::shift_invert::{Aim, ShiftInvert, Wanted};
 use super::{ACCEPTED_ERROR, Modes, Space, ritz};
 use crate::error::{Result, fail};
 use crate::linalg::kernel::{LANES, Row};
+use crate::linalg::lanes::Precision;
 use crate::linalg::panel::update;
-use crate::linalg::solver::{Problem, SolverCache};
+use crate::linalg::solver::{FAIR, Problem, Solver, SolverCache};
 use crate::runtime::Job;
 
 const MOST_SHIFTS: usize = 5;
@@ -14,23 +15,46 @@ const MOST_POLISHES: usize = 3;
 /// The accuracy of the solves in a second attempt.
 const EXACT_SOLVES: f64 = 1e-13;
 
+/// Whether the pairs are sure to need polishing. An indefinite factor, having no pivoting, always leaves more roughness
+/// than full accuracy allows, and so does one in single precision.
+fn is_polished(aim: Aim, solver: &Solver) -> bool {
+    aim.tolerance == 0.0 && (aim.wanted != Wanted::Smallest || solver.is_single())
+}
+
 impl Space<'_> {
     /// The `count` pairs that `aim` wants. If its shift proves poor, it is left at a better one.
-    pub(super) fn iteratively(&self, count: usize, aim: &mut Aim, cache: &mut SolverCache, job: &Job) -> Result<Modes> {
+    ///
+    /// The smallest pairs are first sought with a factor of this `precision`.
+    pub(super) fn iteratively(
+        &self,
+        count: usize,
+        aim: &mut Aim,
+        precision: Precision,
+        cache: &mut SolverCache,
+        job: &Job,
+    ) -> Result<Modes> {
         let system = self.system;
         let panels = lanczos::basis_panels(count, aim.is_slice());
         let basis = (panels + count.div_ceil(LANES) / 2) * self.values.len();
         let bytes = size_of::<Row>() * (basis.max(2 * count.div_ceil(LANES) * system.size()) + 8 * system.size())
             + 48 * (LANES * panels).pow(2);
         let (what, held) = (format!("finding {count} eigenpairs"), system.squares.bytes());
-        let factor_bytes = system.analysis.factor_bytes();
-        let kept_bytes = if cache.is_empty() { 0 } else { factor_bytes };
+        let mut may_be_rough = aim.wanted == Wanted::Smallest && precision == Precision::Single;
+        let problem =
+            |shift: f64, is_rough: bool| if is_rough { Problem::Rough(shift) } else { Problem::Shifted(shift) };
+        let factor_bytes = system.analysis.factor_bytes(problem(aim.shift, may_be_rough).precision(system));
+        let kept_bytes = cache.latest_bytes().min(factor_bytes);
         job.check_memory(&what, held + kept_bytes, bytes + factor_bytes - kept_bytes)?;
 
         let mut tolerances = [aim.solve_tolerance(), EXACT_SOLVES].into_iter().peekable();
         let (mut shifts, mut error) = (1, f64::NAN);
         while let Some(&tolerance) = tolerances.peek() {
-            let solver = cache.get(system, Problem::Shifted(aim.shift), job)?;
+            let solver = cache.get(system, problem(aim.shift, may_be_rough), job)?;
+            if solver.bytes() > factor_bytes {
+                job.check_memory(&what, held + solver.bytes(), bytes)?;
+            }
+            // One substitution with a factor in single precision is a fixed symmetric map, near enough to the true one.
+            let tolerance = if solver.is_single() { FAIR } else { tolerance };
             job.report("finding eigenpairs", 0.0)?;
             let may_abandon = shifts < MOST_SHIFTS;
             let map =
@@ -44,10 +68,11 @@ impl Space<'_> {
             };
             job.report("checking eigenpairs", 0.0)?;
             let mut modes = self.modes(map, pairs)?;
-            // An indefinite factor, having no pivoting, always leaves more roughness than full accuracy allows.
             let is_definite = aim.wanted == Wanted::Smallest;
-            for step in usize::from(!is_definite && aim.tolerance == 0.0)..=MOST_POLISHES {
-                if step > 0 {
+            for step in usize::from(is_polished(*aim, solver))..=MOST_POLISHES {
+                if step > 0 && solver.is_single() {
+                    modes.polish_rough(system, solver, aim.shift, step - 1, job)?;
+                } else if step > 0 {
                     modes.polish(system, solver, count, job)?;
                 }
                 let top = modes.values[count - 1];
@@ -58,7 +83,11 @@ impl Space<'_> {
                     return Ok(modes);
                 }
             }
-            tolerances.next();
+            if solver.is_single() {
+                may_be_rough = false;
+            } else {
+                tolerances.next();
+            }
         }
         fail!(
             NotConverged,
@@ -80,8 +109,9 @@ impl Space<'_> {
                 vectors.push(x);
             }
         }
-        // A slice is always polished, which ends with the same two steps.
-        let straightener = if aim.is_slice() { None } else { Some(ritz::straightener(&on_values, count, None, job)?) };
+        // Polishing ends with the same two steps.
+        let is_left = aim.is_slice() || (map.solver.is_single() && is_polished(aim, map.solver));
+        let straightener = if is_left { None } else { Some(ritz::straightener(&on_values, count, None, job)?) };
         for y in on_values.into_iter().skip(vectors.len()) {
             vectors.push(self.spread(&y, f64::recip, map.spare.take()));
             map.spare.set(y);

@@ -86,9 +86,10 @@ impl Space<'_> {
             return self.densely(count, target.unwrap_or(0.0), cache, job);
         }
         let tolerance = if tolerance <= ACCEPTED_ERROR { 0.0 } else { tolerance.min(LOOSEST) };
+        let precision = self.system.analysis.eigen_precision();
         let mut aim = Aim { wanted: Wanted::Smallest, shift: first_shift(request.guess), tolerance };
         if target.is_none_or(|target| target < aim.shift) {
-            let modes = self.iteratively(count, &mut aim, cache, job)?;
+            let modes = self.iteratively(count, &mut aim, precision, cache, job)?;
             if target.is_none_or(|target| 2.0 * target <= modes.values[0] + modes.values[count - 1]) {
                 return Ok(modes);
             }
@@ -96,13 +97,18 @@ impl Space<'_> {
         let target = target.unwrap_or(0.0).min(self.upper_bound());
         // People ask for the pairs near an eigenvalue that they know, where the shifted matrix is singular.
         let mut aim = Aim { wanted: Wanted::Nearest(target), shift: -target * (1.0 + 1e-6), tolerance };
-        self.iteratively(count, &mut aim, cache, job)
+        self.iteratively(count, &mut aim, precision, cache, job)
     }
 }
 
 /// A shift for the eigenvalues up to about `top`. It is a power of 16, so that similar requests share a factor.
 fn first_shift(top: f64) -> f64 {
     16f64.powf(((SHIFT_SHARE * top).log2() / 4.0).round())
+}
+
+/// Up to eight `values`, and zeros after them.
+fn padded(values: &[f64]) -> Row {
+    Row::from_fn(|lane| values.get(lane).copied().unwrap_or(0.0))
 }
 
 impl Modes {
@@ -112,7 +118,6 @@ impl Modes {
 
     /// Each panel with its eigenvalues. Lanes past the last pair have zero.
     pub fn panels(&self) -> impl Iterator<Item = (&Panel, Row)> {
-        let padded = |values: &[f64]| Row::from_fn(|lane| values.get(lane).copied().unwrap_or(0.0));
         self.vectors.iter().zip(self.values.chunks(LANES).map(padded))
     }
 

@@ -6,15 +6,22 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use super::dense::symmetric_eigen;
-use super::{ACCEPTED_ERROR, Modes};
+use super::{ACCEPTED_ERROR, Modes, padded};
 use crate::error::Result;
 use crate::geometry::noise;
 use crate::linalg::factor::Factor;
 use crate::linalg::kernel::{LANES, Row};
 use crate::linalg::panel::{Panel, combine, inner, panel_from_fn, refilled, subtract, sum_rows, update, zeros};
-use crate::linalg::solver::Solver;
+use crate::linalg::solver::{FAIR, Solver};
 use crate::linalg::system::System;
 use crate::runtime::Job;
+
+/// For each round of polishing after single precision, the ratios that its two steps cancel, as shares of the largest.
+const ROOTS: [[f64; 2]; 3] = [[0.0, 0.62], [0.85, 0.3], [0.5, 0.1]];
+/// Pairs below this share of the highest eigenvalue need no second step.
+const LOW_RATIO: f64 = 0.25;
+/// So many residuals are computed at once.
+const SIDE_BY_SIDE: usize = 2;
 
 /// Makes the first `count` of `vectors`, the eigenvectors within their span, and returns the eigenvalues. They must be
 /// `M`-orthonormal, or become so when multiplied by `straightener`.
@@ -99,13 +106,71 @@ impl Modes {
     ///
     /// Combining vectors leaves errors that are small by mass, but not by energy where cells are tiny or flat.
     pub(super) fn polish(&mut self, system: &System, solver: &Solver, count: usize, job: &Job) -> Result<()> {
-        for (x, values) in self.vectors.iter_mut().zip(self.values[..count].chunks(LANES)) {
-            let mut residual = residual(system, x, &times(x, values), job)?;
-            update(&mut residual, |_, row| row[values.len()..].fill(0.0));
-            let excess = solver.solve(system, residual, 1e-6, job)?;
-            update(x, |i, row| row.add_scaled(-1.0, &excess[i]));
-            system.project(x);
+        self.correct(system, solver, count, |_| Some(1.0), job)?;
+        self.rotate(system, count, job)
+    }
+
+    /// The same for pairs from a factor in single precision of `A + shift M`, by two steps. The `round` counts from 0.
+    ///
+    /// A step multiplies the error along an unwanted mode by the ratio of the shifted eigenvalues, which is hardly below 1
+    /// for the highest pairs. So all steps but the first are lengthened, each to cancel another ratio, as in Richardson's
+    /// iteration.
+    pub(super) fn polish_rough(
+        &mut self,
+        system: &System,
+        solver: &Solver,
+        shift: f64,
+        round: usize,
+        job: &Job,
+    ) -> Result<()> {
+        let count = self.values.len();
+        let top = self.values[count - 1] + shift;
+        for root in ROOTS[round % ROOTS.len()] {
+            let ratio = |value: f64| ((value + shift) / top).min(1.0);
+            let length = |value: f64| {
+                (root == 0.0 || ratio(value) > LOW_RATIO || round > 0).then(|| 1.0 / (1.0 - root * ratio(value)))
+            };
+            self.correct(system, solver, count, length, job)?;
         }
+        self.rotate(system, count, job)
+    }
+
+    /// One step on each panel in which any eigenvalue has a `length` for it.
+    fn correct(
+        &mut self,
+        system: &System,
+        solver: &Solver,
+        count: usize,
+        length: impl Fn(f64) -> Option<f64>,
+        job: &Job,
+    ) -> Result<()> {
+        let tolerance = if solver.is_single() { FAIR } else { 1e-6 };
+        let panels = self.vectors.iter_mut().zip(self.values[..count].chunks(LANES));
+        let mut panels: Vec<_> =
+            panels.filter(|(_, values)| values.iter().any(|&value| length(value).is_some())).collect();
+        // A solve uses all threads, but a product only one.
+        let mut residuals = vec![Panel::new(); SIDE_BY_SIDE];
+        for panels in panels.chunks_mut(SIDE_BY_SIDE) {
+            panels.par_iter().zip(&mut residuals).try_for_each(|((x, values), residual)| {
+                let values = padded(values);
+                *residual = refilled(std::mem::take(residual), x.len(), |i| {
+                    Row::from_fn(|lane| -system.mass[i] * values[lane] * x[i][lane])
+                });
+                system.squares.add_product(x, residual, job).map(|()| system.balance(residual))
+            })?;
+            for ((x, values), residual) in panels.iter_mut().zip(&mut residuals) {
+                update(residual, |_, row| row[values.len()..].fill(0.0));
+                *residual = solver.solve(system, std::mem::take(residual), tolerance, job)?;
+                let lengths = Row::from_fn(|lane| values.get(lane).map_or(0.0, |&value| -length(value).unwrap_or(1.0)));
+                update(x, |i, row| row.add_product(&lengths, &residual[i]));
+                system.project(x);
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the first `count` vectors, which are nearly orthonormal, the eigenvectors within their span.
+    fn rotate(&mut self, system: &System, count: usize, job: &Job) -> Result<()> {
         let straightener = straightener(&self.vectors, count, Some(&system.mass), job)?;
         self.values[..count].copy_from_slice(&rayleigh_ritz(
             system,
@@ -173,7 +238,7 @@ impl Modes {
 
 /// Each lane of `x` times its factor.
 fn times(x: &[Row], factors: &[f64]) -> Panel {
-    let factors = Row::from_fn(|lane| factors.get(lane).copied().unwrap_or(0.0));
+    let factors = padded(factors);
     panel_from_fn(x.len(), |i| Row::from_fn(|lane| x[i][lane] * factors[lane]))
 }
 

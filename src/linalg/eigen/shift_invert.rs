@@ -13,6 +13,8 @@ use crate::runtime::Job;
 
 /// Mapped eigenvalues further apart than this lose the smaller ones to the rounding of the larger.
 const RANGE: f64 = 1e6;
+/// A map in single precision is itself off by more than this, so iterating further would gain nothing.
+const SINGLE_TOLERANCE: f64 = 3e-10;
 /// A good shift for the smallest eigenvalues, as a share of the largest one wanted.
 pub(super) const SHIFT_SHARE: f64 = 1e-2;
 
@@ -139,7 +141,8 @@ impl Map for ShiftInvert<'_> {
     }
 
     fn tolerance(&self, mapped: f64) -> f64 {
-        self.aim.tolerance * (self.aim.eigenvalue(mapped) * mapped).abs().min(1.0)
+        let least = if self.solver.is_single() { SINGLE_TOLERANCE } else { 0.0 };
+        self.aim.tolerance.max(least) * (self.aim.eigenvalue(mapped) * mapped).abs().min(1.0)
     }
 
     fn is_unsuitable(&self, mapped: &[f64], stage: Stage) -> bool {

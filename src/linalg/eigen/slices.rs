@@ -11,6 +11,7 @@ use super::{Modes, Request, Space, first_shift, lanczos, nearest_run};
 use crate::error::{ErrorKind, Result, fail};
 use crate::geometry::noise;
 use crate::linalg::kernel::{LANES, Row};
+use crate::linalg::lanes::Precision;
 use crate::linalg::panel::{inner, subtract, update, zeros};
 use crate::linalg::solver::{Problem, SolverCache};
 use crate::runtime::Job;
@@ -44,7 +45,7 @@ struct Sweep<'a> {
 impl Space<'_> {
     /// The number of pairs at which a slice's fixed cost, mostly its factor, equals that of keeping them orthogonal.
     pub(super) fn slice_width(&self) -> usize {
-        let entries_per_value = self.system.analysis.factor_bytes() / 8 / self.values.len();
+        let entries_per_value = self.system.analysis.factor_bytes(Precision::Double) / 8 / self.values.len();
         (entries_per_value / 4).clamp(112, 400)
     }
 
@@ -65,7 +66,8 @@ impl Space<'_> {
         if self.dimension < lanczos::least_dimension(2 * width) {
             return Ok(None);
         }
-        let (factor_bytes, kept_bytes) = (system.analysis.factor_bytes(), usize::from(!cache.is_empty()));
+        let (factor_bytes, kept_bytes) =
+            (system.analysis.factor_bytes(Precision::Double), usize::from(!cache.is_empty()));
         let bytes = 8 * (count * system.size() + count.max(4 * width) * self.values.len());
         let (held, more) =
             (system.squares.bytes() + kept_bytes * factor_bytes, bytes + (1 - kept_bytes) * factor_bytes);
@@ -157,7 +159,8 @@ impl Sweep<'_> {
         if self.space.dimension < lanczos::least_dimension(size).max(self.skipped + self.modes.values.len() + size) {
             fail!(NotConverged, "a slice of {size} eigenpairs is too large");
         }
-        self.space.iteratively(size, aim, self.cache, self.job)
+        // Slices must be accurate to be orthogonal to each other.
+        self.space.iteratively(size, aim, Precision::Double, self.cache, self.job)
     }
 
     fn lowest_slice(&mut self, size: usize, guess: f64) -> Result<Modes> {

@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use crate::error::{Result, fail};
 use crate::linalg::kernel::{LANES, Row};
+use crate::linalg::lanes::Lanes;
 use crate::runtime::Job;
 
 /// One entry of each eigenvector in a band, which is one task; wide enough to hide the latency of each step.

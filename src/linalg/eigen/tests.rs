@@ -2,8 +2,10 @@
 
 use faer::{Mat, Side};
 
-use super::{Modes, Request, Space, nearest_run};
+use super::shift_invert::{Aim, Wanted};
+use super::{Modes, Request, Space, first_shift, nearest_run};
 use crate::linalg::kernel::LANES;
+use crate::linalg::lanes::Precision;
 use crate::linalg::samples::{beams, dense};
 use crate::linalg::solver::SolverCache;
 use crate::linalg::system::System;
@@ -46,6 +48,21 @@ fn one_shift_and_the_dense_route_find_the_smallest_and_the_nearest() {
         let request = request(&spectrum, count, target);
         let modes = space.eigenpairs(request, &mut SolverCache::default(), &Job::default()).unwrap();
         assert_answers(&system, &spectrum, request, &modes);
+    }
+}
+
+#[test]
+fn single_precision_gives_the_same_eigenvalues_and_every_copy_of_them() {
+    for system in [beams(22, 21, 1), beams(7, 6, 12)] {
+        let (space, spectrum, count) = (Space::new(&system, None), spectrum(&system), 40);
+        let mut aim = Aim { wanted: Wanted::Smallest, shift: first_shift(spectrum[count]), tolerance: 0.0 };
+        let mut cache = SolverCache::default();
+        let modes = space.iteratively(count, &mut aim, Precision::Single, &mut cache, &Job::default()).unwrap();
+        assert_eq!(cache.latest_bytes(), system.analysis.factor_bytes(Precision::Single));
+        assert_eq!(modes.values.len(), count);
+        for (found, expected) in modes.values.iter().zip(&spectrum) {
+            assert!((found - expected).abs() < 1e-10 * (expected + aim.shift), "{found} is not {expected}");
+        }
     }
 }
 

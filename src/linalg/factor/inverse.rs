@@ -8,6 +8,7 @@ use pulp::Simd;
 use super::Factor;
 use super::triangle::Triangle;
 use crate::linalg::kernel::Row;
+use crate::linalg::lanes::Lanes;
 
 /// Columns of `D^-1/2 L^-1`: one if `T` is a number, or up to eight if it is a [`Row`].
 pub(in crate::linalg) struct Columns<T> {

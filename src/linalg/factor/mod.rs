@@ -8,7 +8,7 @@
 //! A front's rows and columns are its *slots*. A *strip* is eight consecutive slots of a front or of `L`, stored as one
 //! [`Row`] for each column, and a *tile* is eight columns of a strip.
 //!
-//! This file walks the tree. `front` and `twofold` factor one front, in double and in twofold precision. `substitution`
+//! This file walks the tree. `front` factors one front in single or double precision, and `twofold` in twofold. `substitution`
 //! walks the tree for a solve, and `triangle` does one supernode's part of it.
 
 mod front;
@@ -27,6 +27,7 @@ pub(in crate::linalg) use self::inverse::Columns;
 use crate::error::Result;
 use crate::graph::Lists;
 use crate::linalg::kernel::{LANES, Row};
+use crate::linalg::lanes::{Lanes, Precision, ShortRow};
 use crate::linalg::ordering::{Analysis, Supernode};
 use crate::linalg::panel::zeros;
 use crate::linalg::squares::{Squares, Term};
@@ -37,26 +38,28 @@ pub(crate) struct Factor {
     analysis: Arc<Analysis>,
     /// `L`, as numbers rather than rows, since only so are its pages first touched by the thread that fills them.
     storage: Vec<f64>,
+    precision: Precision,
     /// `1 / D`; zero for fixed unknowns, so that solutions vanish there.
     inverse_pivots: Vec<f64>,
     /// The fronts of a solve. Solves are parallel inside, so they never run side by side.
     work: Mutex<Vec<Row>>,
 }
 
-/// The arithmetic in which a factor is computed. It is stored in double precision either way.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Precision {
-    Double,
-    /// About 32 digits, at several times the cost.
-    Twofold,
-}
+/// In single precision, the matrix is scaled so that its diagonal is about two to this power. That leaves room for
+/// much stiffer entries above, and for the products of small multipliers below.
+const SINGLE_EXPONENT: f64 = 40.0;
+
+/// Factors the front of one supernode into its rows and pivots, given its children's Schur complements, and returns its own.
+type FrontFactoring<'a, R> =
+    fn(&Factoring<'a>, usize, [Vec<R>; 2], &mut [R], &mut [f64], &mut Workspace<R>) -> Result<Vec<R>>;
 
 struct Factoring<'a> {
     analysis: &'a Analysis,
     squares: &'a Squares,
     diagonal: &'a [f64],
     fixed: &'a [bool],
-    precision: Precision,
+    /// A power of two that the matrix is multiplied by.
+    scale: f64,
     terms_of: Lists,
     done_rows: AtomicUsize,
     job: &'a Job,
@@ -64,10 +67,10 @@ struct Factoring<'a> {
 
 /// Buffers that one thread keeps from front to front.
 #[derive(Default)]
-struct Workspace {
-    scaled: Vec<Row>,
+struct Workspace<R> {
+    scaled: Vec<R>,
     slots: Vec<(usize, usize)>,
-    spare_updates: Vec<Vec<Row>>,
+    spare_updates: Vec<Vec<R>>,
 }
 
 impl Factor {
@@ -81,24 +84,40 @@ impl Factor {
         job: &Job,
     ) -> Result<Self> {
         job.report("factoring", 0.0)?;
-        let bytes = analysis.factor_bytes() + analysis.factoring_bytes(precision == Precision::Twofold);
+        let bytes = analysis.factor_bytes(precision) + analysis.factoring_bytes(precision);
         job.check_memory("the Cholesky factor", squares.bytes(), bytes)?;
         let homes: Vec<_> = squares.terms().map(|term| term.unknowns.iter().min().copied()).collect();
         let homes =
             homes.iter().enumerate().filter_map(|(t, &i)| Some((analysis.supernode_of[i? as usize] as usize, t)));
         let terms_of = Lists::group(analysis.supernodes.len(), homes);
+        let scale = if precision == Precision::Single { single_scale(squares) } else { 1.0 };
         let factoring =
-            Factoring { analysis, squares, diagonal, fixed, precision, terms_of, done_rows: AtomicUsize::new(0), job };
+            Factoring { analysis, squares, diagonal, fixed, scale, terms_of, done_rows: AtomicUsize::new(0), job };
 
-        let mut storage: Vec<f64> = large_zeroed(LANES * (analysis.root().subtree_rows + 1));
+        let mut storage: Vec<f64> = large_zeroed(precision.row_bytes() / 8 * (analysis.root().subtree_rows + 1));
         let mut inverse_pivots = vec![0.0; analysis.size()];
-        let rows = &mut bytemuck::pod_align_to_mut(&mut storage).1[..analysis.root().subtree_rows];
-        factoring.subtree(analysis.supernodes.len() - 1, rows, &mut inverse_pivots, &mut Workspace::default())?;
-        inverse_pivots.iter_mut().zip(fixed).filter(|(_, fixed)| **fixed).for_each(|(pivot, _)| *pivot = 0.0);
-        Ok(Self { analysis: analysis.clone(), storage, inverse_pivots, work: zeros(analysis.root().solve_rows).into() })
+        match precision {
+            Precision::Single => factoring.tree::<ShortRow>(&mut storage, &mut inverse_pivots, Factoring::front)?,
+            Precision::Double => factoring.tree::<Row>(&mut storage, &mut inverse_pivots, Factoring::front)?,
+            Precision::Twofold => {
+                factoring.tree(&mut storage, &mut inverse_pivots, |this, s, updates, rows, pivots, _| {
+                    this.twofold_front(s, updates, rows, pivots)
+                })?
+            }
+        }
+        for (i, pivot) in inverse_pivots.iter_mut().enumerate() {
+            *pivot = if factoring.is_fixed(i) { 0.0 } else { *pivot * scale };
+        }
+        let work = zeros(analysis.root().solve_rows).into();
+        Ok(Self { analysis: analysis.clone(), storage, precision, inverse_pivots, work })
     }
 
-    fn rows(&self) -> &[Row] {
+    pub(super) fn precision(&self) -> Precision {
+        self.precision
+    }
+
+    fn rows<R: Lanes>(&self) -> &[R] {
+        assert_eq!(size_of::<R>(), self.precision.row_bytes());
         &bytemuck::pod_align_to(&self.storage).1[..self.analysis.root().subtree_rows]
     }
 
@@ -113,9 +132,30 @@ impl Factor {
     }
 }
 
-impl Factoring<'_> {
+/// The power of two that brings the matrix's usual entries to the [`SINGLE_EXPONENT`].
+fn single_scale(squares: &Squares) -> f64 {
+    const STRIDE: usize = 16;
+    let entries = squares.terms().step_by(STRIDE).filter(|term| !term.unknowns.is_empty()).map(|term| term.entry(0, 0));
+    let (sum, count) =
+        entries.filter(|entry| entry.is_normal()).fold((0.0, 0.0), |(sum, n), x| (sum + x.log2(), n + 1.0));
+    (SINGLE_EXPONENT - sum / f64::max(count, 1.0)).round().exp2()
+}
+
+impl<'a> Factoring<'a> {
+    fn tree<R: Lanes>(&self, storage: &mut [f64], pivots: &mut [f64], front: FrontFactoring<'a, R>) -> Result<()> {
+        let rows = &mut bytemuck::pod_align_to_mut(storage).1[..self.analysis.root().subtree_rows];
+        self.subtree(self.analysis.supernodes.len() - 1, rows, pivots, front, &mut Workspace::default()).map(drop)
+    }
+
     /// Factors the subtree at `s` into its `rows` and `pivots`, and returns its Schur complement.
-    fn subtree(&self, s: usize, rows: &mut [Row], pivots: &mut [f64], work: &mut Workspace) -> Result<Vec<Row>> {
+    fn subtree<R: Lanes>(
+        &self,
+        s: usize,
+        rows: &mut [R],
+        pivots: &mut [f64],
+        front: FrontFactoring<'a, R>,
+        work: &mut Workspace<R>,
+    ) -> Result<Vec<R>> {
         let node = &self.analysis.supernodes[s];
         let (below, rows) = rows.split_at_mut(rows.len() - node.factor_rows());
         let (below_pivots, pivots) = pivots.split_at_mut(pivots.len() - node.own.len());
@@ -125,22 +165,19 @@ impl Factoring<'_> {
                 let (rows_a, rows_b) = below.split_at_mut(first.subtree_rows);
                 let (pivots_a, pivots_b) = below_pivots.split_at_mut(first.subtree_unknowns);
                 let (a, b) = if node.forks() {
-                    let second = || self.subtree(b, rows_b, pivots_b, &mut Workspace::default());
-                    rayon::join(|| self.subtree(a, rows_a, pivots_a, work), second)
+                    let second = || self.subtree(b, rows_b, pivots_b, front, &mut Workspace::default());
+                    rayon::join(|| self.subtree(a, rows_a, pivots_a, front, work), second)
                 } else {
-                    (self.subtree(a, rows_a, pivots_a, work), self.subtree(b, rows_b, pivots_b, work))
+                    (self.subtree(a, rows_a, pivots_a, front, work), self.subtree(b, rows_b, pivots_b, front, work))
                 };
                 [a?, b?]
             }
-            [a] => [self.subtree(a, below, below_pivots, work)?, Vec::new()],
+            [a] => [self.subtree(a, below, below_pivots, front, work)?, Vec::new()],
             _ => Default::default(),
         };
         self.job.check()?;
 
-        let update = match self.precision {
-            Precision::Double => self.front(s, updates, rows, pivots, work)?,
-            Precision::Twofold => self.twofold_front(s, updates, rows, pivots)?,
-        };
+        let update = front(self, s, updates, rows, pivots, work)?;
         if node.forks() {
             let children = node.children.iter().map(|&child| &self.analysis.supernodes[child]);
             let rows = node.subtree_rows - children.filter(|c| c.forks()).map(|c| c.subtree_rows).sum::<usize>();
@@ -150,19 +187,19 @@ impl Factoring<'_> {
         Ok(update)
     }
 
-    /// Factors the front of supernode `s`, given its children's Schur complements, and returns its own.
-    fn front(
+    /// The plain [`FrontFactoring`].
+    fn front<R: Lanes>(
         &self,
         s: usize,
-        updates: [Vec<Row>; 2],
-        rows: &mut [Row],
+        updates: [Vec<R>; 2],
+        rows: &mut [R],
         pivots: &mut [f64],
-        work: &mut Workspace,
-    ) -> Result<Vec<Row>> {
+        work: &mut Workspace<R>,
+    ) -> Result<Vec<R>> {
         let node = &self.analysis.supernodes[s];
         let mut update =
-            if node.forks() { zeros(node.update_rows()) } else { work.spare_updates.pop().unwrap_or_default() };
-        update.resize(node.update_rows(), Row::ZERO);
+            if node.forks() { large_zeroed(node.update_rows()) } else { work.spare_updates.pop().unwrap_or_default() };
+        update.resize(node.update_rows(), R::default());
         let mut front = strips(node, rows, &mut update);
         self.add_terms(s, &mut front, &mut work.slots);
         for (&child, mut update) in node.children.iter().zip(updates) {
@@ -198,10 +235,10 @@ impl Factoring<'_> {
         slots.sort_unstable();
     }
 
-    fn add_terms(&self, s: usize, front: &mut [Strip<'_>], slots: &mut Vec<(usize, usize)>) {
+    fn add_terms<R: Lanes>(&self, s: usize, front: &mut [Strip<'_, R>], slots: &mut Vec<(usize, usize)>) {
         let node = &self.analysis.supernodes[s];
         for (slot, i) in node.own.clone().enumerate() {
-            front[slot / LANES].factor[slot][slot % LANES] = self.diagonal_entry(i);
+            front[slot / LANES].factor[slot][slot % LANES] = R::round(self.scale * self.diagonal_entry(i));
         }
         let own_slots = node.own_slots();
         for term in self.terms(s) {
@@ -209,7 +246,8 @@ impl Factoring<'_> {
             for (k, &(row, a)) in slots.iter().enumerate() {
                 let strip = &mut front[row / LANES];
                 for &(column, b) in &slots[..=k] {
-                    strip.column(column, own_slots)[row % LANES] += term.entry(a, b);
+                    let entry = &mut strip.column(column, own_slots)[row % LANES];
+                    *entry = R::round((*entry).into() + self.scale * term.entry(a, b));
                 }
             }
         }

@@ -12,19 +12,20 @@ use super::triangle::Triangle;
 use crate::error::Result;
 use crate::linalg::entry::Entry;
 use crate::linalg::kernel::{AHEAD, Row, prefetch};
+use crate::linalg::lanes::{Lanes, Precision, ShortRow};
 use crate::linalg::ordering::Supernode;
 use crate::linalg::panel::sum_rows;
 use crate::runtime::Job;
 
 /// A subtree's share of the factor, of the right-hand sides and of the work space, which begins with its root's front.
-struct Subtree<'a, T> {
+struct Subtree<'a, T, R> {
     root: &'a Supernode,
-    rows: &'a [Row],
+    rows: &'a [R],
     x: &'a mut [T],
     work: &'a mut [T],
 }
 
-impl<'a, T: Entry> Subtree<'a, T> {
+impl<'a, T: Entry, R: Lanes> Subtree<'a, T, R> {
     /// The root's own share, and that of its descendants.
     fn split_root(self) -> (Self, Self) {
         let root = self.root;
@@ -35,7 +36,7 @@ impl<'a, T: Entry> Subtree<'a, T> {
     }
 
     /// Calls `visit` on the subtree of each child, given the descendants' share.
-    fn for_children(self, all: &'a [Supernode], reversed: bool, visit: impl Fn(Subtree<'_, T>) + Sync) {
+    fn for_children(self, all: &'a [Supernode], reversed: bool, visit: impl Fn(Subtree<'_, T, R>) + Sync) {
         let Self { root, rows, x, work } = self;
         let (a, b) = match root.children[..] {
             [a, b] => (&all[a], &all[b]),
@@ -63,28 +64,45 @@ impl<'a, T: Entry> Subtree<'a, T> {
     }
 }
 
+enum Way {
+    Forward,
+    Backward,
+}
+
 impl Factor {
     /// Overwrites `x` with the solution for the right-hand sides `x`. It is zero at fixed unknowns.
     pub fn solve<T: Entry>(&self, x: &mut [T], job: &Job) -> Result<()> {
-        self.with_tree(x, |tree| self.forward(tree, job));
-        self.with_tree(x, |tree| self.backward(tree, &[], job));
+        self.pass(x, Way::Forward, job);
+        self.pass(x, Way::Backward, job);
         job.check()
     }
 
     /// `r' K^-1 r` for each lane, at half the cost of a solve. Negative pivots count by their size.
     pub fn inverse_energies(&self, mut r: Vec<Row>, job: &Job) -> Result<Row> {
-        self.with_tree(&mut r, |tree| self.forward(tree, job));
+        self.pass(&mut r, Way::Forward, job);
         job.check()?;
         Ok(sum_rows(r.len(), |i| Row::from_fn(|lane| r[i][lane] * r[i][lane] * self.inverse_pivots[i].abs())))
     }
 
-    fn with_tree<T: Entry>(&self, x: &mut [T], pass: impl FnOnce(Subtree<'_, T>)) {
+    fn pass<T: Entry>(&self, x: &mut [T], way: Way, job: &Job) {
+        match self.precision {
+            Precision::Single => self.pass_over::<T, ShortRow>(x, way, job),
+            _ => self.pass_over::<T, Row>(x, way, job),
+        }
+    }
+
+    fn pass_over<T: Entry, R: Lanes>(&self, x: &mut [T], way: Way, job: &Job) {
         let work = &mut self.work.lock().unwrap_or_else(PoisonError::into_inner);
-        pass(Subtree { root: self.analysis.root(), rows: self.rows(), x, work: bytemuck::cast_slice_mut(work) });
+        let tree =
+            Subtree { root: self.analysis.root(), rows: self.rows::<R>(), x, work: bytemuck::cast_slice_mut(work) };
+        match way {
+            Way::Forward => self.forward(tree, job),
+            Way::Backward => self.backward(tree, &[], job),
+        }
     }
 
     /// Leaves in the root's front what the subtree adds to its boundary.
-    fn forward<T: Entry>(&self, tree: Subtree<'_, T>, job: &Job) {
+    fn forward<T: Entry, R: Lanes>(&self, tree: Subtree<'_, T, R>, job: &Job) {
         if tree.root.forks() && job.check().is_err() {
             return;
         }
@@ -97,7 +115,7 @@ impl Factor {
     }
 
     /// Finds the boundary's solution in the `parent`'s front.
-    fn backward<T: Entry>(&self, tree: Subtree<'_, T>, parent: &[T], job: &Job) {
+    fn backward<T: Entry, R: Lanes>(&self, tree: Subtree<'_, T, R>, parent: &[T], job: &Job) {
         if tree.root.forks() && job.check().is_err() {
             return;
         }

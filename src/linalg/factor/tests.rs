@@ -1,6 +1,7 @@
-use super::{Factor, Precision};
+use super::Factor;
 use crate::geometry::noise;
 use crate::linalg::kernel::{LANES, Row};
+use crate::linalg::lanes::Precision;
 use crate::linalg::panel::panel_from_fn;
 use crate::linalg::samples::{Graph, dense, eliminated, substituted};
 use crate::runtime::Job;
@@ -28,9 +29,10 @@ fn assert_like_dense(graph: &Graph, width: fn(usize) -> usize, shift: f64, fix: 
     let loads = panel_from_fn(size, |i| Row::from_fn(|lane| noise(lane, i)));
     let lane = |x: &[Row], lane: usize| x.iter().map(|row| row[lane]).collect::<Vec<f64>>();
 
-    for precision in [Precision::Double, Precision::Twofold] {
+    let single = (shift > 0.0).then_some((Precision::Single, 1e-3));
+    for (precision, tolerance) in [(Precision::Double, 1e-7), (Precision::Twofold, 1e-7)].into_iter().chain(single) {
         let factor = Factor::new(&analysis, &squares, &diagonal, &fixed, precision, &job).unwrap();
-        assert_near(factor.inverse_pivots.iter().copied(), &inverses, 1e-7);
+        assert_near(factor.inverse_pivots.iter().copied(), &inverses, tolerance);
         assert_eq!(factor.negative_pivots(), inverses.iter().filter(|&&x| x < 0.0).count());
         assert_eq!(factor.is_usable(true), shift > 0.0);
         let mut panel = loads.clone();
@@ -39,8 +41,8 @@ fn assert_like_dense(graph: &Graph, width: fn(usize) -> usize, shift: f64, fix: 
             let expected = substituted(&matrix, (0..size).map(|i| f64::from(!fixed[i]) * loads[i][k]).collect());
             let mut alone = lane(&loads, k);
             factor.solve(&mut alone, &job).unwrap();
-            assert_near(alone.into_iter(), &expected, 1e-7);
-            assert_near(lane(&panel, k).into_iter(), &expected, 1e-7);
+            assert_near(alone.into_iter(), &expected, tolerance);
+            assert_near(lane(&panel, k).into_iter(), &expected, tolerance);
         }
     }
 }

@@ -6,7 +6,8 @@ use pulp::Simd;
 use rayon::prelude::*;
 
 use crate::linalg::entry::Entry;
-use crate::linalg::kernel::{AHEAD, LANES, Row, prefetch};
+use crate::linalg::kernel::{LANES, far, prefetch};
+use crate::linalg::lanes::Lanes;
 use crate::linalg::ordering::Supernode;
 
 /// A supernode with more own unknowns than this is taken in blocks of so many, and what lies left of them in parallel.
@@ -16,12 +17,12 @@ const BLOCK: usize = 256;
 const TASK: usize = 8 * LANES;
 
 #[derive(Clone, Copy)]
-pub(super) struct Triangle<'a> {
+pub(super) struct Triangle<'a, R> {
     pub node: &'a Supernode,
-    pub rows: &'a [Row],
+    pub rows: &'a [R],
 }
 
-impl<'a> Triangle<'a> {
+impl<'a, R: Lanes> Triangle<'a, R> {
     pub fn forward<T: Entry>(self, front: &mut [T]) {
         for slots in self.blocks() {
             let (known, block) = front[..slots.end].split_at_mut(slots.start);
@@ -56,7 +57,7 @@ impl<'a> Triangle<'a> {
 
     /// The strip of the eight slots from `slot` on, from column `first`: the part left of its diagonal tile, and that.
     #[inline(always)]
-    fn strip(self, slot: usize, first: usize) -> (&'a [Row], &'a [Row]) {
+    fn strip(self, slot: usize, first: usize) -> (&'a [R], &'a [R]) {
         let strip = &self.rows[self.node.strip_start(slot / LANES)..][..self.node.strip_length(slot / LANES)];
         let (left, diagonal) = strip.split_at(strip.len().min(slot));
         (&left[first.min(left.len())..], diagonal)
@@ -66,9 +67,9 @@ impl<'a> Triangle<'a> {
 /// Subtracts from the `tiles` from `start` on what the `known` slots contribute.
 #[pulp::with_simd(subtract_left = pulp::Arch::new())]
 #[inline(always)]
-fn subtract_left_with<'a, S: Simd, T: Entry>(
+fn subtract_left_with<'a, S: Simd, T: Entry, R: Lanes>(
     simd: S,
-    triangle: Triangle<'a>,
+    triangle: Triangle<'a, R>,
     start: usize,
     known: &'a [T],
     tiles: &'a mut [T],
@@ -86,9 +87,9 @@ fn subtract_left_with<'a, S: Simd, T: Entry>(
 /// Subtracts from the `columns` from `first` on what the `block` at `start` contributes.
 #[pulp::with_simd(subtract_below = pulp::Arch::new())]
 #[inline(always)]
-fn subtract_below_with<'a, S: Simd, T: Entry>(
+fn subtract_below_with<'a, S: Simd, T: Entry, R: Lanes>(
     simd: S,
-    triangle: Triangle<'a>,
+    triangle: Triangle<'a, R>,
     start: usize,
     block: &'a [T],
     first: usize,
@@ -105,7 +106,12 @@ fn subtract_below_with<'a, S: Simd, T: Entry>(
 
 #[pulp::with_simd(forward_block = pulp::Arch::new())]
 #[inline(always)]
-fn forward_block_with<'a, S: Simd, T: Entry>(simd: S, triangle: Triangle<'a>, start: usize, block: &'a mut [T]) {
+fn forward_block_with<'a, S: Simd, T: Entry, R: Lanes>(
+    simd: S,
+    triangle: Triangle<'a, R>,
+    start: usize,
+    block: &'a mut [T],
+) {
     let (block, boundary) = block.split_at_mut(block.len().min(triangle.node.own_slots().saturating_sub(start)));
     for t in 0..block.len() / LANES {
         let (left, diagonal) = triangle.strip(start + LANES * t, start);
@@ -113,10 +119,10 @@ fn forward_block_with<'a, S: Simd, T: Entry>(simd: S, triangle: Triangle<'a>, st
         let tile = &mut tile[..LANES];
         T::subtract_strip(simd, tile, left, known);
         for (j, column) in diagonal.iter().enumerate() {
-            prefetch(column, AHEAD);
+            prefetch(column, far::<R>());
             let solved = tile[j];
             for i in j + 1..diagonal.len() {
-                tile[i].accumulate(simd, -column[i], &solved);
+                tile[i].accumulate(simd, -column[i].into(), &solved);
             }
         }
     }
@@ -127,7 +133,12 @@ fn forward_block_with<'a, S: Simd, T: Entry>(simd: S, triangle: Triangle<'a>, st
 
 #[pulp::with_simd(backward_block = pulp::Arch::new())]
 #[inline(always)]
-fn backward_block_with<'a, S: Simd, T: Entry>(simd: S, triangle: Triangle<'a>, start: usize, block: &'a mut [T]) {
+fn backward_block_with<'a, S: Simd, T: Entry, R: Lanes>(
+    simd: S,
+    triangle: Triangle<'a, R>,
+    start: usize,
+    block: &'a mut [T],
+) {
     let (block, boundary) = block.split_at_mut(block.len().min(triangle.node.own_slots().saturating_sub(start)));
     if start == 0 {
         let (slots, own) = (block.len(), triangle.node.own.len().min(block.len()));
@@ -137,10 +148,10 @@ fn backward_block_with<'a, S: Simd, T: Entry>(simd: S, triangle: Triangle<'a>, s
         let (left, diagonal) = triangle.strip(start + LANES * t, start);
         let (unknown, tile) = block.split_at_mut(LANES * t);
         for i in (0..diagonal.len()).rev() {
-            prefetch(&diagonal[i], -AHEAD);
+            prefetch(&diagonal[i], -far::<R>());
             let solved = tile[i];
             for j in 0..i {
-                tile[j].accumulate(simd, -diagonal[j][i], &solved);
+                tile[j].accumulate(simd, -diagonal[j][i].into(), &solved);
             }
         }
         T::subtract_transposed(simd, unknown, left, &tile[..LANES]);

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use super::Factoring;
 use crate::error::Result;
 use crate::linalg::kernel::{LANES, Row};
+use crate::linalg::lanes::Lanes;
 use crate::linalg::ordering::{Supernode, triangle_rows};
 use crate::runtime::Job;
 

@@ -10,10 +10,13 @@ use super::tree::Tree;
 use crate::error::{Result, fail};
 use crate::graph::{Lists, NONE};
 use crate::linalg::kernel::{LANES, Row};
+use crate::linalg::lanes::Precision;
 use crate::runtime::{Job, bytes_of};
 
 /// Subtrees with more rows of the factor than this are worth a task of their own.
 const PARALLEL_ROWS: usize = 1 << 14;
+/// From this work for each entry on, half of factoring costs more than the solves that polish 64 eigenpairs.
+const SINGLE_WORK: f64 = 900.0;
 
 pub(crate) struct Analysis {
     first_unknown: Vec<u32>,
@@ -206,12 +209,25 @@ impl Analysis {
     }
 
     /// The size of a finished factor.
-    pub fn factor_bytes(&self) -> usize {
-        size_of::<Row>() * (self.root().subtree_rows + self.root().solve_rows) + 24 * self.size()
+    pub fn factor_bytes(&self, precision: Precision) -> usize {
+        precision.row_bytes() * self.root().subtree_rows + size_of::<Row>() * self.root().solve_rows + 24 * self.size()
     }
 
-    /// An upper estimate of the temporary memory that factoring takes. In `twofold` precision it holds whole fronts.
-    pub(in crate::linalg) fn factoring_bytes(&self, twofold: bool) -> usize {
+    /// The precision in which eigenpairs come soonest. Single precision saves half of factoring, and costs a few solves.
+    pub fn eigen_precision(&self) -> Precision {
+        if self.work_per_entry() > SINGLE_WORK { Precision::Single } else { Precision::Double }
+    }
+
+    /// The multiplications of factoring, for each entry of the factor. It tells how much more a factor costs than a solve.
+    fn work_per_entry(&self) -> f64 {
+        let work =
+            |node: &Supernode| (node.slots() as f64).powi(3) - ((node.slots() - node.own_slots()) as f64).powi(3);
+        self.supernodes.iter().map(work).sum::<f64>() / 6.0 / (LANES * self.root().subtree_rows) as f64
+    }
+
+    /// An upper estimate of the temporary memory that factoring takes. In twofold precision it holds whole fronts.
+    pub(in crate::linalg) fn factoring_bytes(&self, precision: Precision) -> usize {
+        let twofold = precision == Precision::Twofold;
         let mut peaks = Vec::with_capacity(self.supernodes.len());
         for node in &self.supernodes {
             let (mut waiting, mut peak) = (0, 0);
@@ -224,6 +240,6 @@ impl Analysis {
         }
         // More threads work in smaller subtrees, so the total grows slowly with their number.
         let threads = 1 + rayon::current_num_threads().ilog2().min(2) as usize;
-        size_of::<Row>() * (1 + usize::from(twofold)) * peaks.last().unwrap_or(&0) * threads
+        precision.row_bytes() * (1 + usize::from(twofold)) * peaks.last().unwrap_or(&0) * threads
     }
 }

@@ -32,7 +32,7 @@ impl SolverCache {
         let entry = match self.entries.iter().position(|entry| entry.problem == problem) {
             Some(place) => self.entries.remove(place),
             None => {
-                self.make_room(system, job);
+                self.make_room(system, Solver::peak_bytes(system, problem.precision(system)), job);
                 Entry { solver: problem.factored(system, job)?, problem, is_new: true }
             }
         };
@@ -52,6 +52,11 @@ impl SolverCache {
         self.other_bytes = other_bytes;
         self.entries.iter_mut().for_each(|entry| entry.is_new = false);
         job.set_spare_bytes(self.spare_bytes());
+    }
+
+    /// The memory of the latest factor.
+    pub fn latest_bytes(&self) -> usize {
+        self.entries.last().map_or(0, |entry| entry.solver.bytes)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -74,13 +79,13 @@ impl SolverCache {
         self.other_bytes + self.entries.iter().rev().skip(1).map(|entry| entry.solver.bytes).sum::<usize>()
     }
 
-    /// Drops this call's factor, and then the oldest, until a new one leaves as much room as those that stay take.
-    fn make_room(&mut self, system: &System, job: &Job) {
+    /// Drops this call's factor, and then the oldest, until a new one of so many `bytes` leaves as much room as those that stay take.
+    fn make_room(&mut self, system: &System, bytes: usize, job: &Job) {
         self.entries.retain(|entry| !entry.is_new);
         loop {
             let kept = self.bytes();
             job.set_spare_bytes(self.other_bytes + kept);
-            let fits = || job.check_memory("", system.squares.bytes(), Solver::peak_bytes(system) + kept).is_ok();
+            let fits = || job.check_memory("", system.squares.bytes(), bytes + kept).is_ok();
             if self.entries.is_empty() || (self.entries.len() < MOST_FACTORS && fits()) {
                 return;
             }

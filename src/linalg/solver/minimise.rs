@@ -4,8 +4,8 @@ use super::{ACCEPTED, EXTREME, Solver, largest_where};
 use crate::error::{Result, fail};
 use crate::geometry::noise;
 use crate::linalg::entry::Entry;
-use crate::linalg::factor::Precision;
 use crate::linalg::kernel::{LANES, Row};
+use crate::linalg::lanes::Precision;
 use crate::linalg::panel::{panel_from_fn, sum_rows, update};
 use crate::linalg::system::System;
 use crate::runtime::Job;
@@ -41,7 +41,7 @@ impl Solver {
     fn refine(&self, system: &System, x: &mut [Row], load: Option<&[Row]>, job: &Job) -> Result<()> {
         self.check_trust()?;
         // The share of a correction that may itself be wrong.
-        let doubt = if self.precision == Precision::Double { 10.0 * self.error.max(1e-6) } else { 1.0 };
+        let doubt = if self.factor.precision() == Precision::Double { 10.0 * self.error.max(1e-6) } else { 1.0 };
         let mut last = f64::INFINITY;
         for _ in 0..MOST_REFINEMENTS {
             let mut excess = self.multiply(system, x, job)?;
@@ -67,7 +67,7 @@ impl Solver {
     /// a rough size of the first nonzero eigenvalues.
     pub fn loosest_value(&self, system: &System, low_eigenvalue: f64, job: &Job) -> Result<Option<usize>> {
         // Such a motion would have spoiled the trial solve.
-        if self.error < 1e-7 && self.precision == Precision::Double {
+        if self.error < 1e-7 && self.factor.precision() == Precision::Double {
             return Ok(None);
         }
         let free_values = || (0..system.size()).filter(|&i| system.is_value(i) && !self.is_fixed(i));

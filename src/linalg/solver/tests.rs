@@ -23,7 +23,7 @@ fn solves_match_dense_elimination_with_and_without_iteration() {
     system.project(&mut load);
     let expected = substituted(&eliminated(dense(&system.squares, &diagonal)), load.clone());
     let mut solver = Solver::new(&system, diagonal, Vec::new(), &job).unwrap();
-    assert_eq!(solver.precision, Precision::Double);
+    assert_eq!(solver.factor.precision(), Precision::Double);
     for error in [solver.error, 1e-4] {
         solver.error = error;
         let found = solver.solve(&system, load.clone(), 1e-9, &job).unwrap();
@@ -38,7 +38,7 @@ fn minimiser(stiffness: f64) -> crate::error::Result<(Vec<Row>, Precision)> {
     (0..system.size()).step_by(9).for_each(|node| fixed[system.analysis.first_unknown(node)] = true);
     let solver = Solver::new(&system, vec![0.0; system.size()], fixed, &job)?;
     let mut x = panel_from_fn(system.size(), |i| Row::from_fn(|lane| noise(lane, i)));
-    solver.minimise(&system, &mut x, &job).map(|()| (x, solver.precision))
+    solver.minimise(&system, &mut x, &job).map(|()| (x, solver.factor.precision()))
 }
 
 #[test]
