@@ -92,6 +92,7 @@ def main(make: Make) -> Table:
     problem = make("planar", 30_000)
     yield bounded_fill(problem, "rim", f"bounded fill from the boundary; {problem.name}")
     yield bounded_fill(problem, "40", "the same from 40 scattered vertices")
+    yield bounded_fill(problem, "1000", "the same from 1,000")
 
 
 def operations(make: Make) -> Table:

@@ -102,6 +102,15 @@ impl Program<'_> {
         Ok(unsolved)
     }
 
+    /// For each of these `lanes` of `x`, how many peaks are outside the bounds. About twice as many bounds will hold.
+    pub(super) fn count_peaks(&self, x: &[Row], lanes: &[usize]) -> Vec<usize> {
+        let channel =
+            |&lane: &usize| Channel { lane, contacts: Contacts::default(), outside: self.outside(x, lane).collect() };
+        let channels: Vec<Channel> = lanes.iter().map(channel).collect();
+        let peaks = self.peaks(x, &channels);
+        channels.iter().map(|channel| channel.outside.iter().filter(|&&i| peaks[i][channel.lane]).count()).collect()
+    }
+
     /// For each unknown and lane, whether no value in any of its terms is further outside the bounds.
     fn peaks(&self, y: &[Row], channels: &[Channel]) -> Vec<[bool; LANES]> {
         let (mut peaks, mut is_outside) = (vec![[true; LANES]; y.len()], vec![false; y.len()]);

@@ -3,8 +3,9 @@
 //! It takes Mehrotra's steps while they stay near the central path, and otherwise plain path-following steps, which
 //! always converge. Near the end the active set is read off and tried exactly.
 
-use super::{FEASIBILITY, Program, excess};
+use super::Program;
 use crate::error::{Result, fail};
+use crate::linalg::entry::Entry;
 use crate::linalg::kernel::Row;
 use crate::linalg::panel::{Panel, panel_from_fn};
 use crate::linalg::solver::Solver;
@@ -13,6 +14,8 @@ use crate::runtime::Job;
 
 /// No product of a slack and its multiplier falls below this share of their mean.
 const CENTRALITY: f64 = 1e-4;
+/// The rounds in which the active set that is read off may be corrected.
+const EXCHANGES: usize = 4;
 const MOST_ITERATIONS: usize = 200;
 /// The duality gaps, relative to the energy, at which the active set is tried. At the last the iterate itself will do.
 const GAPS: [f64; 2] = [1e-11, 1e-15];
@@ -58,7 +61,8 @@ impl Program<'_> {
             // By the last gap, since trying the active set at the first takes several more factors.
             progress(gap.ln() / GAPS[1].ln())?;
             if gaps.next_if(|&target| gap <= target).is_some() {
-                if let Some(x) = job.quietly(|| iterate.try_active_set())? {
+                let (x, held) = iterate.snapped();
+                if let Some(x) = job.quietly(|| self.by_exchanges(x, held, EXCHANGES))? {
                     return Ok(x);
                 }
                 if gaps.peek().is_none() {
@@ -71,17 +75,8 @@ impl Program<'_> {
     }
 }
 
-/// The bound that `value` has passed.
-fn violation(value: f64) -> Option<f64> {
-    (excess(value) > FEASIBILITY).then(|| value.clamp(0.0, 1.0))
-}
-
 fn widened(x: &[f64]) -> Panel {
     panel_from_fn(x.len(), |i| Row::from_fn(|lane| if lane == 0 { x[i] } else { 0.0 }))
-}
-
-fn narrowed(panel: Panel) -> Vec<f64> {
-    panel.iter().map(|row| row[0]).collect()
 }
 
 fn mean_product(pairs: impl ExactSizeIterator<Item = [Pair; 2]>) -> f64 {
@@ -91,7 +86,7 @@ fn mean_product(pairs: impl ExactSizeIterator<Item = [Pair; 2]>) -> f64 {
 
 impl Iterate<'_> {
     fn gradient(&self, x: &[f64]) -> Result<Vec<f64>> {
-        Ok(narrowed(self.system.squares.apply(&widened(x), self.job)?))
+        Ok(f64::narrow(self.system.squares.apply(&widened(x), self.job)?))
     }
 
     /// Moves inside the bounds, and picks well-centred multipliers that balance the gradient.
@@ -139,7 +134,7 @@ impl Iterate<'_> {
         for (b, &i) in self.bounded.iter().enumerate() {
             load[i] += (0..2).map(|side| SLOPES[side] * product(b, side) / self.pairs[b][side].slack).sum::<f64>();
         }
-        let x = narrowed(solver.solve(self.system, widened(&load), 1e-6, self.job)?);
+        let x = solver.solve(self.system, load, 1e-6, self.job)?;
         let change = |(b, &i): (usize, &usize)| {
             [0, 1].map(|side| {
                 let (now, slack) = (self.pairs[b][side], SLOPES[side] * x[i]);
@@ -191,31 +186,5 @@ impl Iterate<'_> {
             }
         }
         (x, held)
-    }
-
-    /// The exact solution, if a few exchanges from the apparent active set meet the optimality conditions.
-    fn try_active_set(&self) -> Result<Option<Vec<f64>>> {
-        let (mut x, mut held) = self.snapped();
-        for _ in 0..4 {
-            let mut panel = widened(&x);
-            Solver::new(self.system, vec![0.0; x.len()], held.clone(), self.job)?.minimise(
-                self.system,
-                &mut panel,
-                self.job,
-            )?;
-            x = narrowed(panel);
-            let (gradient, mut optimal) = (self.gradient(&x)?, true);
-            for &i in &self.bounded {
-                if let Some(bound) = violation(x[i]) {
-                    (x[i], held[i], optimal) = (bound, true, false);
-                } else if held[i] && SLOPES[x[i] as usize] * gradient[i] < -1e-14 * self.system.stiffness[i] {
-                    (held[i], optimal) = (false, false);
-                }
-            }
-            if optimal {
-                return Ok(Some(x));
-            }
-        }
-        Ok(None)
     }
 }

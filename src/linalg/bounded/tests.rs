@@ -1,4 +1,4 @@
-//! Both methods against the optimality conditions of the dense matrix, which only the one minimiser meets.
+//! All methods against the optimality conditions of the dense matrix, which only the one minimiser meets.
 
 use super::active_set::Setback;
 use super::{Program, excess};
@@ -31,13 +31,16 @@ fn assert_optimal(program: &Program<'_>, x: &[f64]) {
 }
 
 #[test]
-fn both_methods_find_the_minimiser() {
+fn all_methods_find_the_minimiser() {
     let system = beams(26, 23, 1);
     let (fixed, solver, free) = problem(&system);
     let (program, mut x) = (Program { system: &system, fixed: &fixed, job: &Job::default() }, free.clone());
     let lanes = Vec::from_iter(0..LANES);
     assert_eq!(program.by_active_set(&solver.factor, &mut x, &lanes, usize::MAX, |_| Ok(())).unwrap(), []);
+    let mut split = free.clone();
+    assert_eq!(program.by_splitting(&mut split, &lanes, |_| Ok(())).unwrap(), [0; 0]);
     for lane in lanes {
+        assert_optimal(&program, &split.iter().map(|row| row[lane]).collect::<Vec<_>>());
         assert!(program.outside(&free, lane).count() > 20);
         let by_active_set: Vec<f64> = x.iter().map(|row| row[lane]).collect();
         assert_optimal(&program, &by_active_set);
