@@ -50,27 +50,34 @@ void factor(Cholesky &cholesky, const Matrix &matrix) {
     lap("factoring");
 }
 
-// What Spectra iterates on. The shift is already in the factor.
+// What Spectra iterates on: the inverse on the values, which come first and alone have mass. The shift is in the factor.
 struct Inverse {
     using Scalar = double;
     const Cholesky &cholesky;
-    Eigen::Index rows() const { return cholesky.rows(); }
-    Eigen::Index cols() const { return cholesky.cols(); }
+    Eigen::Index values;
+    Eigen::Index rows() const { return values; }
+    Eigen::Index cols() const { return values; }
     void set_shift(double) {}
     void perform_op(const double *x, double *y) const {
-        Eigen::VectorXd::Map(y, rows()) = cholesky.solve(Eigen::VectorXd::Map(x, rows()));
+        Eigen::VectorXd load = Eigen::VectorXd::Zero(cholesky.rows());
+        load.head(values) = Eigen::VectorXd::Map(x, values);
+        const Eigen::VectorXd solution = cholesky.solve(load);
+        Eigen::VectorXd::Map(y, values) = solution.head(values);
     }
 };
 
 Eigen::VectorXd eigenvalues(Matrix &a, const Eigen::VectorXd &mass, int count, double shift) {
     const Eigen::VectorXd weights = mass.array().rsqrt();
+    const auto weight = [&](Eigen::Index i) { return i < mass.size() ? weights[i] : 1.0; };
     for (int column = 0; column < a.outerSize(); ++column) {
-        for (Matrix::InnerIterator entry(a, column); entry; ++entry)
-            entry.valueRef() *= weights[entry.row()] * weights[column];
+        for (Matrix::InnerIterator entry(a, column); entry; ++entry) {
+            entry.valueRef() *= weight(entry.row()) * weight(column);
+            if (entry.row() == column && column < mass.size()) entry.valueRef() += shift;
+        }
     }
     Cholesky cholesky;
-    factor(cholesky.setShift(shift), a);
-    Inverse inverse{cholesky};
+    factor(cholesky, a);
+    Inverse inverse{cholesky, mass.size()};
     Spectra::SymEigsShiftSolver<Inverse> lanczos(inverse, count, 2 * count + 1, -shift);
     lanczos.init();
     lanczos.compute(Spectra::SortRule::LargestMagn, 1000, 1e-8, Spectra::SortRule::SmallestAlge);

@@ -52,11 +52,11 @@ def beside(case: str, run: Run, name: str, base: Run) -> list[str]:
 
 def eigenpairs(problem: Problem, count: int = 64) -> Table:
     ours, cholmod, pardiso = problem.race(
-        problem.python("eigs", count=count),
+        problem.python("eigs", count=count, scheme=problem.scheme),
         problem.cholmod(count, 1.0),
         problem.python("pardiso_eigs", count=count, shift=1.0),
     )
-    yield against(f"{count} pairs; {problem.name}", ours, "CHOLMOD, Spectra", cholmod)
+    yield against(f"{count} pairs, {problem.scheme}; {problem.name}", ours, "CHOLMOD, Spectra", cholmod)
     yield against("the same", ours, "Pardiso, ARPACK", pardiso)
 
 
@@ -84,6 +84,8 @@ def bounded_fill(problem: Problem, handles: str, case: str) -> list[str]:
 
 def main(make: Make) -> Table:
     yield ["case", "frameop", "compared with", "which takes", "ratio"]
+    for problem in [make("curved", 50_000), make("ball", 5_000)]:
+        yield from eigenpairs(problem.with_scheme("cubic"))
     large = [make("planar", 250_000), make("ball", 36_000)]
     for problem in large:
         yield from eigenpairs(problem)

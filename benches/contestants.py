@@ -127,13 +127,15 @@ def pardiso_solver(folder: Path, stiffness: float, inertia: float) -> tuple[Call
     from pardiso import ANALYSE, FACTOR, SOLVE, Pardiso
 
     a, mass = matrices(folder)
-    solver, watch = Pardiso(stiffness * a + diags(inertia * mass)), Stopwatch("ordering")
+    # Slopes come after the values, and have no mass.
+    slopes = (0, a.shape[0] - len(mass))
+    solver, watch = Pardiso(stiffness * a + diags(inertia * np.pad(mass, slopes))), Stopwatch("ordering")
     del a
     solver.run(ANALYSE)
     watch("factoring")
     solver.run(FACTOR)
     watch("solving")
-    return lambda load: solver.run(SOLVE, load), mass, watch
+    return lambda load: solver.run(SOLVE, np.pad(load, slopes) if slopes[1] else load)[: len(mass)], mass, watch
 
 
 def pardiso_eigs(folder: Path, count: int, shift: float) -> Report:

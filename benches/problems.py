@@ -73,7 +73,13 @@ class Problem:
             f"{len(self.vertices):,} vertices" if self.elements.shape[1] == 3 else f"{len(self.elements):,} tetrahedra"
         )
         self.name = f"{Path(shape).name}, {size}"
+        self.scheme: Any = "mixed"
         self.exported = False
+
+    def with_scheme(self, scheme: Any) -> Problem:
+        """The peers get this scheme's matrices."""
+        self.scheme, self.exported = scheme, False
+        return self
 
     @staticmethod
     def generate(shape: str, vertices: int) -> meshes.Mesh:
@@ -92,7 +98,7 @@ class Problem:
         """Writes our matrices for the peers."""
         if not self.exported:
             field = frameop.Field.from_axes(np.load(self.folder / "axes.npy"))
-            op = frameop.Operator(self.vertices, self.elements, field, scheme="mixed")
+            op = frameop.Operator(self.vertices, self.elements, field, scheme=self.scheme)
             a = op.matrix()
             arrays = {"starts": a.indptr.astype(np.int32), "indices": a.indices.astype(np.int32)}
             for name, array in (arrays | {"values": a.data, "mass": op.mass()}).items():

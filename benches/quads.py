@@ -112,8 +112,9 @@ def measure(mesh: Mesh, remesh: Callable[[], Mesh]) -> Result:
     )
 
 
-def ours(mesh: Mesh, count: int) -> Result:
-    return measure(mesh, lambda: frameop.quad_mesh(*mesh, count=count))
+def ours(mesh: Mesh, count: int, degrees: float | None = None) -> Result:
+    angle = None if degrees is None else np.radians(degrees)
+    return measure(mesh, lambda: frameop.quad_mesh(*mesh, count=count, crease_angle=angle))
 
 
 def quadriflow(mesh: Mesh, count: int) -> Result:
@@ -173,6 +174,7 @@ def main() -> None:
     parser.add_argument("what", choices=["compare", "table"])
     parser.add_argument("meshes", nargs="*", type=Path)
     parser.add_argument("--counts", nargs="+", type=int)
+    parser.add_argument("--crease-angle", type=float, help="in degrees, for the table")
     arguments = parser.parse_args()
     warnings.simplefilter("always")
 
@@ -186,7 +188,7 @@ def main() -> None:
     else:
         for name, mesh in read(arguments.meshes):
             for count in arguments.counts or [500, 3000, 20000]:
-                print_row(name, ours(mesh, count))
+                print_row(name, ours(mesh, count, arguments.crease_angle))
 
 
 if __name__ == "__main__":
