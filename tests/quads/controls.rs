@@ -321,12 +321,15 @@ fn with_symmetry_loops_and_regions_may_be_given_on_either_side() {
 fn a_loop_crosses_the_plane_cleanly_where_vertices_just_miss_it() {
     let mut sheet = rectangle_grid([20, 20], [2.0, 2.0]);
     sheet.0 -= 1.0 - 3e-4;
-    let ring: Vec<DVec3> =
-        (0..=40).map(|k| TAU * f64::from(k) / 40.0).map(|a| DVec3::new(0.6 * a.cos(), 0.47 * a.sin(), 0.0)).collect();
-    let mesh =
-        sound(&sheet, None, &count(400).symmetry("x".parse().unwrap()).loops(polylines(std::slice::from_ref(&ring))));
-    assert_edge_loop(&mesh, 0, &ring, 0.005);
-    assert!(lengths(&mesh).into_iter().all(|length| length > 0.03));
+    // Rings that cross on a row of vertices, just beside one, and between two.
+    for height in [0.5, 0.499, 0.4985, 0.502, 0.47] {
+        let point = |angle: f64| DVec3::new(0.6 * angle.cos() + 1e-3, height * angle.sin(), 0.0);
+        let ring: Vec<DVec3> = (0..=40).map(|k| point(TAU * f64::from(k) / 40.0)).collect();
+        let options = count(400).symmetry("x".parse().unwrap()).loops(polylines(std::slice::from_ref(&ring)));
+        let mesh = sound(&sheet, None, &options);
+        assert_edge_loop(&mesh, 0, &ring, 0.005);
+        assert!(lengths(&mesh).into_iter().all(|length| length > 0.03), "{height}");
+    }
 }
 
 #[test]

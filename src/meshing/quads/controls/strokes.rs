@@ -17,6 +17,8 @@ use crate::surface::Triangles;
 const NEAR: f64 = 0.25;
 /// It runs along the curve if it is near for this many quads. Less is a crossing, at 25 degrees or more.
 const ALONG: f64 = 1.2;
+/// It leaves or meets a curve in a straight line of at least this many quads.
+const APPROACH: f64 = 0.15;
 /// A mirrored stroke that is everywhere within this many quads of kept edges is the twin of those...
 const TWIN: f64 = 1.2;
 /// ...and so is a loop within this share of its length, or half its radius, since no hand draws two eyes alike.
@@ -202,6 +204,24 @@ fn move_onto_curves(waypoints: &mut Vec<Waypoint>, curves: &Segments, is_closed:
     }
     waypoints.truncate(last + 1);
     waypoints.drain(..first);
+    clear_approaches(waypoints);
+}
+
+/// Drops the waypoints that are so near to one on a curve that the way between the two might have any direction.
+fn clear_approaches(waypoints: &mut Vec<Waypoint>) {
+    for _way in 0..2 {
+        let (last, mut on_curve, mut count) = (waypoints.len(), None::<Vec3>, 0);
+        waypoints.retain(|waypoint| {
+            count += 1;
+            let is_near = on_curve.is_some_and(|point| (waypoint.point - point).norm() < APPROACH * waypoint.size);
+            let is_kept = waypoint.is_on_curve || !is_near || count == last;
+            if is_kept {
+                on_curve = waypoint.is_on_curve.then_some(waypoint.point);
+            }
+            is_kept
+        });
+        waypoints.reverse();
+    }
 }
 
 /// In quads.

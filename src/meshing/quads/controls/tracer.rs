@@ -84,7 +84,9 @@ impl Tracer {
                     continue;
                 }
             }
-            chain.walk(waypoint);
+            // Snapping beside a curve would give the chain a tiny hook, which meets the curve at a sharp angle.
+            let is_at_curve = pair[0].is_on_curve || waypoint.is_on_curve;
+            chain.walk_to(waypoint.point, if is_at_curve { EXACT } else { SNAP }, waypoint);
             // Any vertex of the curve will do for a loop, and saves it a tiny edge along that.
             let is_loop = matches!(waypoint.label.source, Source::Loop(_));
             let has_met_curve = is_loop && chain.has_arrived(waypoint) && chain.is_on_other_curve();
