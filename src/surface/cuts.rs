@@ -106,6 +106,18 @@ impl Triangles {
         })
     }
 
+    /// The same along the curves at `v`, which it never leaves.
+    pub fn step_along_curve(&mut self, v: usize, target: Vec3, snap: f64) -> Option<usize> {
+        let ends = self.neighbours(v).filter(|&end| self.curve(v, end).is_some());
+        let feet = ends.map(|end| (end, nearest_on_simplex(target, &[self.point(v), self.point(end)])));
+        let (end, foot) = feet.min_by(|a, b| (a.1 - target).norm().total_cmp(&(b.1 - target).norm()))?;
+        let off = |point: Vec3| (point - target).norm();
+        if off(self.point(v)) <= snap || off(foot) >= off(self.point(v)) {
+            return None;
+        }
+        Some(if (foot - self.point(end)).norm() <= snap { end } else { self.cut_edge(v, end, foot) })
+    }
+
     /// Adds a vertex at a `point` of an edge.
     fn cut_edge(&mut self, a: usize, b: usize, point: Vec3) -> usize {
         let new = if self.left_of(a, b).is_some() { self.split(a, b) } else { self.split(b, a) };

@@ -16,6 +16,8 @@ use crate::surface::{Triangles, edge_key};
 const SNAP: f64 = 0.02;
 /// The same where it must reach one point and no other.
 const EXACT: f64 = 1e-6;
+/// It is less still if that point is very near: this share of the way.
+const LAST_STEP: f64 = 1e-3;
 /// A walk that ends within this many quads of its waypoint has arrived, if it is on the right side of a thin wall.
 const ARRIVED: f64 = 0.2;
 /// A way over edges is at most this many quads longer than the straight one. Anything longer goes round a hole.
@@ -97,7 +99,8 @@ impl Tracer {
             let is_there = match goal {
                 Some(v) => {
                     // Among slivers, even a vertex that is very near may be a long way off over edges.
-                    chain.walk_to(chain.mesh.point(v), EXACT, waypoint);
+                    let gap = chain.mesh.length(chain.end(), v) / waypoint.size;
+                    chain.walk_to(chain.mesh.point(v), (LAST_STEP * gap).clamp(EXACT * EXACT, EXACT), waypoint);
                     self.detour(&mut chain, waypoint, goal, false)
                 }
                 None => (chain.mesh.point(chain.end()) - waypoint.point).norm() < ARRIVED * waypoint.size,
@@ -216,10 +219,13 @@ impl Chain<'_> {
 /// A vertex at the waypoint, which is cut into the surface if there is none.
 fn vertex_at(mesh: &mut Triangles, waypoint: &Waypoint) -> usize {
     let mut v = waypoint.in_sight;
-    // A chain along a curve must not be led off it by a vertex nearby.
-    let snap = if waypoint.is_on_curve { EXACT } else { SNAP } * waypoint.size;
     for _ in 0..most_steps(mesh) {
-        let Some(next) = mesh.step_toward(v, waypoint.point, snap, None) else { break };
+        let next = if waypoint.is_on_curve {
+            mesh.step_along_curve(v, waypoint.point, EXACT * waypoint.size)
+        } else {
+            mesh.step_toward(v, waypoint.point, SNAP * waypoint.size, None)
+        };
+        let Some(next) = next else { break };
         v = next;
     }
     v
