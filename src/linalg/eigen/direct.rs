@@ -1,11 +1,15 @@
 //! All eigenpairs of a small space at once, as one dense problem.
 
+use super::ritz::TRACE;
 use super::{Modes, Space, nearest_run, ritz};
 use crate::error::Result;
 use crate::linalg::kernel::{LANES, Row};
 use crate::linalg::panel::{Panel, panel_from_fn};
 use crate::linalg::solver::{Problem, SolverCache};
 use crate::runtime::Job;
+
+/// Mixing leaves errors of a few units in the last place, where [`roundings`](crate::linalg::System::roundings) allows for a hundred.
+const SHARED_ROUNDING: f64 = 1e-2;
 
 impl Space<'_> {
     /// The `count` pairs nearest to `target`.
@@ -25,13 +29,16 @@ impl Space<'_> {
         job.report("finding eigenpairs", 0.0)?;
         let mut modes = Modes { values: ritz::rayleigh_ritz(system, &mut basis, size, None, job)?, vectors: basis };
         // Each vector holds a trace of the top modes, which hides eigenvalues that are tiny beside theirs.
-        let mut top = modes.values[size - 1];
+        let (mut top, mut trace) = (modes.values[size - 1], 0.0);
         if modes.values[0] < 1e-20 * top {
             top *= 1e-12;
             let low = modes.values.partition_point(|&value| value < top);
             job.quietly(|| modes.polish(system, cache.get(system, Problem::Shifted(top), job)?, low, job))?;
+            // Polishing mixed these modes, so one that is soft everywhere holds some of the rounding of the stiffest.
+            let roundings = modes.vectors.iter().flat_map(|x| system.roundings(x).0).take(low);
+            trace = SHARED_ROUNDING * roundings.fold(0.0, f64::max);
         }
-        modes.snap_zeros(system, top, None, job)?;
+        modes.snap_zeros(system, trace + TRACE * top, None, job)?;
         let first = nearest_run(&modes.values, count, target);
         Ok(modes.taken(first..first + count))
     }

@@ -79,7 +79,7 @@ impl Space<'_> {
                 let scale = if is_definite { aim.shift } else { aim.shift.abs().max(top) };
                 error = modes.error(system, &solver.factor, scale, aim.tolerance, job)?;
                 if error <= ACCEPTED_ERROR {
-                    modes.snap_zeros(system, top, Some((&solver.factor, scale)), job)?;
+                    modes.snap_zeros(system, ritz::TRACE * top, Some((&solver.factor, scale)), job)?;
                     return Ok(modes);
                 }
             }

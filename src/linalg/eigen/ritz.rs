@@ -16,6 +16,8 @@ use crate::linalg::solver::{FAIR, Solver};
 use crate::linalg::system::System;
 use crate::runtime::Job;
 
+/// A vector may hold this share of the energy of the highest mode that it was mixed with.
+pub(super) const TRACE: f64 = 1e-28;
 /// For each round of polishing after single precision, the ratios that its two steps cancel, as shares of the largest.
 const ROOTS: [[f64; 2]; 3] = [[0.0, 0.62], [0.85, 0.3], [0.5, 0.1]];
 /// Pairs below this share of the highest eigenvalue need no second step.
@@ -211,18 +213,18 @@ impl Modes {
         Ok((0..LANES).map(|lane| errors[lane] + 100.0 * defect(lane)).sum::<f64>() / LANES as f64)
     }
 
-    /// Sets to zero the eigenvalues that cannot be told from it: by rounding, by a trace of modes up to `top`, or by
+    /// Sets to zero the eigenvalues that cannot be told from it: by rounding, by the energy of a `trace` of other modes, or by
     /// their residual with `factor`, which was made with a shift of about the size `shift`.
     pub(super) fn snap_zeros(
         &mut self,
         system: &System,
-        top: f64,
+        trace: f64,
         factor: Option<(&Factor, f64)>,
         job: &Job,
     ) -> Result<()> {
         for (values, x) in self.values.chunks_mut(LANES).zip(&self.vectors) {
             let small = |&(_, shift): &(&Factor, f64)| values.iter().any(|&value| value < 1e-9 * shift);
-            let mut floors = system.roundings(x).map(|rounding| rounding + 1e-28 * top);
+            let mut floors = system.roundings(x).map(|rounding| rounding + trace);
             if let Some((factor, shift)) = factor.filter(small) {
                 let errors = factor.inverse_energies(residual(system, x, &times(x, values), job)?, job)?;
                 floors =
