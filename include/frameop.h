@@ -38,7 +38,7 @@
 // The version of this header. `frameop_version` gives that of the library.
 #define FRAMEOP_VERSION_MAJOR 0
 
-#define FRAMEOP_VERSION_MINOR 2
+#define FRAMEOP_VERSION_MINOR 3
 
 #define FRAMEOP_VERSION_PATCH 0
 

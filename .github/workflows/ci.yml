@@ -1,4 +1,4 @@
-# Tests the source and the packages on real Linux, Windows and macOS. A tag such as v0.2.0 also makes a draft release,
+# Tests the source and the packages on real Linux, Windows and macOS. A tag such as v0.3.0 also makes a draft release,
 # which only a maintainer can see and publish.
 name: CI
 

@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind};
 
 /// The version of this header. `frameop_version` gives that of the library.
 pub const FRAMEOP_VERSION_MAJOR: u32 = 0;
-pub const FRAMEOP_VERSION_MINOR: u32 = 2;
+pub const FRAMEOP_VERSION_MINOR: u32 = 3;
 pub const FRAMEOP_VERSION_PATCH: u32 = 0;
 
 /// How a call ended. Later versions may add codes: treat all but FRAMEOP_OK as failure.
