@@ -7,7 +7,7 @@ use crate::in_project;
 
 pub const HEADER: &str = "include/frameop.h";
 /// A folder for each release, with its header and a client.
-const FROZEN: [&str; 2] = ["tests/c/frozen", "tests/c/frozen-0.2"];
+const FROZEN: [&str; 3] = ["tests/c/frozen", "tests/c/frozen-0.2", "tests/c/frozen-0.3"];
 
 fn check_fresh(path: &str, generated: &str) {
     if std::env::var_os("FRAMEOP_UPDATE_HEADER").is_some() {

@@ -77,6 +77,7 @@ fn what_modellers_make_is_solved_in_every_scheme_on_a_small_stack() {
 fn the_frozen_clients_still_run() {
     passes_in_silence("frozen/client", Linking::Shared, &[]);
     passes_in_silence("frozen-0.2/client", Linking::Shared, &[]);
+    passes_in_silence("frozen-0.3/client", Linking::Shared, &[]);
 }
 
 #[test]
