@@ -15,6 +15,8 @@ from .samples import check_quads, check_square, first_example, printed_eigenvalu
 
 # The C API's own tests that need no more than the C library. They are not written for Microsoft's compiler.
 C_TESTS = [] if sys.platform == "win32" else ["results", "bad_input"]
+# The client of each release, and its folder in tests/c. Between them they call every function.
+CLIENTS = {"client_0_1": "frozen", "client_0_2": "frozen-0.2", "client_0_3": "frozen-0.3"}
 
 
 @pytest.fixture(scope="session")
@@ -26,9 +28,10 @@ def programs(machine: Machine, sdk: Path, tmp_path_factory: pytest.TempPathFacto
     shutil.copy(sdk / "examples/c/modes.c", project)
     for file in [*(ROOT / "tests/c").glob("*.h"), *(ROOT / f"tests/c/{name}.c" for name in C_TESTS)]:
         shutil.copy(file, project)
-    # It must see the header of version 0.1, which lies beside it.
-    shutil.copytree(ROOT / "tests/c/frozen", project / "frozen")
-    (project / "client.c").write_text('#include "frozen/client.c"\n')
+    for name, folder in CLIENTS.items():
+        # It must see the header of its own version, which lies beside it.
+        shutil.copytree(ROOT / "tests/c" / folder, project / folder)
+        (project / f"{name}.c").write_text(f'#include "{folder}/client.c"\n')
     (project / "guide.c").write_text(first_example("docs/c-api.md", "c"), "utf-8")
     run("cmake", "-S", project, "-B", project / "build", f"-DCMAKE_PREFIX_PATH={sdk}", *machine.cmake_settings())
     run("cmake", "--build", project / "build")
@@ -52,7 +55,7 @@ def test_the_first_c_examples(machine: Machine, programs: Path, target: Target) 
 
 
 @pytest.mark.runs
-@pytest.mark.parametrize("name", ["client", *C_TESTS])
+@pytest.mark.parametrize("name", [*CLIENTS, *C_TESTS])
 def test_the_c_api(machine: Machine, programs: Path, target: Target, name: str) -> None:
     assert machine.run(programs / f"{name}{target.program_suffix}") == ""
 

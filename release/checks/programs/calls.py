@@ -32,6 +32,30 @@ areas = np.cross(P[Q[:, 2]] - P[Q[:, 0]], P[Q[:, 3]] - P[Q[:, 1]])[:, 2] / 2
 assert Q.shape[1] == 4 and 40 < len(Q) < 100 and areas.min() > 0, areas
 np.testing.assert_allclose(areas.sum(), 1, rtol=0.01)
 
+# A pinned plate under the load sin(pi x) sin(pi y) takes that shape, which is its lowest mode.
+plate = frameop.Operator(V, F, frameop.Field.axis_aligned(), scheme="cubic", boundary="pinned")
+bump, lowest = np.sin(np.pi * V[:, :2]).prod(axis=1), 2.02 * np.pi**4
+np.testing.assert_allclose(plate.solve(lowest * plate.mass() * bump), bump, atol=0.01)
+
+coarse = frameop.Operator(
+    *frameop.refine([[0, 0], [1, 0], [1, 1], [0, 1]], [[0, 1, 2], [0, 2, 3]], 0.3), scheme="cubic"
+)
+adapted, _ = coarse.adapt(2, accuracy=0.01)
+values, vectors = adapted.eigs(2)
+assert adapted.vertex_count > coarse.vertex_count and 0 < adapted.eigenvalue_errors(vectors)[1] <= 0.01
+np.testing.assert_allclose(values[1], 0.01 * np.pi**4, rtol=0.02)
+
+# The border between two regions becomes edges, so each keeps its area.
+P, Q, report = frameop.quad_mesh(V, F, count=64, regions=(V[F, 0].mean(axis=1) > 5 / 16).astype(int), report=True)
+areas = np.cross(P[Q[:, 2]] - P[Q[:, 0]], P[Q[:, 3]] - P[Q[:, 1]])[:, 2] / 2
+np.testing.assert_allclose(np.bincount(report.regions, areas), [5 / 16, 11 / 16], rtol=0.01)
+np.testing.assert_allclose(frameop.Transfer(V, F, P).carry(V), P, atol=1e-9)
+
+# A cube of six tetrahedra becomes eight cubes.
+cube = np.array(list(itertools.product(range(2), repeat=3)), float)
+hexes = frameop.hex_mesh(cube, [[0, a, a + b, 7] for a, b in itertools.permutations([1, 2, 4], 2)], count=8)
+assert len(hexes.hexahedra) == 8 and hexes.hex_share > 0.999 and hexes.scaled_jacobians.min() > 0.9, hexes
+
 frameop.write_vtk("résultat 場.vtu", V, F, {"x": V[:, 0]})
 assert Path("résultat 場.vtu").stat().st_size > 0
 
