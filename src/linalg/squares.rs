@@ -229,9 +229,11 @@ fn apply_rows<S: Simd, const R: usize>(
     let mut images = [Row::ZERO; R];
     for (a, &i) in term.unknowns.iter().enumerate() {
         let (column, x) = (&term.coefficients[a * term.rows + first..][..R], &x[i as usize]);
-        // The next term's coefficients follow this one's.
-        prefetch(&column[0], term.coefficients.len() as isize);
-        prefetch(&column[R / 2], term.coefficients.len() as isize);
+        // A large term is read out of order, so the processor does not foresee the next one, which follows it.
+        if R > 3 {
+            prefetch(&column[0], term.coefficients.len() as isize);
+            prefetch(&column[R / 2], term.coefficients.len() as isize);
+        }
         for r in 0..R {
             images[r].fused_add(simd, column[r], x);
         }
