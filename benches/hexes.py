@@ -160,7 +160,7 @@ def alone(mesher: Callable[[str, int], Result], solid: str, count: int) -> Resul
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--count", type=int, default=6000, help="ours also runs at ten times this")
+    parser.add_argument("--count", type=int, default=2000, help="ours also runs at ten times this")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
 
@@ -173,6 +173,9 @@ def main() -> None:
                 cells = measures(min(runs, key=lambda result: result.seconds))
             except multiprocessing.TimeoutError:
                 cells = [f"no result in {PATIENCE} s", *[""] * 6]
+            except Exception as error:
+                # Gmsh raises no narrower kind.
+                cells = [f"failed: {error}", *[""] * 6]
             print("|", " | ".join([solid, name, f"{count:,}", *cells]), "|", flush=True)
 
 
