@@ -604,7 +604,7 @@ typedef struct frameop_quad_options {
     uint64_t seed;
     // A relative size for each vertex. A count still holds, and an `edge_length` is that at size 1. Optional.
     struct frameop_array sizes;
-    // How much smaller quads get where the surface bends: from 0, not at all, to 1. The default is 0.5.
+    // How much smaller quads get where the surface bends, up to 1. 0 (the default) means 0.5, so for none give 1e-9.
     double adaptivity;
     // A whole number for each triangle, such as its material. The borders between them become edges. Optional.
     struct frameop_array regions;

@@ -69,7 +69,9 @@ inline QuadMesh quad_mesh(const View &vertices, const View &triangles, const Qua
     described.crease_angle = wanted.crease_angle;
     described.seed = wanted.seed;
     described.sizes = wanted.sizes.empty() ? frameop_no_array() : View(wanted.sizes).array();
-    described.adaptivity = wanted.adaptivity.value_or(described.adaptivity);
+    // To the library, 0 would mean the default.
+    described.adaptivity =
+        wanted.adaptivity == 0.0 ? (std::numeric_limits<double>::min)() : wanted.adaptivity.value_or(0);
     described.regions = wanted.regions.empty() ? frameop_no_array() : View(wanted.regions).array();
     described.edges = wanted.edges.empty() ? frameop_no_array() : View(wanted.edges).array();
     const arrays::JoinedPolylines loops(wanted.loops, "loops"), guides(wanted.guides, "guides");

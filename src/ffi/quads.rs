@@ -35,7 +35,7 @@ pub struct frameop_quad_options {
     seed: u64,
     /// A relative size for each vertex. A count still holds, and an `edge_length` is that at size 1. Optional.
     sizes: frameop_array,
-    /// How much smaller quads get where the surface bends: from 0, not at all, to 1. The default is 0.5.
+    /// How much smaller quads get where the surface bends, up to 1. 0 (the default) means 0.5, so for none give 1e-9.
     adaptivity: f64,
     /// A whole number for each triangle, such as its material. The borders between them become edges. Optional.
     regions: frameop_array,
@@ -56,7 +56,7 @@ growing!(frameop_quad_options {
     crease_angle: 0.0,
     seed: 0,
     sizes: frameop_array::NONE,
-    adaptivity: QuadOptions::DEFAULT_ADAPTIVITY,
+    adaptivity: 0.0,
     regions: frameop_array::NONE,
     edges: frameop_array::NONE,
     loops: frameop_polylines::NONE,
@@ -71,7 +71,7 @@ impl frameop_quad_options {
             .crease_angle((self.crease_angle != 0.0).then_some(self.crease_angle))
             .seed(self.seed)
             .weld(settings.weld.unwrap_or(true))
-            .adaptivity(self.adaptivity)
+            .adaptivity(if self.adaptivity == 0.0 { QuadOptions::DEFAULT_ADAPTIVITY } else { self.adaptivity })
             .loops(self.loops.read("loops", settings)?)
             .guides(self.guides.read("guides", settings)?);
         if let Some(sizes) = self.sizes.given() {

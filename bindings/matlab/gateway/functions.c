@@ -1,5 +1,6 @@
 // The commands that need no operator: those that make one, work on a mesh, or read and write files.
 
+#include <float.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -149,7 +150,7 @@ static void quad_mesh(Call *call) {
     settings.crease_angle = take_crease_angle(call);
     settings.seed = take_whole(call, "Seed", LARGEST_WHOLE);
     settings.sizes = take_numbers(call, "Sizes");
-    if (given(call)) settings.adaptivity = take_scalar(call, "Adaptivity");
+    if (given(call) && (settings.adaptivity = take_scalar(call, "Adaptivity")) == 0) settings.adaptivity = DBL_MIN;
     settings.regions = take_numbers(call, "Regions");
     settings.edges = take_indices(call, "Edges");
     settings.loops = take_polylines(call, "Loops");

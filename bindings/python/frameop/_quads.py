@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -102,7 +103,8 @@ def quad_mesh(
     options.crease_angle = optional_positive(crease_angle, "crease_angle")
     options.seed = whole(seed, "seed", most=2**64 - 1)
     if adaptivity is not None:
-        options.adaptivity = real(adaptivity, "adaptivity")
+        # To the library, 0 would mean the default.
+        options.adaptivity = real(adaptivity, "adaptivity") or sys.float_info.min
     # The struct holds only addresses, so these keep the arrays alive.
     arrays = (
         describe(None if sizes is None else as_numbers(sizes, "sizes")),
