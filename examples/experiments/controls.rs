@@ -39,6 +39,7 @@ fn cases() -> Vec<Case> {
     let centres = ball.1.outer_iter().map(|corners| ball.0.select(Axis(0), &corners.to_vec()).sum_axis(Axis(0)) / 3.0);
     let regions: Vec<usize> = centres.map(|at| usize::from(at[1] > 0.2 + 0.2 * (3.0 * at[0]).sin())).collect();
     let sizes: Array1<f64> = ball.0.column(0).mapv(|x| 8f64.powf(x / 2.0));
+    let pebble = (&ball.0 * &ndarray::arr1(&[1.0, 0.35, 0.35]), ball.1.clone());
     vec![
         ("loops", ball.clone(), plain.clone().loops(polylines(&face)), Vec::new()),
         (
@@ -51,8 +52,8 @@ fn cases() -> Vec<Case> {
         ("regions", ball.clone(), plain.clone().regions(&regions), Vec::new()),
         ("edges", solids::jack(4), plain.clone().edges(&waist(&solids::jack(4))), Vec::new()),
         ("sizes", ball, plain.clone().sizes(sizes.view()), Vec::new()),
-        ("adaptivity 0", solids::jack(5), plain.clone().adaptivity(0.0), Vec::new()),
-        ("adaptivity 1", solids::jack(5), plain.adaptivity(1.0), Vec::new()),
+        ("adaptivity 0", pebble.clone(), plain.clone().adaptivity(0.0), Vec::new()),
+        ("adaptivity 1", pebble, plain.adaptivity(1.0), Vec::new()),
     ]
 }
 
