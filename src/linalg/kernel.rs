@@ -3,65 +3,10 @@
 //! Each is written once over `pulp`'s vector types; the instruction set is chosen at run time. They take operands in
 //! the layout in which they are stored, so the many small products of a sparse factor pay for no packing.
 
-use std::ops::{Deref, DerefMut};
-
-use bytemuck::{Pod, Zeroable};
 use pulp::Simd;
 
 use super::lanes::Lanes;
-
-/// How many right-hand sides are carried at once.
-pub(crate) const LANES: usize = 8;
-
-/// Eight numbers on one cache line.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
-#[repr(C, align(64))]
-pub(crate) struct Row(pub [f64; LANES]);
-
-/// An 8 x 8 matrix.
-pub(crate) type Tile = [Row; LANES];
-
-impl Row {
-    pub const ZERO: Self = Self([0.0; LANES]);
-
-    #[inline(always)]
-    pub fn from_fn(lane: impl FnMut(usize) -> f64) -> Self {
-        Self(std::array::from_fn(lane))
-    }
-
-    #[inline(always)]
-    pub fn scaled(&self, factor: f64) -> Self {
-        Self::from_fn(|lane| factor * self[lane])
-    }
-
-    /// `self += factor * other`.
-    #[inline(always)]
-    pub fn add_scaled(&mut self, factor: f64, other: &Self) {
-        *self = Self::from_fn(|lane| self[lane] + factor * other[lane]);
-    }
-
-    /// `self += a * b`, lane by lane.
-    #[inline(always)]
-    pub fn add_product(&mut self, a: &Self, b: &Self) {
-        *self = Self::from_fn(|lane| self[lane] + a[lane] * b[lane]);
-    }
-}
-
-impl Deref for Row {
-    type Target = [f64; LANES];
-
-    #[inline(always)]
-    fn deref(&self) -> &Self::Target {
-        &self.0
-    }
-}
-
-impl DerefMut for Row {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.0
-    }
-}
+pub(crate) use super::lanes::{LANES, Row, Tile};
 
 /// Rows between the one in use and the one that is being fetched.
 pub(super) const AHEAD: isize = 64;

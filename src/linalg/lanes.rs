@@ -1,11 +1,62 @@
 //! Eight numbers in double or in single precision, so that a factor's kernels are written once for both.
 
-use std::ops::{Add, DerefMut, Div, Mul, Neg};
+use std::ops::{Add, Deref, DerefMut, Div, Mul, Neg};
 
 use bytemuck::{Pod, Zeroable};
 use pulp::{Arch, Simd};
 
-use super::kernel::{self, LANES, Row};
+/// How many right-hand sides are carried at once.
+pub(crate) const LANES: usize = 8;
+
+/// Eight numbers on one cache line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Row(pub [f64; LANES]);
+
+/// An 8 x 8 matrix.
+pub(crate) type Tile = [Row; LANES];
+
+impl Row {
+    pub const ZERO: Self = Self([0.0; LANES]);
+
+    #[inline(always)]
+    pub fn from_fn(lane: impl FnMut(usize) -> f64) -> Self {
+        Self(std::array::from_fn(lane))
+    }
+
+    #[inline(always)]
+    pub fn scaled(&self, factor: f64) -> Self {
+        Self::from_fn(|lane| factor * self[lane])
+    }
+
+    /// `self += factor * other`.
+    #[inline(always)]
+    pub fn add_scaled(&mut self, factor: f64, other: &Self) {
+        *self = Self::from_fn(|lane| self[lane] + factor * other[lane]);
+    }
+
+    /// `self += a * b`, lane by lane.
+    #[inline(always)]
+    pub fn add_product(&mut self, a: &Self, b: &Self) {
+        *self = Self::from_fn(|lane| self[lane] + a[lane] * b[lane]);
+    }
+}
+
+impl Deref for Row {
+    type Target = [f64; LANES];
+
+    #[inline(always)]
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl DerefMut for Row {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
+}
 
 /// Eight numbers in single precision, on half a cache line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
@@ -60,12 +111,6 @@ pub(crate) trait Lanes: Pod + Default + Send + Sync + DerefMut<Target = [Self::N
 
     /// `rows` themselves, if they are in double precision.
     fn as_doubles(rows: &[Self]) -> Option<&[Row]>;
-
-    /// The best form of [`kernel::subtract_three`].
-    #[inline(always)]
-    fn subtract_three<S: Simd>(simd: S, outs: [&mut [Self]; 3], p: &[Self], qs: [&[Self]; 3]) {
-        kernel::subtract_three(simd, outs, p, qs);
-    }
 
     #[inline(always)]
     fn in_doubles(&self) -> Row {
@@ -190,18 +235,9 @@ impl Lanes for ShortRow {
     fn as_doubles(_: &[Self]) -> Option<&[Row]> {
         None
     }
-
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    fn subtract_three<S: Simd>(simd: S, outs: [&mut [Self]; 3], p: &[Self], qs: [&[Self]; 3]) {
-        match pulp::x86::V4::try_new() {
-            Some(wide) => super::wide::subtract_three(wide, outs, p, qs),
-            None => kernel::subtract_three(simd, outs, p, qs),
-        }
-    }
 }
 
-impl std::ops::Deref for ShortRow {
+impl Deref for ShortRow {
     type Target = [f32; LANES];
 
     #[inline(always)]

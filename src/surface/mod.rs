@@ -16,6 +16,7 @@ mod projection;
 mod quad_edits;
 mod remesh;
 mod sizes;
+mod sizing;
 mod stand_in;
 mod steering;
 mod strip;
@@ -30,7 +31,8 @@ pub(crate) use polygons::{NONE, Part, Quads, Triangles, Vertex, direction, edge_
 pub(crate) use projection::Reference;
 pub(crate) use quad_edits::Edit;
 pub(crate) use remesh::remesh;
-pub(crate) use sizes::{Sizing, Spot, count_by_area, deliberate_sizes};
+pub(crate) use sizes::{Spot, count_by_area, deliberate_sizes};
+pub(crate) use sizing::Sizing;
 pub(crate) use stand_in::smooth_noise;
 pub(crate) use steering::Steering;
 pub(crate) use triangle_edits::Wedges;

@@ -1,7 +1,7 @@
 //! The input as something to stay on: the nearest point of any one patch or curve, from a BVH for each.
 
 use super::polygons::{NONE, Part, Polygons, Triangles, Vertex, direction};
-use super::sizes::Sizing;
+use super::sizing::Sizing;
 use super::steering::Steering;
 use crate::error::Result;
 use crate::geometry::{Bvh, Item, Nearest, Strain, Stretch, Vec3, barycentric, nearest_on_simplex};

@@ -8,7 +8,7 @@ use pulp::Simd;
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::linalg::kernel::{LANES, subtract_inner};
+use crate::linalg::kernel::{self, LANES, subtract_inner};
 use crate::linalg::lanes::Lanes;
 use crate::linalg::ordering::{Supernode, triangle_rows};
 use crate::runtime::Job;
@@ -231,6 +231,19 @@ impl<R> Strip<'_, R> {
     }
 }
 
+/// The best form of [`kernel::subtract_three`] for these rows and this processor.
+#[inline(always)]
+fn subtract_three<S: Simd, R: Lanes>(simd: S, outs: [&mut [R]; 3], p: &[R], qs: [&[R]; 3]) {
+    #[cfg(target_arch = "x86_64")]
+    if R::as_doubles(p).is_none()
+        && let Some(wide) = pulp::x86::V4::try_new()
+    {
+        use bytemuck::{cast_slice, cast_slice_mut};
+        return crate::linalg::wide::subtract_three(wide, outs.map(cast_slice_mut), cast_slice(p), qs.map(cast_slice));
+    }
+    kernel::subtract_three(simd, outs, p, qs);
+}
+
 /// Subtracts `L D L'` of `block` from `strips`, which begin `start` strips below it.
 #[pulp::with_simd(update_trailing = R::arch())]
 #[inline(always)]
@@ -247,12 +260,7 @@ fn update_trailing_with<'a, 'b, S: Simd, R: Lanes>(
             shared = top + 1;
             for u in 0..shared {
                 let (a, b, c) = (a.operands(block, u), b.operands(block, u), c.operands(block, u));
-                R::subtract_three(
-                    simd,
-                    [a.1, b.1, c.1],
-                    &block.scaled[u * block.width..][..block.width],
-                    [a.0, b.0, c.0],
-                );
+                subtract_three(simd, [a.1, b.1, c.1], &block.scaled[u * block.width..][..block.width], [a.0, b.0, c.0]);
             }
         }
         for u in shared..top + strips.len() {

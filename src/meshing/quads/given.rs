@@ -5,7 +5,6 @@
 
 use ndarray::{Array2, ArrayView2};
 
-use super::controls::Within;
 use crate::error::{Result, Warning, WarningKind};
 use crate::field::{Field, Location, TensorField, location, nearest_frames};
 use crate::geometry::{Strain, Vec3};
@@ -75,11 +74,6 @@ impl GivenField {
             warnings.push(Warning::new(WarningKind::FieldChanged, text));
         }
         Ok(Self { arms, strains, aspect: aspect.min(MOST_ASPECT) })
-    }
-
-    /// The same on the triangles of one piece.
-    pub fn within(&self, piece: &Within<'_>) -> Self {
-        Self { arms: piece.nearest(&self.arms), strains: piece.blend(&self.strains), aspect: self.aspect }
     }
 }
 

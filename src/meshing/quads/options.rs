@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 use std::f64::consts::PI;
+use std::str::FromStr;
 
 use ndarray::{ArrayView1, ArrayView2};
 
-use super::controls::Symmetry;
-use crate::error::{Ix, Result, fail};
+use crate::error::{Error, Ix, Result, fail};
 use crate::geometry::Polylines;
 use crate::surface::{Sizing, edge_key};
 
@@ -18,6 +18,34 @@ const WIDEST_SIZES: f64 = 1000.0;
 pub(super) enum Density {
     Count(usize),
     EdgeLength(f64),
+}
+
+/// The axes along which a quad mesh is mirrored, each about the plane where that coordinate is zero.
+///
+/// It is read from text such as `"x"` or `"xz"`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Symmetry(pub(super) [bool; 3]);
+
+impl Symmetry {
+    pub(super) const NAMES: [char; 3] = ['x', 'y', 'z'];
+
+    /// Whether to mirror along x, y and z.
+    pub fn new(axes: [bool; 3]) -> Self {
+        Self(axes)
+    }
+}
+
+impl FromStr for Symmetry {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let letters = text.to_ascii_lowercase();
+        let axes = Self::NAMES.map(|name| letters.contains(name));
+        if axes.iter().filter(|&&is_named| is_named).count() != letters.len() {
+            fail!(InvalidArgument, "the symmetry is {text:?}; name each axis once, as in \"x\" or \"xz\"");
+        }
+        Ok(Self(axes))
+    }
 }
 
 /// The settings of [`quad_mesh`](super::quad_mesh). By default it welds seams and makes about 3,000 quads.

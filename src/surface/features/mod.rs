@@ -14,7 +14,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::noise::is_noisy;
 use super::polygons::{NONE, Part, Triangles, edge_key, sorted};
-use super::sizes::Sizing;
+use super::sizing::Sizing;
 use crate::geometry::Strain;
 use crate::graph::UnionFind;
 use kinks::kinks;

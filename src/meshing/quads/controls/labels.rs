@@ -2,27 +2,13 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::sources::{Image, Label, Source, Stroke};
 use super::stairs::{Joint, straightened};
-use super::strokes::{Stroke, is_rim_or_crease};
-use super::{Image, Request, corners, heaviest};
+use super::{Request, corners, heaviest};
 use crate::geometry::{Bvh, Item, barycentric};
 use crate::graph::chains;
+use crate::mesh::is_sharp;
 use crate::surface::{Triangles, edge_key};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(in crate::meshing::quads) enum Source {
-    /// This row of the caller's edges.
-    Edge(usize),
-    Border,
-    Loop(usize),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(in crate::meshing::quads) struct Label {
-    pub source: Source,
-    /// The mirror image of the piece that the source lies on.
-    pub image: Image,
-}
 
 /// Numbers lists of labels, so that the `curves` of a mesh can hold them through its cuts.
 #[derive(Default)]
@@ -152,5 +138,12 @@ impl Labels {
             freed.iter().for_each(|edge| _ = mesh.curves.remove(edge));
         }
         (strokes.len() > before).then(|| Bvh::new(edges))
+    }
+}
+
+pub(super) fn is_rim_or_crease(mesh: &Triangles, [a, b]: [usize; 2], crease_angle: f64) -> bool {
+    match (mesh.left_of(a, b), mesh.left_of(b, a)) {
+        (Some(left), Some(right)) => is_sharp(mesh.area_vector(left), mesh.area_vector(right), crease_angle),
+        _ => true,
     }
 }

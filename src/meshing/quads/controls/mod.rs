@@ -7,6 +7,7 @@
 
 mod labels;
 mod projector;
+mod sources;
 mod stairs;
 mod strokes;
 mod symmetry;
@@ -24,12 +25,11 @@ use crate::mesh::{Complex, Corner};
 use crate::runtime::Job;
 use crate::surface::{PLAINLY_SHARP, Sizing, Triangles, sorted};
 use labels::Labels;
-pub(super) use labels::{Label, Source};
 use projector::Projector;
+use sources::Stroke;
+pub(super) use sources::{Image, Label, Source};
 pub(super) use stairs::MOST_MOVE;
-use strokes::Stroke;
-pub use symmetry::Symmetry;
-pub(super) use symmetry::{Image, Mirrors};
+use symmetry::Mirrors;
 
 /// What the caller wants of the quads of one piece.
 pub(super) struct Controls {
@@ -167,7 +167,7 @@ impl<'a> Request<'a> {
         let cells: Vec<usize> = mesh.faces.iter_mut().map(|face| std::mem::take(&mut face.patch)).collect();
         let within = Within { whole: self.mesh, piece: &mesh, cells: &cells };
         let controls = Controls {
-            field: self.field.as_ref().map(|field| field.within(&within)),
+            field: self.field.as_ref().map(|field| within.field(field)),
             guides,
             kept,
             reasons,
@@ -188,20 +188,24 @@ pub(super) fn corners(mesh: &Complex, cell: usize) -> [Vec3; 3] {
 }
 
 /// Takes values at the corners of all cells to the corners of a piece's triangles, each of which lies within a cell.
-pub(super) struct Within<'a> {
+struct Within<'a> {
     whole: &'a Complex,
     piece: &'a Triangles,
     cells: &'a [usize],
 }
 
 impl Within<'_> {
+    fn field(&self, whole: &GivenField) -> GivenField {
+        GivenField { arms: self.nearest(&whole.arms), strains: self.blend(&whole.strains), aspect: whole.aspect }
+    }
+
     /// Linearly. No values give none.
-    pub fn blend<T: Copy + std::ops::Mul<f64, Output = T> + std::iter::Sum>(&self, values: &[[T; 3]]) -> Vec<[T; 3]> {
+    fn blend<T: Copy + std::ops::Mul<f64, Output = T> + std::iter::Sum>(&self, values: &[[T; 3]]) -> Vec<[T; 3]> {
         self.each(values, |values, weights| (0..3).map(|k| values[k] * weights[k]).sum())
     }
 
     /// From the cell's nearest corner.
-    pub fn nearest<T: Copy>(&self, values: &[[T; 3]]) -> Vec<[T; 3]> {
+    fn nearest<T: Copy>(&self, values: &[[T; 3]]) -> Vec<[T; 3]> {
         self.each(values, |values, weights| values[heaviest(weights)])
     }
 

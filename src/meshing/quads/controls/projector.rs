@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Request;
-use super::labels::{Label, Source};
-use super::strokes::Stroke;
+use super::sources::{Label, Source, Stroke};
 use super::tracer::Waypoint;
 use crate::error::Result;
 use crate::geometry::{Bvh, Item, Vec3, bounds, nearest_on_simplex};

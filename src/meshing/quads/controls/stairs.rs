@@ -3,7 +3,7 @@
 //! Each stair would get corners or tiny quads of its own. So the quads are made along a moving average of the chain,
 //! and only at the end are their vertices put back on the chain itself.
 
-use super::strokes::Stroke;
+use super::sources::Stroke;
 use crate::geometry::Vec3;
 
 /// A turn of more than this, in radians, is a bend. A smooth curve on a mesh that resolves it has none.

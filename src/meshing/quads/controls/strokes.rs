@@ -3,13 +3,13 @@
 //! The `projector` puts a stroke on the surface. Where it runs along a rim, a crease or an earlier stroke it is
 //! moved onto that, since two curves that nearly coincide would enclose slivers.
 
-use super::labels::{Label, Labels, Source};
+use super::Request;
+use super::labels::{Labels, is_rim_or_crease};
 use super::projector::{Projector, Run};
+use super::sources::{Image, Label, Source, Stroke};
 use super::tracer::{Tracer, Waypoint};
-use super::{Image, Request};
 use crate::error::{Result, Warning, WarningKind};
-use crate::geometry::{Bvh, Item, Vec3, bounds};
-use crate::mesh::is_sharp;
+use crate::geometry::{Bvh, Item, Vec3};
 use crate::runtime::Job;
 use crate::surface::Triangles;
 
@@ -25,37 +25,6 @@ const TWIN: f64 = 1.2;
 const TWIN_SHARE: f64 = 0.08;
 /// A loop that is moved onto its twin by more than this many quads gets a warning.
 const MOVED: f64 = 0.5;
-
-pub(super) struct Stroke {
-    pub points: Vec<Vec3>,
-    /// For each segment.
-    pub sources: Vec<Source>,
-    /// Where it was before it was mirrored to the half that is meshed.
-    pub image: Image,
-}
-
-impl Stroke {
-    pub fn new(points: Vec<Vec3>, source: Source) -> Self {
-        Self { sources: vec![source; points.len() - 1], points, image: Image::OWN }
-    }
-
-    pub fn push(&mut self, point: Vec3, source: Source) {
-        self.points.push(point);
-        self.sources.push(source);
-    }
-
-    /// Whether it ends where it starts, but for rounding.
-    pub fn is_closed(&self) -> bool {
-        const ROUNDING: f64 = 1e-6;
-        let (low, high) = bounds(self.points.iter().copied());
-        (self.points[0] - self.points[self.points.len() - 1]).norm() <= ROUNDING * (high - low).norm()
-    }
-
-    /// Loops are laid one after another, and the mirrored edges of one image all at once.
-    fn batch(&self) -> (Image, Option<usize>) {
-        (self.image, if let Source::Loop(number) = self.sources[0] { Some(number) } else { None })
-    }
-}
 
 /// Cuts the `strokes` into `meshes`, and labels their edges.
 pub(super) fn lay(
@@ -118,13 +87,6 @@ pub(super) fn lay(
         warnings.extend(Warning::listing(WarningKind::FeatureLost, numbers, what));
     }
     Ok(())
-}
-
-pub(super) fn is_rim_or_crease(mesh: &Triangles, [a, b]: [usize; 2], crease_angle: f64) -> bool {
-    match (mesh.left_of(a, b), mesh.left_of(b, a)) {
-        (Some(left), Some(right)) => is_sharp(mesh.area_vector(left), mesh.area_vector(right), crease_angle),
-        _ => true,
-    }
 }
 
 fn mark_rims_and_creases(mesh: &mut Triangles, labels: &mut Labels, crease_angle: f64) {

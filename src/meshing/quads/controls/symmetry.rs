@@ -1,16 +1,14 @@
 //! Mirror symmetry about the planes of the coordinates: one half is meshed, and the other is its mirror image.
 
-use std::str::FromStr;
-
 use super::corners;
-use super::strokes::Stroke;
-use crate::error::{Error, Ix, Result, Warning, WarningKind, fail};
+use super::sources::{Image, Stroke};
+use crate::error::{Ix, Result, Warning, WarningKind, fail};
 use crate::geometry::{Bvh, Vec3, bounds};
 use crate::mesh::Complex;
+use crate::meshing::quads::options::Symmetry;
 use crate::runtime::Job;
 use crate::surface::Triangles;
 
-const NAMES: [char; 3] = ['x', 'y', 'z'];
 /// A vertex this near to a plane, as a share of the mesh's size, is on it. That allows for single precision.
 const ON_PLANE: f64 = 1e-6;
 /// A half that was cut before may miss the plane by this share, and is still joined to its image.
@@ -19,53 +17,6 @@ const RIM_ON_PLANE: f64 = 1e-4;
 const UNEVEN: f64 = 0.01;
 /// So many points of a dense mesh are enough to tell.
 const MOST_SAMPLES: usize = 20_000;
-
-/// The axes along which a quad mesh is mirrored, each about the plane where that coordinate is zero.
-///
-/// It is read from text such as `"x"` or `"xz"`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Symmetry([bool; 3]);
-
-impl Symmetry {
-    /// Whether to mirror along x, y and z.
-    pub fn new(axes: [bool; 3]) -> Self {
-        Self(axes)
-    }
-}
-
-impl FromStr for Symmetry {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let letters = text.to_ascii_lowercase();
-        let axes = NAMES.map(|name| letters.contains(name));
-        if axes.iter().filter(|&&is_named| is_named).count() != letters.len() {
-            fail!(InvalidArgument, "the symmetry is {text:?}; name each axis once, as in \"x\" or \"xz\"");
-        }
-        Ok(Self(axes))
-    }
-}
-
-/// One of the mirror images of the half that is meshed. It has a bit for each axis along which it is flipped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(in crate::meshing::quads) struct Image(u8);
-
-impl Image {
-    pub const OWN: Self = Self(0);
-
-    pub fn flipped(self, axis: usize) -> Self {
-        Self(self.0 ^ (1 << axis))
-    }
-
-    pub fn is_flipped(self, axis: usize) -> bool {
-        self.0 & (1 << axis) != 0
-    }
-
-    /// The image of a point, which is also the way back.
-    pub fn of(self, point: Vec3) -> Vec3 {
-        Vec3([0, 1, 2].map(|axis| if self.is_flipped(axis) { 0.0 - point[axis] } else { point[axis] }))
-    }
-}
 
 struct Mirror {
     axis: usize,
@@ -83,7 +34,7 @@ impl Mirrors {
         let margin = RIM_ON_PLANE * (high - low).norm();
         let mut mirrors = Vec::new();
         for axis in (0..3).filter(|&axis| symmetry.0[axis]) {
-            let (name, low, high) = (NAMES[axis], low[axis], high[axis]);
+            let (name, low, high) = (Symmetry::NAMES[axis], low[axis], high[axis]);
             if low > margin || high < -margin {
                 let middle = (low + high) / 2.0 * mesh.scale;
                 fail!(
@@ -148,7 +99,7 @@ impl Mirrors {
         let (low, high) = bounds(mesh.points.iter().copied());
         let allowed = (UNEVEN * (high - low).norm()).min(size / 2.0);
         for &Mirror { axis, side, tolerance } in &self.0 {
-            let (name, sign) = (NAMES[axis], if side > 0.0 { '>' } else { '<' });
+            let (name, sign) = (Symmetry::NAMES[axis], if side > 0.0 { '>' } else { '<' });
             if low[axis] >= -tolerance || high[axis] <= tolerance {
                 let text =
                     format!("the mesh is not symmetric in {name}, but one half, to which its mirror image is added");

@@ -5,7 +5,8 @@
 
 use std::collections::HashMap;
 
-use super::labels::{Label, Labels, Source};
+use super::labels::Labels;
+use super::sources::{Label, Source};
 use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::graph::Dijkstra;
